@@ -1,0 +1,130 @@
+" What each event from the backend does to its session.
+
+" Returns 'again' when the event needs another turn.
+function! neopipe#events#apply(backend, event) abort
+  let l:kind = a:event.event
+  if l:kind ==# 'started'
+    let a:backend.groups[a:event.pid] = 1
+  endif
+  if has_key(s:BACKEND_EVENTS, l:kind)
+    return s:BACKEND_EVENTS[l:kind](a:backend, a:event)
+  endif
+  let l:session = get(neopipe#session#all(), a:event.session, {})
+  if get(l:session, 'backend') is# a:backend
+    return s:SESSION_EVENTS[l:kind](l:session, a:event)
+  endif
+endfunction
+
+let s:BACKEND_EVENTS = {}
+let s:SESSION_EVENTS = {}
+
+function! s:BACKEND_EVENTS.hello(backend, event) abort
+  call extend(a:backend, {'protocol': a:event.protocol, 'version': a:event.version})
+endfunction
+
+function! s:BACKEND_EVENTS.gone(backend, event) abort
+  call remove(a:backend.groups, a:event.pid)
+endfunction
+
+function! s:BACKEND_EVENTS.error(backend, event) abort
+  call neopipe#message#error(a:event.text)
+endfunction
+
+function! s:BACKEND_EVENTS.died(backend, event) abort
+  call neopipe#message#error(neopipe#backend#bury(a:backend))
+  for l:session in values(neopipe#session#all())
+    if l:session.backend is# a:backend
+      call extend(l:session, {'backend': {}, 'process': {}})
+    endif
+    for l:send in filter(values(l:session.sends), 'v:val.backend is# a:backend')
+      let l:send.reported = 1
+      call s:Finish(l:session, l:send, {'code': 1, 'milliseconds': 0, 'error': 'the backend died'})
+    endfor
+  endfor
+  call neopipe#status#changed()
+endfunction
+
+function! s:SESSION_EVENTS.begin(session, event) abort
+  let l:send = a:session.sends[a:event.send]
+  if l:send.on_begin(a:session) is# 'again'
+    return 'again'
+  endif
+  let l:send.began = reltime()
+  let a:session.current = l:send
+  if a:event.renewed
+    call neopipe#message#warning(l:send.label . ' was started again; its state is new')
+  endif
+  call neopipe#status#changed()
+endfunction
+
+function! s:SESSION_EVENTS.started(session, event) abort
+  if a:event.resident
+    let l:send = a:session.current
+    let a:session.process = {'pid': a:event.pid, 'adapter': a:event.adapter, 'label': l:send.label}
+  endif
+endfunction
+
+function! s:SESSION_EVENTS.output(session, event) abort
+  try
+    let l:piece = {'open': a:event.open, 'bytes': a:event.bytes}
+    let l:lines = has_key(a:event, 'file') ? neopipe#spool#read(a:session.backend.spool, a:event.file) : a:event.lines
+    let l:piece.colors = len(l:lines) > a:event.count ? remove(l:lines, a:event.count, -1) : []
+    let l:piece.lines = l:lines
+  finally
+    " Now, so that the backend prepares more while these lines go in.
+    call neopipe#backend#control(a:session, {'do': 'ack'})
+  endtry
+  call a:session.current.on_output(a:session, l:piece)
+endfunction
+
+function! s:SESSION_EVENTS.captured(session, event) abort
+  call a:session.sends[a:event.send].on_captured(a:session, a:event)
+endfunction
+
+function! s:SESSION_EVENTS.done(session, event) abort
+  call s:Finish(a:session, a:session.sends[a:event.send], a:event)
+endfunction
+
+function! s:SESSION_EVENTS.exited(session, event) abort
+  let l:text = printf('%s: %s; the next send starts it again', a:session.process.label, neopipe#status#exit(a:event))
+  call call(a:event.code ? 'neopipe#message#error' : 'neopipe#message#warning', [l:text])
+  let l:send = a:session.current
+  if get(l:send, 'outcome', {'code': 0}).code == -1
+    let l:send.outcome = extend({'milliseconds': float2nr(1000 * reltimefloat(reltime(l:send.began)))}, a:event)
+  endif
+  call neopipe#status#changed()
+endfunction
+
+function! s:SESSION_EVENTS.dropped(session, event) abort
+  let l:ids = filter(keys(a:session.sends), 'v:val >= a:event.first && v:val <= a:event.last')
+  let l:dropped = filter(map(l:ids, 'remove(a:session.sends, v:val)'), '!v:val.silent')
+  if !empty(l:dropped)
+    call neopipe#message#warning('dropped ' . neopipe#message#count(len(l:dropped), 'queued send'))
+  endif
+  call neopipe#status#changed()
+endfunction
+
+function! s:Finish(session, send, outcome) abort
+  let a:send.outcome = a:outcome
+  call remove(a:session.sends, a:send.id)
+  call a:send.on_done(a:session)
+  call neopipe#status#changed()
+  call neopipe#output#report_dropped(a:session.output)
+  if !a:send.reported
+    call s:Report(a:send)
+  endif
+  if !a:send.silent
+    call neopipe#session#announce(a:session)
+  endif
+endfunction
+
+function! s:Report(send) abort
+  let l:outcome = a:send.outcome
+  let l:died = get(l:outcome, 'died')
+  if has_key(l:outcome, 'error')
+    call neopipe#message#error(l:outcome.error)
+  elseif l:outcome.code > 0 || l:died
+    let l:sequel = l:died ? '; the next send starts it again' : get(a:send, 'failure_note', '')
+    call neopipe#message#error(a:send.label . ': ' . neopipe#status#exit(l:outcome) . l:sequel)
+  endif
+endfunction

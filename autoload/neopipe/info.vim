@@ -1,0 +1,56 @@
+" :NeoPipeInfo: what a bug report needs.
+
+function! neopipe#info#show() abort
+  let l:session = neopipe#session#find()
+  let l:Options = function('s:Options', [get(l:session, 'pinned', {})])
+  let l:in_source = !empty(l:session) && win_id2tabwin(l:session.window)[0]
+  let l:lines = ['Editor:  ' . neopipe#editor#describe()]
+  let l:lines += [printf('         encoding=%s shell=%s shellcmdflag=%s', &encoding, &shell, &shellcmdflag)]
+  let l:lines += ['Backend: ' . s:Backend()] + s:Process(l:session)
+  let l:lines += ['Options:'] + (l:in_source ? neopipe#editor#in_window(l:session.window, l:Options) : l:Options())
+  let l:errors = neopipe#message#recent_errors()
+  let l:lines += ['Last errors:' . (empty(l:errors) ? ' none' : '')] + map(copy(l:errors), '"  " . v:val')
+  echo join(l:lines, "\n")
+endfunction
+
+function! s:Backend() abort
+  let l:backend = neopipe#backend#current()
+  if has_key(l:backend, 'version')
+    return printf('%s, neopipe %s, protocol %d, pid %d', l:backend.path, l:backend.version, l:backend.protocol, l:backend.job.pid)
+  endif
+  try
+    let l:path = neopipe#backend#path()
+  catch /^NeoPipe: /
+    return v:exception[len('NeoPipe: ') :]
+  endtry
+  return printf('%s, %s, not running', l:path, get(systemlist(shellescape(l:path) . ' --version'), 0, 'no version'))
+endfunction
+
+function! s:Process(session) abort
+  let l:process = get(a:session, 'process', {})
+  let l:lines = ['Status:  ' . (empty(get(a:session, 'current')) ? 'nothing sent' : neopipe#status#text(a:session))]
+  if empty(l:process)
+    return l:lines + ['Process: none', 'Adapter: none']
+  endif
+  let l:state = has_key(get(a:session.backend, 'groups', {}), l:process.pid) ? 'running' : 'ended'
+  call add(l:lines, printf('Process: %s, pid %d, %s', l:process.label, l:process.pid, l:state))
+  return l:lines + ['Adapter: ' . (l:process.adapter ==# '' ? 'none' : l:process.adapter)]
+endfunction
+
+function! s:Options(pinned) abort
+  let [l:found, l:masked] = [neopipe#options#look_up(1), neopipe#options#look_up(0)]
+  let l:lines = []
+  for [l:name, l:default] in sort(items(neopipe#options#defaults()))
+    let [l:value, l:scope] = get(l:found, l:name, [l:default, 'default'])
+    let l:shown = l:name ==# 'npipe_tty' && l:scope ==# 'default' ? "1 for 'c', else 0" : string(l:value)
+    if l:scope ==# 'w:' && string(get(a:pinned, l:name, [{}])[0]) ==# string(l:value)
+      let l:scope = 'w:, pinned from ' . a:pinned[l:name][1]
+    endif
+    call add(l:lines, printf('  %-15s %s (%s)', l:name, l:shown, l:scope))
+    if has_key(l:masked, l:name) && string(l:masked[l:name][0]) !=# string(l:value)
+      let [l:other, l:place] = [string(l:masked[l:name][0]), neopipe#options#place(l:name, l:masked[l:name][1])]
+      call add(l:lines, printf('    %s is now %s, but the window keeps its pinned value; :NeoPipeClose forgets it', l:place, l:other))
+    endif
+  endfor
+  return l:lines
+endfunction

@@ -1,0 +1,94 @@
+" Messages: one line each, kept in :messages, and never a prompt.
+
+let s:RETRY_MS = 100
+let s:waiting = []
+let s:retry_timer = 0
+let s:recent_errors = []
+
+" Calls a function by name. Whatever it throws becomes one line.
+function! neopipe#message#guard(name, ...) abort
+  try
+    call neopipe#editor#require_jobs()
+    call call(a:name, a:000)
+  catch /^\%(Vim:Interrupt\)\@!/
+    call neopipe#message#exception()
+  endtry
+  call neopipe#message#flush()
+endfunction
+
+function! neopipe#message#exception() abort
+  call neopipe#message#error(substitute(v:exception, '\C^\%(NeoPipe: \|Vim\%((\a*)\)\=:\)', '', ''))
+endfunction
+
+function! neopipe#message#error(text) abort
+  let v:errmsg = s:Post('ErrorMsg', a:text)
+  call neopipe#message#log(a:text)
+endfunction
+
+function! neopipe#message#warning(text) abort
+  call s:Post('WarningMsg', a:text)
+endfunction
+
+function! neopipe#message#note(text) abort
+  call s:Post('None', a:text)
+endfunction
+
+" Keeps a line for :NeoPipeInfo.
+function! neopipe#message#log(text) abort
+  let s:recent_errors = s:recent_errors[max([0, len(s:recent_errors) - 9]) :] + [a:text]
+endfunction
+
+function! neopipe#message#recent_errors() abort
+  return s:recent_errors
+endfunction
+
+function! s:Post(highlight, text) abort
+  call add(s:waiting, [a:highlight, strtrans(tr(a:text, "\n", ' '))])
+  return 'NeoPipe: ' . s:waiting[-1][1]
+endfunction
+
+" Shows what was posted, once that does not write over a command line.
+function! neopipe#message#flush(...) abort
+  if empty(s:waiting)
+    return
+  elseif neopipe#message#line_is_busy() && has('timers')
+    call timer_stop(s:retry_timer)
+    let s:retry_timer = timer_start(s:RETRY_MS, function('neopipe#message#flush'))
+    return
+  endif
+  let [l:messages, s:waiting] = [s:waiting, []]
+  let l:room = &columns * &cmdheight - (&showcmd ? 12 : 1) - (&ruler ? 18 : 0)
+  let l:all = 'NeoPipe: ' . join(map(copy(l:messages), 'v:val[1]'), '; ')
+  for [l:highlight, l:text] in l:messages
+    redraw
+    execute 'echohl' l:highlight
+    echomsg 'NeoPipe: ' . l:text
+  endfor
+  if len(l:messages) > 1 || strdisplaywidth(l:all) > l:room
+    " The redraw takes back the hit-enter prompt; :messages has the full text.
+    redraw
+    echo s:Shorten(l:all, max([l:room, 20]))
+  endif
+  echohl None
+endfunction
+
+function! neopipe#message#line_is_busy() abort
+  return getcmdtype() !=# '' || mode() ==# 'r'
+endfunction
+
+" Cuts the middle: a message starts with its cause and ends with the cure.
+function! s:Shorten(text, width) abort
+  if strdisplaywidth(a:text) <= a:width
+    return a:text
+  endif
+  let l:head = matchstr(a:text, '^.*\%<' . (a:width * 2 / 3) . 'v')
+  let l:tail = strcharpart(a:text, strchars(a:text) - a:width / 3 + 2)
+  while strdisplaywidth(l:head . '...' . l:tail) > a:width && l:tail !=# ''
+    let l:tail = strcharpart(l:tail, 1)
+  endwhile
+  return l:head . '...' . l:tail
+endfunction
+
+function! neopipe#message#count(number, noun) abort
+  return a:number . ' ' . a:noun . (a:number == 1 ? '' : 's')
+endfunction

@@ -1,0 +1,66 @@
+" :NeoPipeErrors: the last result as a quickfix list that leads to the source.
+
+let s:cpoptions = &cpoptions
+set cpoptions&vim
+
+" What programs call the text that they read from stdin.
+let s:STDIN_NAMES = ['<stdin>', '[stdin]', '/dev/stdin', 'stdin', '-', '{standard input}', '<standard input>']
+
+" Tried before 'errorformat': Python, Node, psql, bash, sqlite3.
+let s:FORMATS = join([
+      \ '%*\sFile "%f"\, line %l\, %m', '%*\sFile "%f"\, line %l',
+      \ '%*\sat %m (%f:%l:%c)', '%*\sat %f:%l:%c',
+      \ 'psql:%f:%l: %m', '%f: line %l: %m', '%*\w error near line %l: %m',
+      \ ], ',')
+
+function! neopipe#quickfix#load() abort
+  let l:session = neopipe#session#find_or_fail()
+  let l:lines = neopipe#result#lines_or_fail(l:session)
+  if empty(l:session.result)
+    throw 'NeoPipe: there is no result yet'
+  endif
+  let l:send = l:session.result
+  " An adapter counts lines from the top of the buffer, stdin from the top of the send.
+  let l:adapted = l:send.options.npipe_type ==# 'c' && get(l:session.process, 'adapter', '') !~# '^\%(npipe_marker\)\=$'
+  let l:format = getbufvar(l:send.origin.buffer, '&errorformat')
+  let l:newest = bufnr('$')
+  let l:items = getqflist({'lines': l:lines, 'efm': s:FORMATS . ',' . (empty(l:format) ? &errorformat : l:format)}).items
+  let l:strays = {}
+  for l:item in l:items
+    call s:Relocate(l:item, l:send.origin, l:adapted, l:strays)
+  endfor
+  call s:ExplainFrames(l:items)
+  call map(filter(keys(l:strays), 'v:val > l:newest'), 'neopipe#window#wipe(str2nr(v:val))')
+  call setqflist([], ' ', {'items': l:items, 'title': 'NeoPipe: ' . l:send.label})
+  let l:count = len(filter(l:items, 'v:val.valid'))
+  call neopipe#message#note(neopipe#message#count(l:count, 'position') . ' in the quickfix list')
+endfunction
+
+" Buffers that were made for names such as <stdin> are noted in {strays}.
+function! s:Relocate(item, origin, adapted, strays) abort
+  let l:name = a:item.bufnr ? bufname(a:item.bufnr) : ''
+  let l:is_named_send = l:name ==# a:origin.name && l:name =~# '^<'
+  if a:item.lnum <= 0 || !(l:name ==# '' || l:is_named_send || index(s:STDIN_NAMES, l:name) >= 0)
+    return
+  endif
+  let a:strays[a:item.bufnr] = 1
+  let a:item.bufnr = bufexists(a:origin.buffer) ? a:origin.buffer : 0
+  if !l:is_named_send && !(a:adapted && l:name ==# '')
+    let a:item.lnum += a:origin.line - 1
+  endif
+endfunction
+
+" Python names the exception only after its last frame; put it on that frame.
+function! s:ExplainFrames(items) abort
+  let l:frame = {}
+  for l:item in a:items
+    if l:item.valid
+      let l:frame = l:item.text =~# '^\%(in \S\+\)\=$' ? l:item : {}
+    elseif !empty(l:frame) && l:item.text =~# '^\h[[:alnum:]_.]*\%(: \|$\)'
+      let l:frame.text = l:item.text
+      let l:frame = {}
+    endif
+  endfor
+endfunction
+
+let &cpoptions = s:cpoptions

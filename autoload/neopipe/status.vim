@@ -1,0 +1,74 @@
+" A session's state in a few words, and the status line that shows it.
+
+let s:TICK_MS = 1000
+let s:ticker = 0
+
+function! neopipe#status#text(session) abort
+  let l:sends = get(a:session, 'sends', {})
+  let l:send = get(a:session, 'current', {})
+  if !empty(l:sends) && !has_key(l:sends, get(l:send, 'id'))
+    let l:send = l:sends[min(map(keys(l:sends), 'str2nr(v:val)'))]
+  endif
+  if empty(l:send)
+    return ''
+  endif
+  let l:notes = [s:State(a:session, l:send)]
+  if len(l:sends) > 1
+    call add(l:notes, (len(l:sends) - 1) . ' queued')
+  endif
+  if a:session.output.dropped
+    call add(l:notes, neopipe#message#count(a:session.output.dropped, 'line') . ' dropped')
+  endif
+  if !empty(a:session.watch)
+    call add(l:notes, 'watching')
+  endif
+  return l:send.label . ': ' . join(l:notes, ', ')
+endfunction
+
+function! s:State(session, send) abort
+  if !has_key(a:send, 'outcome')
+    return printf('running %ds', has_key(a:send, 'began') ? float2nr(reltimefloat(reltime(a:send.began))) : 0)
+  endif
+  let l:outcome = a:send.outcome
+  if l:outcome.code < 0
+    return empty(a:session.process) ? 'ended' : 'running'
+  elseif l:outcome.code > 0
+    return 'failed (' . neopipe#status#exit(l:outcome) . ')'
+  endif
+  let l:time = l:outcome.milliseconds
+  return l:time < 1000 ? printf('done in %dms', l:time) : printf('done in %d.%ds', l:time / 1000, l:time % 1000 / 100)
+endfunction
+
+function! neopipe#status#exit(outcome) abort
+  return has_key(a:outcome, 'signal') ? 'killed by ' . a:outcome.signal : 'exit ' . a:outcome.code
+endfunction
+
+" Gives the current window our status line, unless it has someone else's.
+function! neopipe#status#adopt_window() abort
+  if neopipe#editor#has_default_statusline()
+    " The name is cut first, then the command, so that the state stays in view.
+    let &l:statusline = '%<%t  %{neopipe#status#shown()}%= %l/%L'
+  endif
+endfunction
+
+function! neopipe#status#shown() abort
+  return neopipe#status#text(neopipe#session#shown())
+endfunction
+
+" The clock ticks only while a send runs.
+function! neopipe#status#changed() abort
+  let l:busy = !empty(filter(values(neopipe#session#all()), '!empty(v:val.sends)'))
+  if l:busy && !s:ticker
+    let s:ticker = timer_start(s:TICK_MS, {_ -> s:Refresh() + neopipe#editor#redraw_after_callback()}, {'repeat': -1})
+  elseif !l:busy && s:ticker
+    call timer_stop(s:ticker)
+    let s:ticker = 0
+  endif
+  call s:Refresh()
+endfunction
+
+" Setting this option marks all status lines for the next redraw;
+" :redrawstatus would draw at once, in the middle of whatever is going on.
+function! s:Refresh() abort
+  noautocmd let &g:readonly = &g:readonly
+endfunction

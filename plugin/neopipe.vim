@@ -1,0 +1,61 @@
+" NeoPipe: send buffer text to a command and see its output. :help neopipe
+
+if exists('g:loaded_neopipe')
+  finish
+endif
+let g:loaded_neopipe = 1
+let s:cpoptions = &cpoptions
+set cpoptions&vim
+
+" No -bar where a shell command follows: its | and " belong to the shell.
+command! -range=% -nargs=? -complete=customlist,neopipe#complete#shell NeoPipe
+      \ call neopipe#message#guard('neopipe#send#range', <line1>, <line2>, <q-args>)
+command! -range=% -nargs=? -complete=customlist,neopipe#complete#shell -bang NeoPipeWatch
+      \ call neopipe#message#guard('neopipe#watch#command', <bang>0, <line1>, <line2>, <q-args>)
+command! -range=% -nargs=? -complete=customlist,neopipe#complete#shell NeoPipeReplace
+      \ call neopipe#message#guard('neopipe#replace#start', <line1>, <line2>, <q-args>)
+command! -nargs=? -bang NeoPipeInput
+      \ call neopipe#message#guard('neopipe#control#input', <bang>0, <q-args>)
+command! -nargs=? NeoPipeYank call neopipe#message#guard('neopipe#result#yank', <q-args>)
+command! -bar NeoPipeClear call neopipe#clear_buffer()
+command! -bar NeoPipeClose call neopipe#close()
+command! -bar -bang NeoPipeStop call neopipe#message#guard('neopipe#control#stop', <bang>0)
+command! -bar NeoPipeRestart call neopipe#message#guard('neopipe#control#restart')
+command! -bar -bang NeoPipeCell call neopipe#message#guard('neopipe#cell#send', <bang>0)
+command! -bar NeoPipeErrors call neopipe#message#guard('neopipe#quickfix#load')
+command! -bar NeoPipeInfo call neopipe#message#guard('neopipe#info#show')
+command! -bar NeoPipeBuild call neopipe#message#guard('neopipe#build#start')
+
+nnoremap <expr> <Plug>(npipe-operator) neopipe#operator#start('send')
+xnoremap <expr> <Plug>(npipe-operator) neopipe#operator#start('send')
+nnoremap <expr> <Plug>(neopipe-operator) neopipe#operator#start('send')
+xnoremap <expr> <Plug>(neopipe-operator) neopipe#operator#start('send')
+nnoremap <expr> <Plug>(neopipe-line) neopipe#operator#start('send') . '_'
+nnoremap <expr> <Plug>(neopipe-replace) neopipe#operator#start('replace')
+xnoremap <expr> <Plug>(neopipe-replace) neopipe#operator#start('replace')
+nnoremap <silent> <Plug>(neopipe-buffer) :<C-U>NeoPipe<CR>
+nnoremap <silent> <Plug>(neopipe-clear) :<C-U>NeoPipeClear<CR>
+nnoremap <silent> <Plug>(neopipe-close) :<C-U>NeoPipeClose<CR>
+nnoremap <silent> <Plug>(neopipe-stop) :<C-U>NeoPipeStop<CR>
+nnoremap <silent> <Plug>(neopipe-kill) :<C-U>NeoPipeStop!<CR>
+nnoremap <silent> <Plug>(neopipe-restart) :<C-U>NeoPipeRestart<CR>
+nnoremap <silent> <Plug>(neopipe-input) :<C-U>NeoPipeInput<CR>
+nnoremap <silent> <Plug>(neopipe-watch) :<C-U>NeoPipeWatch<CR>
+xnoremap <silent> <Plug>(neopipe-watch) :NeoPipeWatch<CR>
+nnoremap <silent> <Plug>(neopipe-cell) :<C-U>NeoPipeCell<CR>
+nnoremap <silent> <Plug>(neopipe-cell-next) :<C-U>NeoPipeCell!<CR>
+nnoremap <silent> <Plug>(neopipe-errors) :<C-U>NeoPipeErrors<CR>
+nnoremap <silent> <Plug>(neopipe-yank) :<C-U>execute 'NeoPipeYank' v:register<CR>
+
+if empty(get(g:, 'neopipe_do_no_mappings'))
+  for [s:mode, s:keys, s:name] in [
+        \ ['n', ',t', 'npipe-operator'], ['x', ',t', 'npipe-operator'],
+        \ ['n', ',tt', 'neopipe-line'], ['n', ',tg', 'neopipe-buffer'],
+        \ ['n', ',tc', 'neopipe-clear'], ['n', ',tq', 'neopipe-close']]
+    if empty(maparg(s:keys, s:mode, 0, 1))
+      execute s:mode . 'map' s:keys '<Plug>(' . s:name . ')'
+    endif
+  endfor
+endif
+
+let &cpoptions = s:cpoptions

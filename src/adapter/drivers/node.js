@@ -1,0 +1,143 @@
+// Runs each send in V8's console mode, the only one that has both top-level
+// await and a `const` that can be declared again.
+'use strict';
+const asyncHooks = require('async_hooks');
+const fs = require('fs');
+const inspector = require('inspector');
+const { createRequire } = require('module');
+const net = require('net');
+const path = require('path');
+const readline = require('readline');
+const util = require('util');
+const vm = require('vm');
+const { Worker } = require('worker_threads');
+
+const write = process.stdout.write.bind(process.stdout);
+const session = new inspector.Session();
+let running = null;
+
+// Busy JavaScript never gets to its SIGINT handler. So Stop also comes as an
+// empty line, which this thread reads; it breaks the loop if Stop goes unheard.
+function readJobs() {
+  const { parentPort, workerData } = require('worker_threads');
+  const debuggee = new inspector.Session();
+  const input = new net.Socket({ fd: fs.openSync(workerData, 'r'), writable: false });
+  let breaker = null;
+  const terminate = () => {
+    debuggee.connectToMainThread();
+    debuggee.post('Runtime.terminateExecution');
+    debuggee.disconnect();
+  };
+  parentPort.on('message', () => { clearInterval(breaker); breaker = null; });
+  readline.createInterface({ input })
+    .on('line', (line) => {
+      if (line === '' && !breaker) breaker = setInterval(terminate, 200);
+      parentPort.postMessage(line);
+    })
+    .on('close', () => parentPort.postMessage(null));
+}
+
+// Console code has no module loader, so the keyword in import() is swapped for
+// a function of ours. A match is code, not text, if a stray @ there is an error.
+function routeImports(code) {
+  const compiles = (text) => {
+    try { return Boolean(new vm.Script(`async () => {${text}\n}`)); } catch { return false; }
+  };
+  return code.replace(/(?<![\w$.])import(?=\s*\()/g, (word, at) =>
+    (compiles(code) && !compiles(`${code.slice(0, at)}@${code.slice(at)}`) ? '$mport' : word));
+}
+
+function provideModules(name) {
+  const file = path.isAbsolute(name) ? name : path.join(process.cwd(), 'unnamed');
+  const module = { exports: {} };
+  const importModuleDynamically = vm.constants?.USE_MAIN_CONTEXT_DEFAULT_LOADER;
+  const $mport = vm.runInThisContext('(...args) => import(...args)', { filename: file, importModuleDynamically });
+  const values = { require: createRequire(file), module, exports: module.exports, __filename: file, __dirname: path.dirname(file), $mport };
+  for (const [key, value] of Object.entries(values)) {
+    Object.defineProperty(globalThis, key, { value, writable: true, configurable: true });
+  }
+}
+
+// Turns the inspector's description of a value into the value.
+function valueOf(remote) {
+  if (remote.unserializableValue) return vm.runInThisContext(remote.unserializableValue);
+  if (!remote.objectId) return remote.value;
+  session.post('Runtime.callFunctionOn', {
+    objectId: remote.objectId,
+    functionDeclaration: 'function () { "use strict"; globalThis[Symbol.for("neopipe")] = this; }',
+  });
+  const value = globalThis[Symbol.for('neopipe')];
+  delete globalThis[Symbol.for('neopipe')];
+  return value;
+}
+
+function report(error, place = '') {
+  if (util.types.isNativeError(error) && typeof error.stack === 'string') {
+    const isOurs = (line) => /^\s+at /.test(line) && (line.includes(__filename) || /[ (]node:/.test(line));
+    const lines = error.stack.split('\n').filter((line) => !isOurs(line));
+    const hasPlace = lines.some((line) => /^\s+at /.test(line));
+    error.stack = [...lines, ...(hasPlace || !place ? [] : [place])].join('\n');
+    process.stderr.write(`${util.inspect(error).replace(/^\[([^]*)\]$/, '$1')}\n`);
+  } else {
+    process.stderr.write(`Uncaught ${util.inspect(error)}\n${place && `${place}\n`}`);
+  }
+}
+
+function finish(job, status) {
+  if (running !== job) return;
+  running = null;
+  job.timerHook.disable();
+  session.post('Runtime.releaseObjectGroup', { objectGroup: 'send' });
+  // A turn later, so that callbacks which are already due print into this result.
+  setImmediate(() => write(`\x1e${job.marker} ${status}\n`));
+}
+
+function run([marker, line, file, name]) {
+  const code = routeImports(fs.readFileSync(file, 'utf8'));
+  const job = { marker, lastTimer: null };
+  job.timerHook = asyncHooks.createHook({
+    init(_id, type, _trigger, resource) { if (type === 'Timeout') job.lastTimer = resource; },
+  });
+  if (/\bawait\b/.test(code)) job.timerHook.enable();
+  running = job;
+  provideModules(name);
+  // A sourceURL ends at white space.
+  const url = name.replace(/[\s'"]/g, (character) => `%${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+  const expression = `${'\n'.repeat(line - 1)}${code}//# sourceURL=${url}`;
+  session.post('Runtime.evaluate', { expression, replMode: true, objectGroup: 'send' }, (failure, reply) => {
+    if (failure || running !== job) return;
+    const thrown = reply.exceptionDetails;
+    const value = valueOf(thrown ? thrown.exception : reply.result);
+    if (thrown) {
+      if (util.types.isNativeError(value)) value.stack = String(value.stack).split(url).join(name);
+      report(value, `    at ${name}:${Math.max(thrown.lineNumber + 1, line)}:${thrown.columnNumber + 1}`);
+    } else if (value !== undefined) {
+      write(`${util.inspect(value)}\n`);
+    }
+    finish(job, thrown ? 1 : 0);
+  });
+}
+
+function stop() {
+  reader.postMessage('heard');
+  if (!running) return;
+  // A loop that sleeps between its turns would otherwise go on.
+  clearTimeout(running.lastTimer);
+  process.stderr.write('Interrupted\n');
+  finish(running, 1);
+}
+
+const prelude = 'const fs = require("fs"), inspector = require("inspector"), net = require("net"), readline = require("readline");';
+const reader = new Worker(`${prelude}(${readJobs})()`, { eval: true, workerData: process.argv[2], execArgv: [] });
+reader.on('message', (line) => {
+  if (line === null) process.exit();
+  else if (line === '') stop();
+  else run(line.split('\0'));
+});
+process.argv.length = 1;
+session.connect();
+process.on('SIGINT', () => {});
+process.on('uncaughtException', (error) => {
+  report(error);
+  if (running) finish(running, 1);
+});

@@ -1,0 +1,221 @@
+//! A session's output on its way to the editor: decoded, rendered, and sent
+//! no faster than the editor acknowledges it.
+
+use crate::Result;
+use crate::channel::Channel;
+use crate::encoding::{Conversion, OutputDecoder};
+use crate::process::{Sink, Stream};
+use crate::protocol::{Event, Payload, SessionId};
+use crate::render::{Batch, Renderer};
+use crate::spool::{Spool, SpoolPath};
+use crate::sys::Interest;
+use std::collections::VecDeque;
+use std::fs::File;
+use std::io::Write;
+use std::time::{Duration, Instant};
+
+/// With this many events unacknowledged, commands are no longer read.
+const WINDOW: usize = 3;
+/// A batch takes the editor a few milliseconds.
+const BATCH_BYTES: usize = 512 << 10;
+const BATCH_LINES: usize = 8192;
+/// JSON can triple these (an empty line is `"",`) and still fit a message.
+const MAX_INLINE_BYTES: usize = 1200;
+/// Each change resends the whole open line. Waiting in proportion to its
+/// length keeps the cost of a very long line linear.
+const OPEN_LINE_BYTES_PER_MS: usize = 8 << 10;
+/// As much as the output buffer holds.
+const MAX_CAPTURE: usize = 256 << 20;
+
+/// What every session shares.
+pub struct Io {
+    pub channel: Channel,
+    pub spool: Spool,
+}
+
+pub struct Outflow {
+    session: SessionId,
+    renderer: Renderer,
+    decoder: Option<OutputDecoder>,
+    capture: Option<Capture>,
+    /// Events in flight, with their spool files.
+    unacknowledged: VecDeque<Option<SpoolPath>>,
+    open_line_due: Instant,
+    last_output: Instant,
+    /// Output was lost; the session must end the command and say so.
+    pub failure: Option<String>,
+    /// The editor no longer listens, but commands must not block on output.
+    discarding: bool,
+}
+
+struct Capture {
+    path: SpoolPath,
+    file: File,
+    decoder: Option<OutputDecoder>,
+    size: usize,
+}
+
+impl Outflow {
+    pub fn new(session: SessionId) -> Self {
+        Self {
+            session,
+            renderer: Renderer::default(),
+            decoder: None,
+            capture: None,
+            unacknowledged: VecDeque::new(),
+            open_line_due: Instant::now(),
+            last_output: Instant::now(),
+            failure: None,
+            discarding: false,
+        }
+    }
+
+    pub fn configure(&mut self, color: bool, conversion: Option<Conversion>) {
+        self.renderer.color = color;
+        self.decoder = conversion.map(Conversion::decoder);
+    }
+
+    pub fn discard(&mut self) {
+        *self = Self { discarding: true, ..Self::new(self.session) };
+    }
+
+    pub fn acknowledge(&mut self) {
+        self.unacknowledged.pop_front();
+    }
+
+    pub fn has_credit(&self) -> bool {
+        self.unacknowledged.len() < WINDOW
+    }
+
+    /// When output last came, if it stopped in the middle of a line.
+    pub fn mid_line_since(&self) -> Option<Instant> {
+        (!self.renderer.page.open_line().is_empty()).then_some(self.last_output)
+    }
+
+    pub fn show(&mut self, bytes: &[u8]) {
+        if self.discarding {
+            return;
+        }
+        self.last_output = Instant::now();
+        match &mut self.decoder {
+            Some(decoder) => self.renderer.feed(&decoder.decode(bytes, false)),
+            None => self.renderer.feed(bytes),
+        }
+    }
+
+    /// Shows text that is already in the editor's encoding.
+    pub fn replay(&mut self, bytes: &[u8], verbatim: bool) {
+        if verbatim { self.renderer.feed_verbatim(bytes) } else { self.renderer.feed(bytes) }
+    }
+
+    pub fn start_capture(&mut self, spool: &mut Spool) -> Result<()> {
+        let path = spool.next_path();
+        let file = path.create()?;
+        let decoder = self.decoder.as_ref().map(|decoder| decoder.conversion.decoder());
+        self.capture = Some(Capture { path, file, decoder, size: 0 });
+        Ok(())
+    }
+
+    pub fn end_capture(&mut self) -> Option<SpoolPath> {
+        self.capture_bytes(b"", true);
+        self.capture.take().map(|capture| capture.path)
+    }
+
+    fn capture_bytes(&mut self, bytes: &[u8], last: bool) {
+        let Some(capture) = &mut self.capture else { return };
+        let decoded = capture.decoder.as_mut().map(|decoder| decoder.decode(bytes, last));
+        let bytes = decoded.as_deref().unwrap_or(bytes);
+        capture.size += bytes.len();
+        if capture.size > MAX_CAPTURE {
+            self.failure = Some("the output passed 256 MiB".into());
+        } else if let Err(error) = capture.file.write_all(bytes) {
+            self.failure = Some(capture.path.write_error(&error));
+        }
+    }
+
+    pub fn interest(&self, interest: &mut Interest) {
+        if self.unacknowledged.is_empty() && self.renderer.page.open_line_changed() {
+            interest.at(self.open_line_due);
+        }
+    }
+
+    /// An idle editor gets output at once; a busy one gets full batches.
+    pub fn advance(&mut self, io: &mut Io) {
+        let page = &self.renderer.page;
+        let open_line_due = page.open_line_changed() && Instant::now() >= self.open_line_due;
+        let send_now = if self.unacknowledged.is_empty() {
+            page.finished_lines() > 0 || open_line_due
+        } else {
+            self.has_credit() && !self.has_room() && page.finished_bytes() < 4 * BATCH_BYTES
+        };
+        if send_now {
+            self.deliver(io);
+        }
+    }
+
+    /// Sends all that is left, ahead of an event that ends the result.
+    pub fn end_result(&mut self, io: &mut Io) {
+        if let Some(decoder) = &mut self.decoder {
+            self.renderer.feed(&decoder.decode(b"", true));
+        }
+        self.renderer.finish();
+        if self.renderer.page.finished_lines() > 0 || self.renderer.page.open_line_changed() {
+            self.deliver(io);
+        }
+    }
+
+    fn deliver(&mut self, io: &mut Io) {
+        let pause = self.renderer.page.open_line().len() / OPEN_LINE_BYTES_PER_MS;
+        self.open_line_due = Instant::now() + Duration::from_millis(pause as u64);
+        match self.renderer.page.drain(|batch| emit_batch(self.session, &batch, io)) {
+            Ok(file) => self.unacknowledged.push_back(file),
+            Err(reason) => self.failure = Some(reason),
+        }
+    }
+}
+
+impl Sink for Outflow {
+    fn has_room(&self) -> bool {
+        let page = &self.renderer.page;
+        page.finished_lines() < BATCH_LINES && page.finished_bytes() < BATCH_BYTES
+    }
+
+    fn take(&mut self, stream: Stream, bytes: &[u8]) {
+        if self.capture.is_some() && stream == Stream::Output {
+            self.capture_bytes(bytes, false);
+        } else {
+            self.show(bytes);
+        }
+    }
+}
+
+/// Shows the output of processes that are not the running send's, so that it
+/// is never captured.
+pub struct Bystander<'a>(pub &'a mut Outflow);
+
+impl Sink for Bystander<'_> {
+    fn has_room(&self) -> bool {
+        self.0.has_room()
+    }
+
+    fn take(&mut self, _: Stream, bytes: &[u8]) {
+        self.0.show(bytes);
+    }
+}
+
+/// Only short ASCII is both fast and exact in JSON; the rest goes in a file.
+fn emit_batch(session: SessionId, batch: &Batch, io: &mut Io) -> Result<Option<SpoolPath>> {
+    let bytes = batch.parts.iter().map(|part| part.len()).sum();
+    let inline = (bytes <= MAX_INLINE_BYTES)
+        .then(|| batch.parts.concat())
+        .filter(|text| text.iter().all(|byte| matches!(byte, b'\t' | b'\n' | b' '..=b'~')))
+        .and_then(|text| String::from_utf8(text).ok());
+    let file = inline.is_none().then(|| io.spool.write(&batch.parts)).transpose()?;
+    let payload = match &file {
+        Some(file) => Payload::File(file.name()),
+        None => Payload::Lines(inline.as_deref().unwrap_or("").split_terminator('\n').collect()),
+    };
+    io.channel
+        .emit(session, &Event::Output { payload, count: batch.count, bytes, open: batch.open });
+    Ok(file)
+}

@@ -1,0 +1,126 @@
+use super::page::MAX_LINE;
+use super::*;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+/// Each line's text and colours.
+type Screen = Vec<(Vec<u8>, String)>;
+
+/// Feeds the reads and applies every batch the way the editor does.
+fn render<'a>(reads: impl IntoIterator<Item = &'a [u8]>) -> Screen {
+    let mut renderer = Renderer { color: true, ..Renderer::default() };
+    let (mut screen, mut open) = (Screen::new(), false);
+    let mut apply = |batch: Batch| {
+        let bytes = batch.parts.concat();
+        let lines: Vec<_> = bytes.split(|&byte| byte == b'\n').collect();
+        assert!([batch.count + 1, 2 * batch.count + 1].contains(&lines.len()));
+        if std::mem::replace(&mut open, batch.open) {
+            screen.pop();
+        }
+        for index in 0..batch.count {
+            let colors = lines.get(batch.count + index).copied().unwrap_or_default();
+            screen.push((lines[index].to_vec(), String::from_utf8_lossy(colors).trim().into()));
+        }
+    };
+    for read in reads {
+        renderer.feed(read);
+        if renderer.page.open_line().len() < 1000 {
+            renderer.page.drain(&mut apply);
+        }
+    }
+    renderer.finish();
+    renderer.page.drain(&mut apply);
+    screen
+}
+
+fn text_of(bytes: &[u8]) -> Vec<u8> {
+    render([bytes]).into_iter().map(|line| line.0).collect::<Vec<_>>().join(&b'\n')
+}
+
+#[test]
+fn controls_edit_the_line_as_in_a_terminal() {
+    for (printed, shown) in [
+        ("1\r2\r3\n", "3"),
+        ("long line\rab", "abng line"),
+        ("a\r\nb\r\n", "a\nb"),
+        ("abc\x08\x08X", "aXc"),
+        ("long\r\x1b[Kx", "x"),
+        ("long\x1b[2K\x1b[1Gx", "x"),
+        ("ab\x1b[2Kc", "  c"),
+        ("abcd\x08\x08\x1b[1K", "   d"),
+        ("█▌ \rab", "ab "),
+        ("abc\r██", "██c"),
+        ("a\tb \x07\n\n\x0cc", "a\tb \n\n\x0cc"),
+    ] {
+        assert_eq!(String::from_utf8_lossy(&text_of(printed.as_bytes())), shown, "{printed:?}");
+    }
+}
+
+#[test]
+fn other_sequences_are_dropped() {
+    let printed =
+        "\x1b[2J\x1b[?25la\x1b]0;tïtle\x07b\x1b]8;;url\x1b\\c\x1b(Bd\x1bPq\x1b\\e\x1b[1?2xf";
+    assert_eq!(text_of(printed.as_bytes()), b"abcdef");
+}
+
+#[test]
+fn an_unclosed_sequence_ends_with_its_line() {
+    assert_eq!(text_of("a\x1b]0;x\nb\x1b[3\nc\x1bé".as_bytes()), "a\nb\ncé".as_bytes());
+}
+
+#[test]
+fn invalid_bytes_pass_unchanged() {
+    assert_eq!(text_of(b"\xff\0\x9b1m\xe2\x82"), b"\xff\0\x9b1m\xe2\x82");
+}
+
+#[test]
+fn colours_become_spans() {
+    for (printed, colors) in [
+        ("a\x1b[31mbc\x1b[0md", "1 2 2"),
+        ("\x1b[1;92ma\x1b[22mb", "0 1 262155 1 1 11"),
+        ("\x1b[48;5;200ma", "0 1 102912"),
+        ("\x1b[38;2;255;0;0;1ma", "0 1 262341"),
+        ("\x1b[38:2::128:128:128ma", "0 1 245"),
+        ("\x1b[31mabc\r\x1b[mé", "2 2 2"),
+    ] {
+        assert_eq!(render([printed.as_bytes()])[0].1, colors, "{printed:?}");
+    }
+}
+
+#[test]
+fn an_endless_line_is_broken_between_characters() {
+    let text = "€".repeat(MAX_LINE / 3 + 10);
+    let screen = render(text.as_bytes().chunks(32 * 1024));
+    let lengths: Vec<_> = screen.iter().map(|line| line.0.len()).collect();
+    assert_eq!(lengths, [MAX_LINE - 1, 30]);
+}
+
+fn output() -> impl Strategy<Value = Vec<u8>> {
+    let known = "a|word|é|😀|\n|\r|\r\n|\x08|\t|\x07|\x1b|\x1b[|\x1b[31m|\x1b[0m|\x1b[38;2;1;2;3m|\
+                 \x1b[K|\x1b[1K|\x1b[2K|\x1b[4G|\x1b]0;|\x1b\\|\x1bP";
+    let known: Vec<Vec<u8>> = known.split('|').map(Into::into).collect();
+    let piece =
+        prop_oneof![4 => prop::sample::select(known), 1 => any::<u8>().prop_map(|byte| vec![byte])];
+    prop::collection::vec(piece, 0..60).prop_map(|pieces| pieces.concat())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 5000,
+        rng_seed: RngSeed::Fixed(1453),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn where_reads_fall_never_changes_the_output(
+        bytes in output(),
+        sizes in prop::collection::vec(1..9usize, 1..20),
+    ) {
+        let mut rest = &bytes[..];
+        let reads = sizes.iter().cycle().map_while(|&size| {
+            rest.split_off(..size.min(rest.len())).filter(|read| !read.is_empty())
+        });
+        prop_assert_eq!(render(reads), render([&bytes[..]]));
+    }
+}

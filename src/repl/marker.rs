@@ -1,0 +1,98 @@
+//! Finds the line that a program prints when a send has run, and hides it.
+
+use memchr::memmem;
+use std::hash::{BuildHasher, RandomState};
+
+/// What follows the token: two digits for the send, and maybe its status.
+const MAX_TAIL: usize = 32;
+
+pub struct Scanner {
+    token: String,
+    needle: Vec<u8>,
+    /// Tells this send's marker from a repeat of an earlier one.
+    serial: u8,
+    /// The end of the last read, if it may be the start of a marker.
+    held: Vec<u8>,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Piece {
+    Text(Vec<u8>),
+    End(i32),
+}
+
+impl Scanner {
+    /// A `lead` byte that real output lacks means that none is ever held back.
+    pub fn new(lead: &[u8]) -> Self {
+        const DIGITS: &[u8; 62] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+        let random = RandomState::new().hash_one(0);
+        let digits = (0..10).map(|place| DIGITS[(random / 62u64.pow(place) % 62) as usize] as char);
+        let token: String = std::iter::once('Q').chain(digits).collect();
+        Self { needle: [lead, token.as_bytes()].concat(), token, serial: 0, held: Vec::new() }
+    }
+
+    pub fn next_marker(&mut self) -> String {
+        self.serial = (self.serial + 1) % 100;
+        format!("{}{:02}", self.token, self.serial)
+    }
+
+    pub fn scan(&mut self, bytes: &[u8]) -> Vec<Piece> {
+        let mut pieces = Vec::new();
+        let mut text = std::mem::take(&mut self.held);
+        text.extend_from_slice(bytes);
+        while let Some(start) = memmem::find(&text, &self.needle) {
+            let tail = &text[start + self.needle.len()..];
+            let Some(length) = memchr::memchr(b'\n', tail).or((tail.len() > MAX_TAIL).then_some(1))
+            else {
+                self.held = text.split_off(start);
+                break;
+            };
+            let status = self.status(&tail[..length.max(2).min(tail.len())]);
+            // jq prints the token as a string; the quotes go with it.
+            let quoted = tail[..length].ends_with(b"\"") && text[..start].ends_with(b"\"");
+            let rest = tail[length + 1..].to_vec();
+            text.truncate(start - usize::from(quoted));
+            pieces.push(Piece::Text(std::mem::replace(&mut text, rest)));
+            pieces.extend(status.map(Piece::End));
+        }
+        if self.held.is_empty() {
+            let partial =
+                (1..self.needle.len()).rfind(|&length| text.ends_with(&self.needle[..length]));
+            self.held = text.split_off(text.len() - partial.unwrap_or(0));
+        }
+        pieces.push(Piece::Text(text));
+        pieces
+    }
+
+    fn status(&self, tail: &[u8]) -> Option<i32> {
+        let rest = tail.strip_prefix(format!("{:02}", self.serial).as_bytes())?;
+        Some(String::from_utf8_lossy(rest).trim().parse().unwrap_or(0))
+    }
+
+    /// What was held back for a marker that will never come.
+    pub fn release(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.held)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_marker_is_found_wherever_the_reads_fall() {
+        for size in 1..60 {
+            let mut scanner = Scanner::new(b"\x1e");
+            let (stale, marker) = (scanner.next_marker(), scanner.next_marker());
+            let output = format!("a\x1eQ\n\x1e{stale} 0\nb\x1e{marker} 3\nc");
+            let mut seen = String::new();
+            for piece in output.as_bytes().chunks(size).flat_map(|read| scanner.scan(read)) {
+                match piece {
+                    Piece::Text(text) => seen += str::from_utf8(&text).unwrap(),
+                    Piece::End(status) => seen += &format!("<{status}>"),
+                }
+            }
+            assert_eq!(seen, "a\x1eQ\nb<3>c", "reads of {size}");
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! The event loop: it hands requests to sessions, lets each session advance,
+//! and outlives the editor just long enough to end every command.
+
+use crate::Result;
+use crate::channel::Channel;
+use crate::outflow::Io;
+use crate::protocol::{self, Action, Environment, Event, Request, SessionId};
+use crate::session::Session;
+use crate::spool::Spool;
+use crate::sys::{self, Interest};
+use nix::unistd::{Pid, getppid};
+use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGTERM, SIGWINCH};
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+struct Server {
+    io: Io,
+    sessions: BTreeMap<SessionId, Session>,
+    environment: Rc<Environment>,
+    signals: Signals,
+}
+
+/// `wanted_protocol` is the plugin's; if it is not ours, nothing is run.
+pub fn serve(wanted_protocol: &str, spool: &Path) -> Result<()> {
+    sys::close_inherited_descriptors();
+    let cannot_start = |error| format!("cannot start: {}", sys::cause(&error));
+    let signals = Signals::install().map_err(cannot_start)?;
+    let mut channel = Channel::from_stdio().map_err(cannot_start)?;
+    channel.emit(0, &Event::Hello { protocol: protocol::VERSION, version: crate::VERSION });
+    channel.flush();
+    if wanted_protocol != protocol::VERSION.to_string() {
+        return Err(format!("speaks protocol {}, not {wanted_protocol}", protocol::VERSION));
+    }
+    let io = Io { channel, spool: Spool::new(&std::path::absolute(spool).map_err(cannot_start)?) };
+    // Staying in the editor's first directory would keep its disk busy.
+    let _ = std::env::set_current_dir("/");
+    Server { io, sessions: BTreeMap::new(), environment: Rc::default(), signals }.run();
+    Ok(())
+}
+
+impl Server {
+    fn run(&mut self) {
+        while self.io.channel.is_open() || !self.sessions.is_empty() {
+            self.wait();
+            self.signals.drain();
+            for request in self.io.channel.receive() {
+                self.handle(request);
+            }
+            if self.signals.editor_is_gone() {
+                self.io.channel.close();
+            }
+            let resized = self.signals.resized.swap(false, Ordering::Relaxed);
+            self.sessions.retain(|_, session| {
+                if !self.io.channel.is_open() {
+                    session.control(Action::Close, &mut self.io);
+                }
+                if resized {
+                    session.resize();
+                }
+                session.advance(&mut self.io);
+                !session.is_over()
+            });
+            self.io.channel.flush();
+        }
+    }
+
+    fn wait(&self) {
+        let mut interest = Interest::default();
+        self.io.channel.interest(&mut interest);
+        interest.readable(&self.signals.wakeups);
+        // Linux signals the editor's death; elsewhere we look twice a second.
+        if !cfg!(target_os = "linux") || !self.io.channel.is_open() {
+            interest.within(std::time::Duration::from_millis(500));
+        }
+        self.sessions.values().for_each(|session| session.interest(&mut interest));
+        interest.wait();
+    }
+
+    fn handle(&mut self, request: Request) {
+        match request {
+            Request::Environment { variables } => self.environment = Rc::new(variables),
+            Request::Send { session, send } => {
+                let environment = Rc::clone(&self.environment);
+                self.session(session).enqueue(*send, environment);
+            }
+            Request::Control { session, action } => {
+                if matches!(action, Action::Attach { .. }) {
+                    self.session(session);
+                }
+                if let Some(session) = self.sessions.get_mut(&session) {
+                    session.control(action, &mut self.io);
+                }
+            }
+        }
+    }
+
+    fn session(&mut self, id: SessionId) -> &mut Session {
+        self.sessions.entry(id).or_insert_with(|| Session::new(id))
+    }
+}
+
+struct Signals {
+    wakeups: UnixStream,
+    terminated: Arc<AtomicBool>,
+    resized: Arc<AtomicBool>,
+    editor: Pid,
+}
+
+impl Signals {
+    fn install() -> io::Result<Self> {
+        let (wakeups, waker) = UnixStream::pair()?;
+        wakeups.set_nonblocking(true)?;
+        let signals = Self {
+            wakeups,
+            terminated: Arc::default(),
+            resized: Arc::default(),
+            editor: getppid(),
+        };
+        for signal in [SIGTERM, SIGHUP, SIGINT] {
+            signal_hook::flag::register(signal, Arc::clone(&signals.terminated))?;
+        }
+        signal_hook::flag::register(SIGWINCH, Arc::clone(&signals.resized))?;
+        for signal in [SIGTERM, SIGHUP, SIGINT, SIGWINCH, SIGCHLD] {
+            signal_hook::low_level::pipe::register(signal, waker.try_clone()?)?;
+        }
+        // A file size limit must fail the write, not kill the backend.
+        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+        #[cfg(target_os = "linux")]
+        nix::sys::prctl::set_pdeathsig(nix::sys::signal::Signal::SIGTERM)?;
+        Ok(signals)
+    }
+
+    fn drain(&mut self) {
+        let _ = self.wakeups.read(&mut [0; 256]);
+    }
+
+    /// Stdin alone does not tell: Vim leaks its write end into later jobs.
+    fn editor_is_gone(&self) -> bool {
+        self.terminated.load(Ordering::Relaxed) || getppid() != self.editor
+    }
+}

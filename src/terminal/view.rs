@@ -1,0 +1,89 @@
+//! The editor's terminal window. Its job only holds the window open; the
+//! backend reads and writes the job's terminal device itself.
+
+use crate::Result;
+use crate::feeder::Feeder;
+use crate::sys::{self, Chunk, Interest};
+use nix::sys::signal::{SigSet, Signal, kill};
+use nix::unistd::Pid;
+use std::ffi::OsStr;
+use std::fs::File;
+
+#[derive(Default)]
+pub struct View {
+    tty: Option<File>,
+    outgoing: Feeder,
+    discarding: bool,
+    pub resized: bool,
+    /// The window is new or cleared, and lacks the program's prompt.
+    pub blank: bool,
+}
+
+impl View {
+    pub fn attach(&mut self, path: &OsStr) -> Result<()> {
+        let open = || {
+            let tty = sys::open_device(path.as_ref())?;
+            sys::make_raw(&tty)?;
+            Ok((Feeder::new(tty.try_clone()?), tty))
+        };
+        let (outgoing, tty) = open().map_err(|error| {
+            format!("cannot use the terminal {}: {}", path.display(), sys::cause(&error))
+        })?;
+        *self = Self { tty: Some(tty), outgoing, resized: true, blank: true, ..Self::default() };
+        Ok(())
+    }
+
+    pub fn discard(&mut self) {
+        *self = Self { discarding: true, ..Self::default() };
+    }
+
+    pub fn clear(&mut self) {
+        self.show(b"\x1b[H\x1b[2J\x1b[3J");
+        self.blank = true;
+    }
+
+    /// Without a window the program is not read, so its output waits for the next one.
+    pub fn has_room(&self) -> bool {
+        self.discarding || (self.tty.is_some() && self.outgoing.is_idle())
+    }
+
+    pub fn show(&mut self, bytes: &[u8]) {
+        self.outgoing.push_bytes(bytes);
+        self.outgoing.advance();
+    }
+
+    pub fn copy_size_to(&self, pty: &File) {
+        if let Some(tty) = &self.tty {
+            sys::copy_window_size(tty, pty);
+        }
+    }
+
+    /// Writes what waits for the window, and returns what was typed in it.
+    pub fn exchange(&mut self) -> Option<Vec<u8>> {
+        self.outgoing.advance();
+        match sys::read_chunk(self.tty.as_ref()?, &mut [0; 4096]) {
+            Chunk::Data(keys) => return Some(keys.into()),
+            Chunk::NotYet => {}
+            Chunk::End => *self = Self::default(),
+        }
+        None
+    }
+
+    pub fn interest<'a>(&'a self, interest: &mut Interest<'a>) {
+        self.outgoing.interest(interest);
+        self.tty.iter().for_each(|tty| interest.readable(tty));
+    }
+}
+
+/// The window's job: it tells the backend of resizes until it is hung up on.
+pub fn hold_window(backend: &str) -> Result<()> {
+    let backend = backend.parse().ok().filter(|&pid| pid > 1).ok_or("--view needs a process id")?;
+    sys::close_inherited_descriptors();
+    // A blocked signal whose default is to be ignored may be dropped, unless it has a handler.
+    signal_hook::flag::register(Signal::SIGWINCH as i32, std::sync::Arc::default())
+        .map_err(|error| sys::cause(&error))?;
+    let signals = SigSet::from(Signal::SIGWINCH);
+    signals.thread_block().map_err(|error| error.desc())?;
+    while kill(Pid::from_raw(backend), Signal::SIGWINCH).is_ok() && signals.wait().is_ok() {}
+    Ok(())
+}
