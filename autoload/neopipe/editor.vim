@@ -33,11 +33,11 @@ function! neopipe#editor#environment() abort
   return l:variables
 endfunction
 
-" True under textlock and in the command-line window, where :buffer (which
-" otherwise does nothing) is refused.
+" True under textlock and in the command-line window, where even going to
+" the current buffer is refused.
 function! neopipe#editor#is_locked() abort
   try
-    noautocmd buffer
+    execute 'noautocmd buffer' bufnr('%')
   catch /^Vim(\a*):E\%(11\|523\|565\|578\):/
     return 1
   catch /^Vim(\a*):E994:/

@@ -9,7 +9,8 @@ function! neopipe#operator#start(action) abort
   augroup neopipe_operator
     autocmd! CursorMoved * call s:NoteCursor()
   augroup END
-  return 'g@'
+  " An exclusive selection leaves out a last line that the cursor only touches.
+  return mode() ==# 'v' && &selection ==# 'exclusive' ? 'Vg@' : 'g@'
 endfunction
 
 function! s:NoteCursor() abort

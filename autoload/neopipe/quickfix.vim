@@ -30,6 +30,8 @@ function! neopipe#quickfix#load() abort
     call s:Relocate(l:item, l:send.origin, l:adapted, l:strays)
   endfor
   call s:ExplainFrames(l:items)
+  " Without the lines before the first position, :cfirst goes somewhere.
+  let l:items = l:items[max([index(map(copy(l:items), 'v:val.valid'), 1), 0]) :]
   call map(filter(keys(l:strays), 'v:val > l:newest'), 'neopipe#window#wipe(str2nr(v:val))')
   call setqflist([], ' ', {'items': l:items, 'title': 'NeoPipe: ' . l:send.label})
   let l:count = len(filter(l:items, 'v:val.valid'))

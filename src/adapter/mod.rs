@@ -11,8 +11,9 @@ mod sqlite;
 use crate::protocol::Command;
 use crate::{Result, launch};
 
-const ADAPTERS: [&Adapter; 6] = [
+const ADAPTERS: [&Adapter; 7] = [
     &shell::ADAPTER,
+    &shell::ZSH,
     &python::ADAPTER,
     &node::ADAPTER,
     &ruby::ADAPTER,
@@ -141,7 +142,7 @@ mod tests {
             ("psql -dcars", "psql"),
             ("node -r ./setup.js", "node"),
             ("ruby -w -rjson -I lib", "ruby"),
-            ("/bin/zsh -f", "sh"),
+            ("/bin/zsh -f", "zsh"),
             ("bash --norc -o pipefail", "sh"),
         ] {
             assert_eq!(detected(line), Some(name), "{line}");

@@ -4,7 +4,7 @@ use super::{Adapter, Console, Job, Method, Script, is_cluster_of, split_argument
 
 pub const ADAPTER: Adapter = Adapter {
     name: "sh",
-    programs: &["sh", "dash", "bash", "zsh"],
+    programs: &["sh", "dash", "bash"],
     is_repl,
     arguments: &[],
     method: Method::Console(Console {
@@ -14,6 +14,9 @@ pub const ADAPTER: Adapter = Adapter {
         script,
     }),
 };
+
+/// With its line editor on, `zsh -i` would read the output's pty, not stdin.
+pub const ZSH: Adapter = Adapter { name: "zsh", programs: &["zsh"], arguments: &["+Z"], ..ADAPTER };
 
 const LONG_OPTIONS: [&str; 5] = ["--login", "--noprofile", "--norc", "--noediting", "--posix"];
 

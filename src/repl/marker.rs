@@ -40,28 +40,31 @@ impl Scanner {
         let mut pieces = Vec::new();
         let mut text = std::mem::take(&mut self.held);
         text.extend_from_slice(bytes);
-        while let Some(start) = memmem::find(&text, &self.needle) {
-            let tail = &text[start + self.needle.len()..];
-            let Some(length) = memchr::memchr(b'\n', tail).or((tail.len() > MAX_TAIL).then_some(1))
-            else {
-                self.held = text.split_off(start);
-                break;
+        let undecided = loop {
+            let Some(start) = memmem::find(&text, &self.needle) else {
+                let is_begun = |&length: &usize| text.ends_with(&self.needle[..length]);
+                break text.len() - (1..self.needle.len()).rfind(is_begun).unwrap_or(0);
             };
-            let status = self.status(&tail[..length.max(2).min(tail.len())]);
-            // jq prints the token as a string; the quotes go with it.
-            let quoted = tail[..length].ends_with(b"\"") && text[..start].ends_with(b"\"");
-            let rest = tail[length + 1..].to_vec();
-            text.truncate(start - usize::from(quoted));
-            pieces.push(Piece::Text(std::mem::replace(&mut text, rest)));
-            pieces.extend(status.map(Piece::End));
-        }
-        if self.held.is_empty() {
-            let partial =
-                (1..self.needle.len()).rfind(|&length| text.ends_with(&self.needle[..length]));
-            self.held = text.split_off(text.len() - partial.unwrap_or(0));
-        }
+            let tail = &text[start + self.needle.len()..];
+            let (tail, rest) = match memchr::memchr(b'\n', tail) {
+                Some(end) => (&tail[..end], &tail[end + 1..]),
+                None if tail.len() > MAX_TAIL => tail.split_at(2),
+                None => break start,
+            };
+            let quoted = tail.get(2) == Some(&b'"') && self.has_quote_before(&text, start);
+            pieces.push(Piece::Text(text[..start - usize::from(quoted)].to_vec()));
+            pieces.extend(self.status(tail).map(Piece::End));
+            text = rest.to_vec();
+        };
+        self.held =
+            text.split_off(undecided - usize::from(self.has_quote_before(&text, undecided)));
         pieces.push(Piece::Text(text));
         pieces
+    }
+
+    /// jq prints a bare token as a string, whose quotes must go with it.
+    fn has_quote_before(&self, text: &[u8], at: usize) -> bool {
+        self.needle == self.token.as_bytes() && text[..at].ends_with(b"\"")
     }
 
     fn status(&self, tail: &[u8]) -> Option<i32> {

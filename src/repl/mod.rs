@@ -111,10 +111,10 @@ impl Repl {
     }
 
     fn dispatch(&mut self) {
-        let Framing::Adapter { adapted, scanner, greeting: None } = &mut self.framing else {
+        let Framing::Adapter { adapted, scanner, greeting } = &mut self.framing else {
             return;
         };
-        if let State::Waiting(code, origin) = &self.state {
+        if let (State::Waiting(code, origin), None) = (&self.state, greeting) {
             self.state =
                 match adapted.run(code, origin, &scanner.next_marker(), &mut self.process.stdin) {
                     Ok(()) => State::running(),

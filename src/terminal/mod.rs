@@ -2,6 +2,7 @@
 //! editor's terminal window. Standing in between shows when the program is
 //! ready and how it takes a paste, and lets it outlive the window.
 
+mod language;
 mod paste;
 mod readers;
 mod screen;
@@ -14,13 +15,13 @@ use crate::protocol::{Environment, Exit, Origin, Send};
 use crate::resident::{Outputs, Resident};
 use crate::spool::{Source, Spool, SpoolPath};
 use crate::sys::{self, Interest};
-use crate::{Result, adapter, launch};
+use crate::{Result, launch};
+use language::Language;
 use nix::sys::signal::{Signal, killpg};
 use nix::sys::termios::{
     FlushArg, LocalFlags, SpecialCharacterIndices, Termios, tcflush, tcgetattr,
 };
 use nix::unistd::{tcgetpgrp, ttyname};
-use paste::Language;
 use screen::Screen;
 use std::fs::File;
 use std::path::PathBuf;
@@ -46,7 +47,7 @@ pub struct Terminal {
     last_activity: Instant,
     next_probe: Instant,
     reading_since: Option<Instant>,
-    /// The script that the last Python send names.
+    /// The script that the last send names.
     script: Option<SpoolPath>,
 }
 
@@ -59,8 +60,7 @@ enum State {
 
 impl Terminal {
     pub fn start(send: &Send, environment: &Environment, view: &View) -> Result<Self> {
-        let language =
-            Language::of(adapter::choose(&send.command)?, launch::plain_words(&send.command));
+        let language = Language::of(&send.command)?;
         let open = || {
             let (ours, theirs) = sys::open_pty(sys::window_size(send.columns, send.rows))?;
             view.copy_size_to(&ours);

@@ -1,9 +1,5 @@
 //! Turns a send into the keys that deliver it whole.
 
-use crate::Result;
-use crate::adapter::{self, Adapter, python};
-use crate::protocol::Origin;
-use crate::spool::{Spool, SpoolPath};
 use memchr::memmem;
 use nix::sys::termios::{LocalFlags, SpecialCharacterIndices, Termios};
 
@@ -14,64 +10,7 @@ pub const END: &[u8] = b"\x1b[201~";
 /// character hands over the bytes so far without ending the line.
 const CANONICAL_PIECE: usize = 1000;
 
-#[derive(Clone, Copy)]
-pub enum Language {
-    Python,
-    IPython,
-    Other,
-}
-
-impl Language {
-    pub fn of(adapter: Option<&Adapter>, words: Option<Vec<String>>) -> Self {
-        let words = words.unwrap_or_default();
-        if words.iter().any(|word| adapter::program_name(word).eq_ignore_ascii_case("ipython")) {
-            // Behind ssh or in a container, our files are out of reach.
-            let is_local = adapter.is_some()
-                || ["ipython", "python"].contains(&adapter::program_name(&words[0]));
-            if is_local { Self::IPython } else { Self::Other }
-        } else if adapter.is_some_and(|adapter| adapter.name == python::ADAPTER.name) {
-            Self::Python
-        } else {
-            Self::Other
-        }
-    }
-
-    /// Python's REPLs read a paste differently from a file. What they would
-    /// misread goes into a script, and one line that runs it is typed.
-    pub fn prepare(
-        self,
-        text: Vec<u8>,
-        origin: &Origin,
-        spool: &mut Spool,
-    ) -> Result<(Vec<u8>, Option<SpoolPath>)> {
-        let mut lines =
-            text.split(|&byte| byte == b'\n').filter(|line| !line.trim_ascii().is_empty());
-        let first = lines.next().unwrap_or_default();
-        let needs_script = match self {
-            Self::Python => {
-                is_indented(first)
-                    || lines.next().is_some()
-                    || first.iter().any(|byte| b":\t".contains(byte))
-            }
-            Self::IPython => is_indented(first),
-            Self::Other => false,
-        };
-        if !needs_script {
-            return Ok((text, None));
-        }
-        let script = spool.write(&[python::standalone_script(&text, origin).as_bytes()])?;
-        let name =
-            origin.name.0.rsplit(|&byte| byte == b'/').next().unwrap_or_default().escape_ascii();
-        let line = format!(
-            "exec(open(b'{}').read())  # {name}:{}\n",
-            script.bytes().escape_ascii(),
-            origin.line
-        );
-        Ok((line.into(), Some(script)))
-    }
-}
-
-fn is_indented(line: &[u8]) -> bool {
+pub fn is_indented(line: &[u8]) -> bool {
     matches!(line.first(), Some(b' ' | b'\t'))
 }
 

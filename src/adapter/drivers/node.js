@@ -1,7 +1,6 @@
 // Runs each send in V8's console mode, the only one that has both top-level
 // await and a `const` that can be declared again.
 'use strict';
-const asyncHooks = require('async_hooks');
 const fs = require('fs');
 const inspector = require('inspector');
 const { createRequire } = require('module');
@@ -51,7 +50,7 @@ function provideModules(name) {
   const file = path.isAbsolute(name) ? name : path.join(process.cwd(), 'unnamed');
   const module = { exports: {} };
   const importModuleDynamically = vm.constants?.USE_MAIN_CONTEXT_DEFAULT_LOADER;
-  const $mport = vm.runInThisContext('(...args) => import(...args)', { filename: file, importModuleDynamically });
+  const $mport = vm.runInThisContext('(name, options) => import(name, options)', { filename: file, importModuleDynamically });
   const values = { require: createRequire(file), module, exports: module.exports, __filename: file, __dirname: path.dirname(file), $mport };
   for (const [key, value] of Object.entries(values)) {
     Object.defineProperty(globalThis, key, { value, writable: true, configurable: true });
@@ -86,19 +85,26 @@ function report(error, place = '') {
 function finish(job, status) {
   if (running !== job) return;
   running = null;
-  job.timerHook.disable();
   session.post('Runtime.releaseObjectGroup', { objectGroup: 'send' });
   // A turn later, so that callbacks which are already due print into this result.
   setImmediate(() => write(`\x1e${job.marker} ${status}\n`));
 }
 
+// A loop that sleeps between its turns is stopped by cancelling its sleep.
+// async_hooks would see every timer, but aborts after a terminated callback.
+function noteSleeps(owner, cancel) {
+  owner.setTimeout = new Proxy(owner.setTimeout, {
+    apply(original, self, args) {
+      const { result, undo } = cancel(original.apply(self, args));
+      if (running) running.cancelSleep = undo;
+      return result;
+    },
+  });
+}
+
 function run([marker, line, file, name]) {
   const code = routeImports(fs.readFileSync(file, 'utf8'));
-  const job = { marker, lastTimer: null };
-  job.timerHook = asyncHooks.createHook({
-    init(_id, type, _trigger, resource) { if (type === 'Timeout') job.lastTimer = resource; },
-  });
-  if (/\bawait\b/.test(code)) job.timerHook.enable();
+  const job = { marker, cancelSleep() {} };
   running = job;
   provideModules(name);
   // A sourceURL ends at white space.
@@ -121,8 +127,7 @@ function run([marker, line, file, name]) {
 function stop() {
   reader.postMessage('heard');
   if (!running) return;
-  // A loop that sleeps between its turns would otherwise go on.
-  clearTimeout(running.lastTimer);
+  running.cancelSleep();
   process.stderr.write('Interrupted\n');
   finish(running, 1);
 }
@@ -136,6 +141,16 @@ reader.on('message', (line) => {
 });
 process.argv.length = 1;
 session.connect();
+noteSleeps(globalThis, (timer) => ({ result: timer, undo: () => clearTimeout(timer) }));
+noteSleeps(require('timers/promises'), (sleep) => {
+  let wanted = true;
+  const result = new Promise((resolve, reject) => { sleep.then((value) => wanted && resolve(value), reject); });
+  return { result, undo: () => { wanted = false; } };
+});
+const { emitWarning } = process;
+process.emitWarning = (warning, ...rest) => {
+  if (!String(warning).includes('USE_MAIN_CONTEXT_DEFAULT_LOADER')) emitWarning(warning, ...rest);
+};
 process.on('SIGINT', () => {});
 process.on('uncaughtException', (error) => {
   report(error);

@@ -34,7 +34,7 @@ Module.new do
   while (job = jobs.gets("\n"))
     next if job == "\n" # It only announces a SIGINT.
 
-    marker, line, path, name = job.chomp("\n").split("\0")
+    marker, line, path, name = job.chomp("\n").split("\0", 4)
     name.force_encoding('UTF-8')
     status = run(File.binread(path).force_encoding('UTF-8'), name, line.to_i)
     markers.write("\x1e#{marker} #{status}\n")

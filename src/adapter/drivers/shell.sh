@@ -15,7 +15,7 @@
     __neopipe_stop='[[ -z ${BASH_SOURCE[0]-} ]] || { trap "$__neopipe_unwind" DEBUG; shopt -s extdebug; return 130; }'
     __neopipe_run='trap "$__neopipe_stop" INT; . "$__neopipe_file" 2>&6 6>&- 7>&-'
   elif [ -n "${ZSH_VERSION-}" ]; then
-    unsetopt zle prompt_cr prompt_sp
+    unsetopt prompt_cr prompt_sp
     __neopipe_run='TRAPINT() { return 130; }; { . "$__neopipe_file" 2>&6 6>&- 7>&-; } always { TRY_BLOCK_INTERRUPT=0 TRY_BLOCK_ERROR=0; }'
   else
     # `command` catches the error that this shift raises.
