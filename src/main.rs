@@ -15,6 +15,7 @@ mod repl;
 mod resident;
 mod server;
 mod session;
+mod signals;
 mod spool;
 mod sys;
 mod terminal;

@@ -40,6 +40,7 @@ pub struct Outflow {
     capture: Option<Capture>,
     /// Events in flight, with their spool files.
     unacknowledged: VecDeque<Option<SpoolPath>>,
+    delivered: u64,
     open_line_due: Instant,
     last_output: Instant,
     /// Output was lost; the session must end the command and say so.
@@ -63,6 +64,7 @@ impl Outflow {
             decoder: None,
             capture: None,
             unacknowledged: VecDeque::new(),
+            delivered: 0,
             open_line_due: Instant::now(),
             last_output: Instant::now(),
             failure: None,
@@ -79,8 +81,10 @@ impl Outflow {
         *self = Self { discarding: true, ..Self::new(self.session) };
     }
 
-    pub fn acknowledge(&mut self) {
-        self.unacknowledged.pop_front();
+    pub fn acknowledge(&mut self, number: u64) {
+        while self.unacknowledged.len() as u64 > self.delivered.saturating_sub(number) {
+            self.unacknowledged.pop_front();
+        }
     }
 
     pub fn has_credit(&self) -> bool {
@@ -167,8 +171,12 @@ impl Outflow {
     fn deliver(&mut self, io: &mut Io) {
         let pause = self.renderer.page.open_line().len() / OPEN_LINE_BYTES_PER_MS;
         self.open_line_due = Instant::now() + Duration::from_millis(pause as u64);
-        match self.renderer.page.drain(|batch| emit_batch(self.session, &batch, io)) {
-            Ok(file) => self.unacknowledged.push_back(file),
+        let number = self.delivered + 1;
+        match self.renderer.page.drain(|batch| emit_batch(self.session, number, &batch, io)) {
+            Ok(file) => {
+                self.delivered = number;
+                self.unacknowledged.push_back(file);
+            }
             Err(reason) => self.failure = Some(reason),
         }
     }
@@ -204,7 +212,12 @@ impl Sink for Bystander<'_> {
 }
 
 /// Only short ASCII is both fast and exact in JSON; the rest goes in a file.
-fn emit_batch(session: SessionId, batch: &Batch, io: &mut Io) -> Result<Option<SpoolPath>> {
+fn emit_batch(
+    session: SessionId,
+    number: u64,
+    batch: &Batch,
+    io: &mut Io,
+) -> Result<Option<SpoolPath>> {
     let bytes = batch.parts.iter().map(|part| part.len()).sum();
     let inline = (bytes <= MAX_INLINE_BYTES)
         .then(|| batch.parts.concat())
@@ -215,7 +228,9 @@ fn emit_batch(session: SessionId, batch: &Batch, io: &mut Io) -> Result<Option<S
         Some(file) => Payload::File(file.name()),
         None => Payload::Lines(inline.as_deref().unwrap_or("").split_terminator('\n').collect()),
     };
-    io.channel
-        .emit(session, &Event::Output { payload, count: batch.count, bytes, open: batch.open });
+    io.channel.emit(
+        session,
+        &Event::Output { number, payload, count: batch.count, bytes, open: batch.open },
+    );
     Ok(file)
 }

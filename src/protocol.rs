@@ -64,8 +64,10 @@ pub enum Request {
 #[derive(Debug, Deserialize)]
 #[serde(tag = "do", rename_all = "snake_case")]
 pub enum Action {
-    /// One output event is in the buffer.
-    Ack,
+    /// The editor has the output events up to this one.
+    Ack {
+        number: u64,
+    },
     /// Answers `Event::Captured`: whether to show the captured text.
     Verdict {
         show: bool,
@@ -196,6 +198,7 @@ pub enum Event<'a> {
     /// `count` lines, then as many colour lines if there are any colours. The
     /// first line replaces the last one of an earlier event that was `open`.
     Output {
+        number: u64,
         #[serde(flatten)]
         payload: Payload<'a>,
         count: usize,

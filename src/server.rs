@@ -6,17 +6,12 @@ use crate::channel::Channel;
 use crate::outflow::Io;
 use crate::protocol::{self, Action, Environment, Event, Request, SessionId};
 use crate::session::Session;
+use crate::signals::Signals;
 use crate::spool::Spool;
 use crate::sys::{self, Interest};
-use nix::unistd::{Pid, getppid};
-use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGTERM, SIGWINCH};
 use std::collections::BTreeMap;
-use std::io::{self, Read};
-use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 struct Server {
     io: Io,
@@ -54,7 +49,7 @@ impl Server {
             if self.signals.editor_is_gone() {
                 self.io.channel.close();
             }
-            let resized = self.signals.resized.swap(false, Ordering::Relaxed);
+            let resized = self.signals.take_resize();
             self.sessions.retain(|_, session| {
                 if !self.io.channel.is_open() {
                     session.control(Action::Close, &mut self.io);
@@ -72,11 +67,7 @@ impl Server {
     fn wait(&self) {
         let mut interest = Interest::default();
         self.io.channel.interest(&mut interest);
-        interest.readable(&self.signals.wakeups);
-        // Linux signals the editor's death; elsewhere we look twice a second.
-        if !cfg!(target_os = "linux") || !self.io.channel.is_open() {
-            interest.within(std::time::Duration::from_millis(500));
-        }
+        self.signals.interest(&mut interest);
         self.sessions.values().for_each(|session| session.interest(&mut interest));
         interest.wait();
     }
@@ -101,46 +92,5 @@ impl Server {
 
     fn session(&mut self, id: SessionId) -> &mut Session {
         self.sessions.entry(id).or_insert_with(|| Session::new(id))
-    }
-}
-
-struct Signals {
-    wakeups: UnixStream,
-    terminated: Arc<AtomicBool>,
-    resized: Arc<AtomicBool>,
-    editor: Pid,
-}
-
-impl Signals {
-    fn install() -> io::Result<Self> {
-        let (wakeups, waker) = UnixStream::pair()?;
-        wakeups.set_nonblocking(true)?;
-        let signals = Self {
-            wakeups,
-            terminated: Arc::default(),
-            resized: Arc::default(),
-            editor: getppid(),
-        };
-        for signal in [SIGTERM, SIGHUP, SIGINT] {
-            signal_hook::flag::register(signal, Arc::clone(&signals.terminated))?;
-        }
-        signal_hook::flag::register(SIGWINCH, Arc::clone(&signals.resized))?;
-        for signal in [SIGTERM, SIGHUP, SIGINT, SIGWINCH, SIGCHLD] {
-            signal_hook::low_level::pipe::register(signal, waker.try_clone()?)?;
-        }
-        // A file size limit must fail the write, not kill the backend.
-        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
-        #[cfg(target_os = "linux")]
-        nix::sys::prctl::set_pdeathsig(nix::sys::signal::Signal::SIGTERM)?;
-        Ok(signals)
-    }
-
-    fn drain(&mut self) {
-        let _ = self.wakeups.read(&mut [0; 256]);
-    }
-
-    /// Stdin alone does not tell: Vim leaks its write end into later jobs.
-    fn editor_is_gone(&self) -> bool {
-        self.terminated.load(Ordering::Relaxed) || getppid() != self.editor
     }
 }

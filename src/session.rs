@@ -96,11 +96,11 @@ impl Session {
             return;
         }
         // A send that came in the same read must start before it can be acted on.
-        if !matches!(action, Action::Ack | Action::Attach { .. }) {
+        if !matches!(action, Action::Ack { .. } | Action::Attach { .. }) {
             self.advance(io);
         }
         match action {
-            Action::Ack => self.outputs.flow.acknowledge(),
+            Action::Ack { number } => self.outputs.flow.acknowledge(number),
             Action::Verdict { show } => self.apply_verdict(show),
             Action::Cancel { send } => self.cancel(send, io),
             Action::Stop { how } => self.stop(how, io),

@@ -41,7 +41,7 @@ function! neopipe#backend#ensure() abort
   let l:backend = {'path': neopipe#backend#path(), 'groups': {}, 'environment': {}, 'stderr': ''}
   let l:backend.spool = neopipe#spool#create()
   let l:on = {'exit': function('s:OnExit', [l:backend]), 'error': function('s:OnStderr', [l:backend])}
-  let l:on.message = function('neopipe#inbox#add', [l:backend])
+  call extend(l:on, {'queue': neopipe#inbox#queue(), 'tag': l:backend, 'wake': function('neopipe#inbox#wake')})
   let l:argv = [l:backend.path, '--serve', string(s:PROTOCOL), l:backend.spool]
   try
     " It outlives the editor by a moment, to end the commands in order.
@@ -64,15 +64,14 @@ function! s:OnExit(backend, code) abort
   if s:backend is# a:backend
     let s:backend = {}
   endif
-  call neopipe#inbox#add(a:backend, {'event': 'died', 'session': 0})
+  call neopipe#inbox#wake(add(neopipe#inbox#queue(), [a:backend, {'event': 'died', 'session': 0}]))
 endfunction
 
 " Clears away what a dead backend left, and returns what to tell the user.
 function! neopipe#backend#bury(backend) abort
   call delete(a:backend.spool, 'rf')
   if !empty(a:backend.groups)
-    let l:ignore = {'message': {_ -> 0}, 'error': {_ -> 0}, 'exit': {_ -> 0}}
-    call neopipe#editor#start_job(['/bin/sh', '-c', s:REAPER, 'sh'] + keys(a:backend.groups), l:ignore, 1)
+    call neopipe#editor#start_job(['/bin/sh', '-c', s:REAPER, 'sh'] + keys(a:backend.groups), {}, 1)
   endif
   if !has_key(a:backend, 'protocol')
     let l:reason = a:backend.stderr ==# '' ? '' : ' (' . a:backend.stderr . ')'

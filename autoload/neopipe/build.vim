@@ -20,8 +20,7 @@ function! neopipe#build#start() abort
   " The target folder is named so that $CARGO_TARGET_DIR cannot move it.
   let l:argv = [l:cargo, 'build', '--release', '--locked', '--color=never']
   let l:argv += ['--manifest-path', l:root . '/Cargo.toml', '--target-dir', l:root . '/target']
-  let l:on = {'message': {_ -> 0}}
-  let l:on.error = {line -> neopipe#window#when_idle(function('s:Log', [line]))}
+  let l:on = {'error': {line -> neopipe#window#when_idle(function('s:Log', [line]))}}
   let l:on.exit = {code -> neopipe#message#guard(function('s:Finish', [code]))}
   let s:build.job = neopipe#editor#start_job(l:argv, l:on, 0)
   let s:build.running = 1

@@ -52,10 +52,11 @@ endfunction
 function! s:Ask(secret) abort
   let l:mapping = maparg('<Esc>', 'c')
   if l:mapping ==# ''
-    cnoremap <buffer> <Esc> <C-C>
+    cnoremap <buffer> <Esc> <C-E><C-U><C-V><Esc><CR>
   endif
   try
-    return a:secret ? inputsecret('NeoPipe input: ') : input('NeoPipe input: ')
+    let l:line = a:secret ? inputsecret('NeoPipe input: ') : input('NeoPipe input: ')
+    return l:line ==# "\<Esc>" ? v:null : l:line
   catch /^Vim:Interrupt$/
     return v:null
   finally

@@ -65,14 +65,18 @@ endfunction
 
 " Jobs {{{1
 
-" {on} has message(decoded), error(line) and exit(code); exit comes last.
-" A job that {outlives} the editor is left to end by itself.
+" A message goes into the List {on}.queue as [{on}.tag, message], and then
+" {on}.wake() is called. It is queued by a builtin in a lambda because after
+" CTRL-C no function body runs. {on}.error(line) gets stderr, and
+" {on}.exit(code) comes last. A job that {outlives} the editor ends by itself.
 function! neopipe#editor#start_job(argv, on, outlives) abort
-  let l:job = {'on': a:on, 'partial': {'stdout': '', 'stderr': ''}}
+  let l:on = extend({'queue': [], 'tag': 0, 'wake': {_ -> 0}, 'error': {_ -> 0}, 'exit': {_ -> 0}}, a:on)
+  let l:job = {'on': l:on}
   if s:nvim
-    let l:options = {'detach': a:outlives, 'on_exit': {_, code -> a:on.exit(code)}}
-    let l:options.on_stdout = function('s:OnNeovimData', [l:job])
-    let l:options.on_stderr = l:options.on_stdout
+    let [l:out, l:err] = [{'reads': [], 'lines': ['']}, {'reads': [], 'lines': ['']}]
+    let l:options = {'detach': a:outlives, 'on_exit': {_, code -> l:on.exit(code)}}
+    let l:options.on_stdout = {_, data -> s:QueueMessages(l:on, l:out, add(l:out.reads, data))}
+    let l:options.on_stderr = {_, data -> s:ReportLines(l:on, l:err, add(l:err.reads, data))}
     let l:job.id = jobstart(a:argv, l:options)
     let l:job.pid = jobpid(l:job.id)
     return l:job
@@ -80,8 +84,8 @@ function! neopipe#editor#start_job(argv, on, outlives) abort
   " On stderr, a line such as ["ex", ...] would be executed in JSON mode.
   let l:options = {'in_mode': 'json', 'out_mode': 'json', 'err_mode': 'nl'}
   let l:options.stoponexit = a:outlives ? '' : 'term'
-  let l:options.out_cb = {_, message -> a:on.message(message)}
-  let l:options.err_cb = {_, line -> a:on.error(line)}
+  let l:options.out_cb = {_, message -> l:on.wake(add(l:on.queue, [l:on.tag, message]))}
+  let l:options.err_cb = {_, line -> l:on.error(line)}
   let l:options.close_cb = {_ -> s:OnVimEnd(l:job, {'closed': 1})}
   let l:options.exit_cb = {_, code -> s:OnVimEnd(l:job, {'code': code})}
   let l:job.id = job_start(a:argv, l:options)
@@ -97,16 +101,31 @@ function! s:OnVimEnd(job, news) abort
   endif
 endfunction
 
-function! s:OnNeovimData(job, id, data, stream) abort
-  let l:lines = [a:job.partial[a:stream] . a:data[0]] + a:data[1:]
-  let a:job.partial[a:stream] = remove(l:lines, -1)
-  for l:line in l:lines
-    if a:stream ==# 'stdout' && l:line =~# '^\[0,'
-      call a:job.on.message(json_decode(l:line)[1])
+" Neovim hands over reads, which may end in the middle of a line. Each step is
+" one statement, so that CTRL-C cannot cut it in two.
+function! s:JoinReads(stream) abort
+  while !empty(a:stream.reads)
+    call extend(a:stream.lines, [remove(a:stream.lines, -1) . remove(a:stream.reads[0], 0)] + remove(a:stream.reads, 0))
+  endwhile
+endfunction
+
+function! s:QueueMessages(on, stream, _) abort
+  call s:JoinReads(a:stream)
+  while len(a:stream.lines) > 1
+    if a:stream.lines[0] =~# '^\[0,'
+      call add(a:on.queue, [a:on.tag, json_decode(remove(a:stream.lines, 0))[1]])
     else
-      call a:job.on.error(l:line)
+      call a:on.error(remove(a:stream.lines, 0))
     endif
-  endfor
+  endwhile
+  call a:on.wake(0)
+endfunction
+
+function! s:ReportLines(on, stream, _) abort
+  call s:JoinReads(a:stream)
+  while len(a:stream.lines) > 1
+    call a:on.error(remove(a:stream.lines, 0))
+  endwhile
 endfunction
 
 function! neopipe#editor#job_runs(job) abort
@@ -216,7 +235,7 @@ function! neopipe#editor#new_buffer(name) abort
     return l:buffer
   endif
   let l:home = neopipe#window#remember()
-  noautocmd keepalt tabnew
+  noautocmd keepalt keepjumps tabnew
   noautocmd setlocal buftype=nofile bufhidden=hide noswapfile nobuflisted
   execute 'noautocmd silent keepalt file' fnameescape(a:name)
   let l:buffer = bufnr('%')

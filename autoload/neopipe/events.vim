@@ -1,6 +1,7 @@
 " What each event from the backend does to its session.
 
-" Returns 'again' when the event needs another turn.
+" Returns 'again' when the event needs another turn. CTRL-C can cause another
+" turn too, from any point, so handlers must bear being repeated.
 function! neopipe#events#apply(backend, event) abort
   let l:kind = a:event.event
   if l:kind ==# 'started'
@@ -23,7 +24,7 @@ function! s:BACKEND_EVENTS.hello(backend, event) abort
 endfunction
 
 function! s:BACKEND_EVENTS.gone(backend, event) abort
-  call remove(a:backend.groups, a:event.pid)
+  call filter(a:backend.groups, 'v:key != a:event.pid')
 endfunction
 
 function! s:BACKEND_EVENTS.error(backend, event) abort
@@ -34,7 +35,7 @@ function! s:BACKEND_EVENTS.died(backend, event) abort
   call neopipe#message#error(neopipe#backend#bury(a:backend))
   for l:session in values(neopipe#session#all())
     if l:session.backend is# a:backend
-      call extend(l:session, {'backend': {}, 'process': {}})
+      call neopipe#session#connect(l:session, {})
     endif
     for l:send in filter(values(l:session.sends), 'v:val.backend is# a:backend')
       let l:send.reported = 1
@@ -65,16 +66,24 @@ function! s:SESSION_EVENTS.started(session, event) abort
 endfunction
 
 function! s:SESSION_EVENTS.output(session, event) abort
-  try
-    let l:piece = {'open': a:event.open, 'bytes': a:event.bytes}
-    let l:lines = has_key(a:event, 'file') ? neopipe#spool#read(a:session.backend.spool, a:event.file) : a:event.lines
-    let l:piece.colors = len(l:lines) > a:event.count ? remove(l:lines, a:event.count, -1) : []
-    let l:piece.lines = l:lines
-  finally
-    " Now, so that the backend prepares more while these lines go in.
-    call neopipe#backend#control(a:session, {'do': 'ack'})
-  endtry
-  call a:session.current.on_output(a:session, l:piece)
+  if a:event.number > a:session.pieces + 1
+    call neopipe#message#error('output was lost: the editor dropped a message from the backend')
+  endif
+  let a:session.pieces = a:event.number
+  if has_key(a:event, 'file') && !has_key(a:event, 'lines')
+    try
+      let a:event.lines = neopipe#spool#read(a:session.backend.spool, a:event.file)
+    catch /^NeoPipe: /
+      call neopipe#message#exception()
+      call extend(a:event, {'lines': [], 'open': 0, 'bytes': 0})
+    endtry
+  endif
+  " Now, so that the backend prepares more while these lines go in.
+  call neopipe#backend#control(a:session, {'do': 'ack', 'number': a:event.number})
+  if !has_key(a:event, 'colors')
+    let a:event.colors = len(a:event.lines) > a:event.count ? remove(a:event.lines, a:event.count, -1) : []
+  endif
+  call a:session.current.on_output(a:session, a:event)
 endfunction
 
 function! s:SESSION_EVENTS.captured(session, event) abort
@@ -82,7 +91,9 @@ function! s:SESSION_EVENTS.captured(session, event) abort
 endfunction
 
 function! s:SESSION_EVENTS.done(session, event) abort
-  call s:Finish(a:session, a:session.sends[a:event.send], a:event)
+  if has_key(a:session.sends, a:event.send)
+    call s:Finish(a:session, a:session.sends[a:event.send], a:event)
+  endif
 endfunction
 
 function! s:SESSION_EVENTS.exited(session, event) abort
@@ -106,8 +117,8 @@ endfunction
 
 function! s:Finish(session, send, outcome) abort
   let a:send.outcome = a:outcome
-  call remove(a:session.sends, a:send.id)
   call a:send.on_done(a:session)
+  call remove(a:session.sends, a:send.id)
   call neopipe#status#changed()
   call neopipe#output#report_dropped(a:session.output)
   if !a:send.reported

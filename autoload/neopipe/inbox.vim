@@ -4,60 +4,66 @@
 let s:SLICE_SECONDS = 0.008
 let s:LOCKED_RETRY_MS = 20
 
+" [backend, event] pairs.
 let s:events = []
-let s:timer = 0
+let s:timer = {'id': 0, 'interval': -1}
 let s:draining = 0
 
-function! neopipe#inbox#add(backend, event) abort
-  call add(s:events, [a:backend, a:event])
-  if has_key(a:event, 'file')
+function! neopipe#inbox#queue() abort
+  return s:events
+endfunction
+
+function! neopipe#inbox#wake(...) abort
+  if s:timer.id || empty(s:events)
+    return
+  elseif has_key(s:events[-1][1], 'file')
     " Vim would run such callbacks back to back, and not look for keys.
     call s:Schedule(0)
-  elseif !s:timer
+  else
     call s:Drain()
   endif
 endfunction
 
-function! s:Schedule(delay) abort
-  if !s:timer
-    let s:timer = timer_start(a:delay, function('s:OnTimer'))
+" The timer repeats, so that a turn which CTRL-C cancels is made up for.
+function! s:Schedule(interval) abort
+  if a:interval != s:timer.interval
+    let s:timer = {'interval': a:interval, 'stopped': timer_stop(s:timer.id), 'id': a:interval < 0 ? 0 : timer_start(a:interval, function('s:Drain'), {'repeat': -1})}
   endif
 endfunction
 
-function! s:OnTimer(timer) abort
-  let s:timer = 0
-  call s:Drain()
-endfunction
-
-function! s:Drain() abort
+function! s:Drain(...) abort
   if s:draining
     return
-  elseif neopipe#editor#is_locked()
-    return s:Schedule(s:LOCKED_RETRY_MS)
   endif
-  let l:start = reltime()
   try
     let s:draining = 1
-    while !empty(s:events) && reltimefloat(reltime(l:start)) < s:SLICE_SECONDS
-      call s:ApplyFirst()
-    endwhile
+    call s:Schedule(s:ApplySlice())
+    call neopipe#message#flush()
+    call neopipe#editor#redraw_after_callback()
+  catch /^Vim:Interrupt$/
+    " The key was meant for the editor. The event stays first, and is resumed.
+    call feedkeys("\<C-C>", 'nt')
+    call s:Schedule(0)
   finally
     let s:draining = 0
-    if !empty(s:events)
-      call s:Schedule(0)
-    endif
   endtry
-  call neopipe#message#flush()
-  call neopipe#editor#redraw_after_callback()
 endfunction
 
-function! s:ApplyFirst() abort
-  try
-    if call('neopipe#events#apply', s:events[0]) is# 'again'
-      return
-    endif
-  catch /^\%(Vim:Interrupt\)\@!/
-    call neopipe#message#exception()
-  endtry
-  call remove(s:events, 0)
+" Returns the milliseconds until the next slice, or -1 if none is needed.
+function! s:ApplySlice() abort
+  if neopipe#editor#is_locked()
+    return s:LOCKED_RETRY_MS
+  endif
+  let l:start = reltime()
+  while !empty(s:events) && reltimefloat(reltime(l:start)) < s:SLICE_SECONDS
+    try
+      if call('neopipe#events#apply', s:events[0]) is# 'again'
+        continue
+      endif
+    catch /^\%(Vim:Interrupt\)\@!/
+      call neopipe#message#exception()
+    endtry
+    call remove(s:events, 0)
+  endwhile
+  return empty(s:events) ? -1 : 0
 endfunction

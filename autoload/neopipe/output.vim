@@ -40,14 +40,19 @@ function! s:Prepare(output, send) abort
   if !a:output.buffer || !bufloaded(a:output.buffer)
     call s:Create(a:output, a:send.title)
   elseif getbufvar(a:output.buffer, 'changedtick') != a:output.tick
-    let [l:count, l:size] = neopipe#editor#in_buffer(a:output.buffer, {-> [line('$'), line2byte(line('$') + 1) - 1]})
-    let l:count = l:count == 1 && getbufline(a:output.buffer, 1) ==# [''] ? 0 : l:count
+    let [l:count, l:size] = s:Measure(a:output.buffer)
     if l:count != a:output.ledger.lines
-      let a:output.ledger = neopipe#ledger#new(l:count, l:count ? l:size : 0)
+      let a:output.ledger = neopipe#ledger#new(l:count, l:size)
       let a:output.ledger.on_top = a:send.options.npipe_append ==# 'top'
     endif
     let a:output.tick = getbufvar(a:output.buffer, 'changedtick')
   endif
+endfunction
+
+" Returns the lines and the bytes.
+function! s:Measure(buffer) abort
+  let l:size = neopipe#editor#in_buffer(a:buffer, {-> [line('$'), line2byte(line('$') + 1) - 1]})
+  return l:size[0] == 1 && getbufline(a:buffer, 1) ==# [''] ? [0, 0] : l:size
 endfunction
 
 function! s:Create(output, title) abort
@@ -112,13 +117,16 @@ function! s:Delete(output, first, last) abort
   call neopipe#editor#delete_lines(a:output.buffer, a:first, a:last)
 endfunction
 
+" Starts {send}'s result in one go, unless it is started.
+function! neopipe#output#claim(session, send) abort
+  while a:session.output.owner isnot# a:send && neopipe#output#begin(a:session, a:send) is# 'again'
+  endwhile
+endfunction
+
 " A {piece} is {'lines', 'colors', 'bytes', 'open'}; an open last line is
 " replaced by the first line of the next piece.
 function! neopipe#output#add(session, send, piece) abort
-  if a:session.output.owner isnot# a:send
-    while neopipe#output#begin(a:session, a:send) is# 'again'
-    endwhile
-  endif
+  call neopipe#output#claim(a:session, a:send)
   call s:Edit(a:session.output, a:send, function('s:Add', [a:piece]))
   if a:session.output.ledger.colored
     call neopipe#color#paint(a:session.output)
@@ -127,47 +135,75 @@ endfunction
 
 function! s:Add(piece, output, send) abort
   let l:followers = s:Followers(a:output, a:send.options.npipe_append)
-  if empty(a:piece.lines)
+  if has_key(a:piece, 'plan')
+    call s:Resume(a:output, a:piece)
+  elseif empty(a:piece.lines)
     call s:EraseOpenLine(a:output, a:piece)
   else
-    call s:Separate(a:output, a:send.options)
-    call s:Write(a:output, a:piece)
-    call s:Trim(a:output, a:send.options.npipe_max_lines)
+    let a:piece.plan = s:Plan(a:output.ledger, a:piece, a:send.options)
+    call s:Write(a:output.buffer, a:piece, a:output.ledger.lines)
+    call neopipe#ledger#add_separator(a:output.ledger, a:piece.plan.separator)
+    call neopipe#ledger#add(a:output.ledger, a:piece, a:piece.plan.added + a:piece.plan.replaced)
   endif
+  call s:Trim(a:output, a:send.options.npipe_max_lines)
   for l:window in l:followers
     call neopipe#editor#in_window(l:window, function('s:ShowLine', [a:output.ledger.on_top ? 1 : '$']))
   endfor
 endfunction
 
-" Only now that the result has a line, so that empty results leave no trace.
-function! s:Separate(output, options) abort
-  let l:ledger = a:output.ledger
-  if l:ledger.lines && !l:ledger.current_lines && a:options.npipe_append !=# '' && !empty(a:options.npipe_sep)
-    call neopipe#editor#append_lines(a:output.buffer, l:ledger.on_top ? 0 : l:ledger.lines, a:options.npipe_sep)
-    call neopipe#ledger#add_separator(l:ledger, a:options.npipe_sep)
-  endif
+" Where a piece goes, settled before anything is changed. The separator comes
+" only with a result's first line, so that empty results leave no trace.
+function! s:Plan(ledger, piece, options) abort
+  let l:separates = a:ledger.lines && !a:ledger.current_lines && a:options.npipe_append !=# ''
+  let l:plan = {'separator': l:separates ? a:options.npipe_sep : [], 'on_top': a:ledger.on_top, 'written': 0}
+  call extend(l:plan, {'before': a:ledger.lines, 'replaced': a:ledger.open ? 1 : 0})
+  let l:plan.added = len(a:piece.lines) - l:plan.replaced
+  let l:plan.current_lines = a:ledger.current_lines + l:plan.added
+  let l:plan.after = neopipe#ledger#result_range(a:ledger)[1] + (a:ledger.on_top ? 0 : len(l:plan.separator))
+  return l:plan
 endfunction
 
-function! s:Write(output, piece) abort
-  let l:last = neopipe#ledger#result_range(a:output.ledger)[1]
+" Does what is left of a piece's plan in a buffer that has {count} lines.
+function! s:Write(buffer, piece, count) abort
+  let l:plan = a:piece.plan
+  if !empty(l:plan.separator) && a:count == l:plan.before
+    call neopipe#editor#append_lines(a:buffer, l:plan.on_top ? 0 : l:plan.before, l:plan.separator)
+  endif
+  let l:after = l:plan.after
   " An empty buffer has one line, which goes the way of an open one.
-  let l:replaces = a:output.ledger.open || !a:output.ledger.lines
-  call neopipe#ledger#add(a:output.ledger, a:piece)
-  if l:replaces
-    let l:last = max([l:last, 1])
-    call neopipe#editor#forget_highlights(a:output.buffer, l:last, l:last)
-    call setbufline(a:output.buffer, l:last, remove(a:piece.lines, 0))
+  if l:plan.replaced || !l:plan.before
+    let l:after = max([l:after, 1])
+    if !has_key(l:plan, 'first')
+      let l:plan.first = remove(a:piece.lines, 0)
+    endif
+    call neopipe#editor#forget_highlights(a:buffer, l:after, l:after)
+    call setbufline(a:buffer, l:after, l:plan.first)
   endif
-  if !empty(a:piece.lines)
-    call neopipe#editor#append_lines(a:output.buffer, l:last, a:piece.lines)
+  if !empty(a:piece.lines) && a:count < l:plan.before + len(l:plan.separator) + l:plan.added
+    call neopipe#editor#append_lines(a:buffer, l:after, a:piece.lines)
   endif
+  let l:plan.written = 1
+endfunction
+
+" CTRL-C stopped this piece halfway. The text is completed; the ledger is made
+" anew, which costs only the colours that were not painted yet.
+function! s:Resume(output, piece) abort
+  if !a:piece.plan.written
+    call s:Write(a:output.buffer, a:piece, s:Measure(a:output.buffer)[0])
+  endif
+  let [l:count, l:size] = s:Measure(a:output.buffer)
+  let l:current = min([a:piece.plan.current_lines, max([l:count, 1])])
+  let l:ledger = neopipe#ledger#new(max([l:count - l:current, 0]), l:size / max([l:count, 1]) * (l:count - l:current))
+  call neopipe#ledger#begin(l:ledger, a:piece.plan.on_top)
+  call neopipe#ledger#add(l:ledger, {'open': a:piece.open, 'bytes': l:size - l:ledger.bytes, 'colors': [], 'lines': []}, l:current)
+  let a:output.ledger = l:ledger
 endfunction
 
 function! s:EraseOpenLine(output, piece) abort
   let l:ledger = a:output.ledger
   if l:ledger.open
     let l:line = neopipe#ledger#result_range(l:ledger)[1]
-    call neopipe#ledger#add(l:ledger, a:piece)
+    call neopipe#ledger#add(l:ledger, a:piece, 0)
     let l:more = l:ledger.current_lines ? 0 : neopipe#ledger#remove_separator(l:ledger)
     call s:Delete(a:output, l:line - (l:ledger.on_top ? 0 : l:more), l:line + (l:ledger.on_top ? l:more : 0))
   endif

@@ -30,7 +30,7 @@ endfunction
 
 function! s:OnDone(session) abort dict
   let a:session.result = l:self
-  unlet l:self.range l:self.original
+  unlet! l:self.range l:self.original
 endfunction
 
 function! s:IsOpen(session) abort

@@ -63,7 +63,7 @@ function! neopipe#send#start(send, text) abort
   let l:backend = neopipe#backend#ensure()
   let l:text = s:Spool(l:backend, a:send, a:text)
   let l:session = neopipe#session#ensure()
-  let l:session.backend = l:backend
+  call neopipe#session#connect(l:session, l:backend)
   try
     call s:Show(l:session, a:send)
   catch
@@ -79,7 +79,7 @@ endfunction
 
 " Sends a range for a session that need not be the current window's.
 function! neopipe#send#in_background(session, send, range) abort
-  let a:session.backend = neopipe#backend#ensure()
+  call neopipe#session#connect(a:session, neopipe#backend#ensure())
   call s:Dispatch(a:session, a:send, s:Spool(a:session.backend, a:send, a:range))
 endfunction
 

@@ -52,6 +52,13 @@ function! neopipe#session#ensure() abort
   return l:session
 endfunction
 
+" {backend} is {} once it has died. A new one knows nothing of the session.
+function! neopipe#session#connect(session, backend) abort
+  if a:session.backend isnot# a:backend
+    call extend(a:session, {'backend': a:backend, 'process': {}, 'pieces': 0})
+  endif
+endfunction
+
 function! neopipe#session#announce(session) abort
   if exists('#User#NeoPipeDone')
     let s:announced = a:session

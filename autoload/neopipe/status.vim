@@ -59,12 +59,19 @@ endfunction
 function! neopipe#status#changed() abort
   let l:busy = !empty(filter(values(neopipe#session#all()), '!empty(v:val.sends)'))
   if l:busy && !s:ticker
-    let s:ticker = timer_start(s:TICK_MS, {_ -> s:Refresh() + neopipe#editor#redraw_after_callback()}, {'repeat': -1})
+    let s:ticker = timer_start(s:TICK_MS, function('s:Tick'), {'repeat': -1})
   elseif !l:busy && s:ticker
     call timer_stop(s:ticker)
     let s:ticker = 0
   endif
   call s:Refresh()
+endfunction
+
+function! s:Tick(timer) abort
+  " CTRL-C can cancel the wake-up that comes with an event.
+  call neopipe#inbox#wake()
+  call s:Refresh()
+  call neopipe#editor#redraw_after_callback()
 endfunction
 
 " Setting this option marks all status lines for the next redraw;

@@ -77,6 +77,8 @@ function! s:Hold(session, piece) abort dict
     return
   elseif a:session.output.owner is# l:self
     return neopipe#output#add(a:session, l:self, a:piece)
+  elseif get(l:self.held, -1) is# a:piece
+    return
   endif
   call add(l:self.held, a:piece)
   let l:self.held_bytes += a:piece.bytes
@@ -87,17 +89,17 @@ function! s:Hold(session, piece) abort dict
 endfunction
 
 function! s:OnDone(session) abort dict
-  if !l:self.stale && a:session.output.owner isnot# l:self
+  if !l:self.stale && (a:session.output.owner isnot# l:self || !empty(l:self.held))
     call s:Swap(a:session, l:self)
   endif
 endfunction
 
 function! s:Swap(session, run) abort
   let l:views = map(win_findbuf(a:session.output.buffer), '[v:val, neopipe#editor#in_window(v:val, function("winsaveview"))]')
-  while neopipe#output#begin(a:session, a:run) is# 'again'
-  endwhile
+  call neopipe#output#claim(a:session, a:run)
   while !empty(a:run.held)
-    call neopipe#output#add(a:session, a:run, remove(a:run.held, 0))
+    call neopipe#output#add(a:session, a:run, a:run.held[0])
+    call remove(a:run.held, 0)
   endwhile
   for [l:window, l:view] in l:views
     call neopipe#editor#in_window(l:window, function('winrestview', [l:view]))

@@ -3,8 +3,9 @@
 
 use crate::Result;
 use crate::feeder::Feeder;
+use crate::signals::Signals;
 use crate::sys::{self, Chunk, Interest};
-use nix::sys::signal::{SigSet, Signal, kill};
+use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use std::ffi::OsStr;
 use std::fs::File;
@@ -79,11 +80,17 @@ impl View {
 pub fn hold_window(backend: &str) -> Result<()> {
     let backend = backend.parse().ok().filter(|&pid| pid > 1).ok_or("--view needs a process id")?;
     sys::close_inherited_descriptors();
-    // A blocked signal whose default is to be ignored may be dropped, unless it has a handler.
-    signal_hook::flag::register(Signal::SIGWINCH as i32, std::sync::Arc::default())
-        .map_err(|error| sys::cause(&error))?;
-    let signals = SigSet::from(Signal::SIGWINCH);
-    signals.thread_block().map_err(|error| error.desc())?;
-    while kill(Pid::from_raw(backend), Signal::SIGWINCH).is_ok() && signals.wait().is_ok() {}
+    let mut signals = Signals::install().map_err(|error| sys::cause(&error))?;
+    let mut resized = true;
+    while !signals.editor_is_gone() {
+        if resized {
+            let _ = kill(Pid::from_raw(backend), Signal::SIGWINCH);
+        }
+        let mut interest = Interest::default();
+        signals.interest(&mut interest);
+        interest.wait();
+        signals.drain();
+        resized = signals.take_resize();
+    }
     Ok(())
 }

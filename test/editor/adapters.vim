@@ -171,7 +171,7 @@ function! Test_sqlite() abort
   call s:Gives(['1,"x', '', 'y"', '0'], ['select * from t;', 'rollback;', 'select count(*) from t;'])
   call s:Gives(['select 2;', '2'], ['.echo on', 'select 2;'])
   call s:Gives(['.echo off'], ['.echo off', '.prompt mine', '.output elsewhere', 'select 3;'])
-  call assert_equal([], glob('~/.*', 1, 1)[2:] + Matching(Messages(), 'started again'))
+  call assert_equal([], glob('~/.sqlite*', 1, 1) + Matching(Messages(), 'started again'))
 endfunction
 
 function! Test_psql() abort

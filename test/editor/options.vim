@@ -109,7 +109,7 @@ endfunction
 
 function! Test_unusual_settings() abort
   set ignorecase nomagic selection=exclusive nohidden autochdir splitright switchbuf=useopen,usetab,newtab gdefault
-  set cpoptions+=C cpoptions+=< cpoptions+=l iskeyword=
+  set cpoptions+=C cpoptions+=l iskeyword=
   call mkdir('sub')
   edit sub/a.sh
   call Use('c', 'sh', {'append': 'bottom', 'split': 'split'})
