@@ -1,7 +1,7 @@
 " The public functions. Everything under autoload/neopipe/ is private.
 
 function! neopipe#pipe(first, last) abort
-  call neopipe#message#guard('neopipe#send#range', a:first, a:last, '')
+  call neopipe#message#guard('neopipe#send#between', a:first, a:last)
 endfunction
 
 function! neopipe#send(lines) abort

@@ -169,10 +169,16 @@ impl Outflow {
     }
 
     fn deliver(&mut self, io: &mut Io) {
+        // After a full batch more is coming, and the open line would only be replaced.
+        let with_open_line = self.has_room();
         let pause = self.renderer.page.open_line().len() / OPEN_LINE_BYTES_PER_MS;
         self.open_line_due = Instant::now() + Duration::from_millis(pause as u64);
         let number = self.delivered + 1;
-        match self.renderer.page.drain(|batch| emit_batch(self.session, number, &batch, io)) {
+        match self
+            .renderer
+            .page
+            .drain(with_open_line, |batch| emit_batch(self.session, number, &batch, io))
+        {
             Ok(file) => {
                 self.delivered = number;
                 self.unacknowledged.push_back(file);
@@ -228,9 +234,13 @@ fn emit_batch(
         Some(file) => Payload::File(file.name()),
         None => Payload::Lines(inline.as_deref().unwrap_or("").split_terminator('\n').collect()),
     };
-    io.channel.emit(
-        session,
-        &Event::Output { number, payload, count: batch.count, bytes, open: batch.open },
-    );
+    let [text, others @ ..] = batch.parts;
+    // `:read` would drop a byte-order mark, or ask for an encryption key.
+    let readable = file.is_some()
+        && others.iter().all(|part| part.is_empty())
+        && str::from_utf8(text)
+            .is_ok_and(|text| !text.starts_with('\u{feff}') && !text.starts_with("VimCrypt"));
+    let (count, open) = (batch.count, batch.open);
+    io.channel.emit(session, &Event::Output { number, payload, count, bytes, open, readable });
     Ok(file)
 }

@@ -204,6 +204,8 @@ pub enum Event<'a> {
         count: usize,
         bytes: usize,
         open: bool,
+        /// The file holds only text, which `:read` takes exactly as it is.
+        readable: bool,
     },
     Captured {
         send: SendId,

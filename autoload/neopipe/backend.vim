@@ -101,7 +101,7 @@ endfunction
 
 " JSON strings are byte-exact only for ASCII.
 function! neopipe#backend#bytes(text) abort
-  if a:text !~# '[^\x01-\x7f]' && strchars(a:text) == len(a:text)
+  if a:text !~# '\%#=1[^\x01-\x7f]' && strchars(a:text) == len(a:text)
     return a:text
   endif
   return map(range(len(a:text)), 'char2nr(a:text[v:val])')

@@ -2,7 +2,8 @@
 " slower than appending.
 
 " Lines painted beyond the view, on each side.
-let s:MARGIN = 100
+let s:MARGIN = 60
+let s:FLOOD_PAINT_MS = 200
 " With this many groups, new styles keep only their foreground (256 more at most).
 let s:MAX_GROUPS = 500
 " A line is painted in one go, so this bounds the pause.
@@ -13,31 +14,40 @@ let s:BASIC_COLORS = split('000000 cd0000 00cd00 cdcd00 0000ee cd00cd 00cdcd e5e
 " Style number (see src/render/style.rs): highlight group.
 let s:groups = {}
 
+" A few new lines are painted at once, a flood only now and then.
+function! neopipe#color#paint_soon(output, new_lines) abort
+  if a:new_lines <= s:MARGIN
+    call neopipe#color#paint(a:output)
+  elseif empty(timer_info(a:output.paint_timer))
+    let a:output.paint_timer = timer_start(s:FLOOD_PAINT_MS, {_ -> neopipe#color#paint(a:output)})
+  endif
+endfunction
+
 function! neopipe#color#paint(output) abort
   if getbufvar(a:output.buffer, 'changedtick') != a:output.tick
     " The user has edited the text; the colours may no longer fit it.
     return
   endif
   for l:window in win_findbuf(a:output.buffer)
-    let l:top = neopipe#editor#in_window(l:window, function('line', ['w0']))
-    for [l:line, l:spans] in neopipe#ledger#take_colors(a:output.ledger, l:top - s:MARGIN, l:top + &lines + s:MARGIN)
-      let l:numbers = map(split(l:spans)[: 3 * s:MAX_SPANS - 1], 'str2nr(v:val)')
-      for l:at in range(0, len(l:numbers) - 1, 3)
-        call s:PaintSpan(a:output.buffer, l:line, l:numbers[l:at : l:at + 2])
+    let [l:top, l:height] = neopipe#editor#in_window(l:window, {-> [line('w0'), winheight(0)]})
+    for [l:line, l:spans] in neopipe#ledger#take_colors(a:output.ledger, l:top - s:MARGIN, l:top + l:height + s:MARGIN)
+      for [l:column, l:length, l:style] in json_decode('[' . l:spans . ']')[: s:MAX_SPANS]
+        " A line that the user has shortened just stays plain.
+        silent! call neopipe#editor#highlight(a:output.buffer, l:line, l:column, l:length, get(s:groups, l:style) is# 0 ? s:NewGroup(l:style) : s:groups[l:style])
       endfor
     endfor
   endfor
   let a:output.tick = getbufvar(a:output.buffer, 'changedtick')
 endfunction
 
-function! s:PaintSpan(buffer, line, span) abort
-  let l:style = has_key(s:groups, a:span[2]) || len(s:groups) < s:MAX_GROUPS ? a:span[2] : a:span[2] % 512
+function! s:NewGroup(style) abort
+  let l:style = len(s:groups) < s:MAX_GROUPS ? a:style : a:style % 512
   if !has_key(s:groups, l:style)
     let s:groups[l:style] = 'NeoPipeColor' . l:style
     call s:Define(l:style)
+    call neopipe#editor#register_highlight(s:groups[l:style])
   endif
-  " A line that the user has shortened just stays plain.
-  silent! call neopipe#editor#highlight(a:buffer, a:line, a:span[0], a:span[1], s:groups[l:style])
+  return s:groups[l:style]
 endfunction
 
 function! s:Define(style) abort

@@ -1,6 +1,7 @@
 " Every difference between Vim 8.0, later Vims and Neovim.
 
 let s:nvim = has('nvim')
+let s:has_jobs = s:nvim || (has('job') && has('timers') && has('lambda') && has('patch-8.0.1453'))
 let s:has_win_execute = exists('*win_execute')
 let s:edits_any_buffer = exists('*deletebufline')
 let s:has_colors = s:nvim || (has('textprop') && exists('*prop_add'))
@@ -15,7 +16,7 @@ function! neopipe#editor#describe() abort
 endfunction
 
 function! neopipe#editor#require_jobs() abort
-  if !s:nvim && !(has('job') && has('timers') && has('lambda') && has('patch-8.0.1453'))
+  if !s:has_jobs
     throw 'NeoPipe: needs Vim 8.0.1453 or later with +job and +timers, or Neovim; see :version'
   elseif has('win32')
     throw 'NeoPipe: native Windows is not supported; use WSL'
@@ -250,14 +251,17 @@ function! neopipe#editor#has_colors() abort
   return s:has_colors
 endfunction
 
+function! neopipe#editor#register_highlight(group) abort
+  if !s:nvim && empty(prop_type_get(a:group))
+    call prop_type_add(a:group, {'highlight': a:group})
+  endif
+endfunction
+
 " {column} counts bytes from 0.
 function! neopipe#editor#highlight(buffer, line, column, length, group) abort
   if s:nvim
     let l:mark = {'end_col': a:column + a:length, 'hl_group': a:group}
     return nvim_buf_set_extmark(a:buffer, s:namespace, a:line - 1, a:column, l:mark)
-  endif
-  if empty(prop_type_get(a:group))
-    call prop_type_add(a:group, {'highlight': a:group})
   endif
   call prop_add(a:line, a:column + 1, {'bufnr': a:buffer, 'length': a:length, 'type': a:group})
 endfunction

@@ -70,20 +70,13 @@ function! s:SESSION_EVENTS.output(session, event) abort
     call neopipe#message#error('output was lost: the editor dropped a message from the backend')
   endif
   let a:session.pieces = a:event.number
-  if has_key(a:event, 'file') && !has_key(a:event, 'lines')
-    try
-      let a:event.lines = neopipe#spool#read(a:session.backend.spool, a:event.file)
-    catch /^NeoPipe: /
-      call neopipe#message#exception()
-      call extend(a:event, {'lines': [], 'open': 0, 'bytes': 0})
-    endtry
-  endif
-  " Now, so that the backend prepares more while these lines go in.
+  let a:event.folder = a:session.backend.spool
+  try
+    call a:session.current.on_output(a:session, a:event)
+  catch /^\%(Vim:Interrupt\)\@!/
+    call neopipe#message#exception()
+  endtry
   call neopipe#backend#control(a:session, {'do': 'ack', 'number': a:event.number})
-  if !has_key(a:event, 'colors')
-    let a:event.colors = len(a:event.lines) > a:event.count ? remove(a:event.lines, a:event.count, -1) : []
-  endif
-  call a:session.current.on_output(a:session, a:event)
 endfunction
 
 function! s:SESSION_EVENTS.captured(session, event) abort
@@ -120,7 +113,7 @@ function! s:Finish(session, send, outcome) abort
   call a:send.on_done(a:session)
   call remove(a:session.sends, a:send.id)
   call neopipe#status#changed()
-  call neopipe#output#report_dropped(a:session.output)
+  call neopipe#output#settle(a:session.output)
   if !a:send.reported
     call s:Report(a:send)
   endif

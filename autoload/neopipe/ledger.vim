@@ -27,9 +27,6 @@ function! neopipe#ledger#result_range(ledger) abort
 endfunction
 
 function! neopipe#ledger#add_separator(ledger, lines) abort
-  if empty(a:lines)
-    return
-  endif
   let l:block = {'lines': len(a:lines), 'bytes': len(join(a:lines)) + 1, 'colors': [], 'separator': 1}
   call insert(a:ledger.older, l:block, a:ledger.on_top ? 0 : len(a:ledger.older))
   call s:Count(a:ledger, l:block.lines, l:block.bytes, 0)
@@ -46,22 +43,21 @@ function! neopipe#ledger#remove_separator(ledger) abort
   return l:block.lines
 endfunction
 
-" Takes back the open line, if any, and adds a piece of {count} lines.
-function! neopipe#ledger#add(ledger, piece, count) abort
+" Takes back the open line, if any, and adds a piece of output.
+function! neopipe#ledger#add(ledger, piece) abort
   if a:ledger.open
     call s:Count(a:ledger, -1, -remove(a:ledger.current, -1).bytes, 1)
   endif
-  let a:ledger.open = a:piece.open
-  let a:ledger.colored = a:ledger.colored || !empty(a:piece.colors)
-  call s:Count(a:ledger, a:count, a:piece.bytes, 1)
-  let l:block = {'lines': a:count, 'bytes': a:piece.bytes, 'colors': a:piece.colors}
+  let l:block = {'lines': a:piece.count, 'bytes': a:piece.bytes, 'colors': get(a:piece, 'colors', [])}
+  let [a:ledger.open, a:ledger.colored] = [a:piece.open ? 1 : 0, a:ledger.colored || !empty(l:block.colors)]
+  call s:Count(a:ledger, l:block.lines, l:block.bytes, 1)
   if !a:piece.open
     return s:Append(a:ledger.current, l:block)
   endif
   " The open line is a block of its own, so that it can be taken back.
-  let l:size = a:count == 1 ? a:piece.bytes : len(get(a:piece.lines, -1, ''))
+  let l:size = l:block.lines == 1 ? l:block.bytes : len(get(a:piece, 'lines', [''])[-1])
   let l:open = {'lines': 1, 'bytes': l:size, 'colors': empty(l:block.colors) ? [] : remove(l:block.colors, -1, -1)}
-  call s:Append(a:ledger.current, extend(l:block, {'lines': a:count - 1, 'bytes': a:piece.bytes - l:size}))
+  call s:Append(a:ledger.current, extend(l:block, {'lines': l:block.lines - 1, 'bytes': l:block.bytes - l:size}))
   call add(a:ledger.current, l:open)
 endfunction
 

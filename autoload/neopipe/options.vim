@@ -38,6 +38,8 @@ let s:IGNORED = {
       \ '': ['npipe_com', 'npipe_marker', 'npipe_adapter', 'npipe_encoding', 'npipe_tty'],
       \ 't': ['npipe_ft', 'npipe_append', 'npipe_sep'],
       \ }
+let s:NAMES = keys(s:OPTIONS)
+let s:memo = {'state': []}
 let s:DEFAULTS = map(copy(s:OPTIONS), 'v:val[0]')
 
 function! s:IsWords(value) abort
@@ -53,9 +55,9 @@ endfunction
 " 'w:', 'b:', 'g:' or 'the projection'. Pass 0 to leave out 'w:'.
 function! neopipe#options#look_up(with_window) abort
   let l:found = {}
-  let l:projected = neopipe#projection#values(keys(s:OPTIONS))
+  let l:projected = neopipe#projection#values(s:NAMES)
   for [l:scope, l:values] in [['g:', g:], ['the projection', l:projected], ['b:', b:], ['w:', a:with_window ? w: : {}]]
-    for l:name in filter(keys(s:OPTIONS), 'has_key(l:values, v:val)')
+    for l:name in filter(copy(s:NAMES), 'has_key(l:values, v:val)')
       let l:found[l:name] = [l:values[l:name], l:scope]
     endfor
   endfor
@@ -65,7 +67,19 @@ endfunction
 " Returns every option's value, and what was found in .found. A {command}
 " that is not empty stands in for npipe_com, with type 's'.
 function! neopipe#options#resolve(command) abort
-  let l:options = copy(s:DEFAULTS)
+  " Once all that is set is pinned, the outcome is the same for send after send.
+  let l:state = map(copy(s:NAMES), 'has_key(w:, v:val) ? string(w:[v:val]) : has_key(b:, v:val) || has_key(g:, v:val)')
+  if a:command !=# '' || index(l:state, 1) >= 0 || !empty(get(b:, 'projectionist'))
+    return s:Resolve(a:command)
+  elseif l:state !=# s:memo.state || s:memo.options.npipe_type ==# ''
+    let s:memo = {'options': s:Resolve(''), 'state': l:state}
+  endif
+  return copy(s:memo.options)
+endfunction
+
+function! s:Resolve(command) abort
+  " Copies share .derived, where others keep what they work out from the options.
+  let l:options = extend({'derived': {}}, s:DEFAULTS)
   let l:options.found = neopipe#options#look_up(1)
   let l:type = a:command !=# '' ? 's' : s:Type(l:options.found)
   let l:ignored = a:command !=# '' ? ['npipe_com'] : get(s:IGNORED, l:type, [])
@@ -118,11 +132,9 @@ endfunction
 
 " Copies what was found to the window, and notes where it came from.
 function! neopipe#options#pin(session, options) abort
-  for [l:name, l:entry] in items(a:options.found)
-    if l:entry[1] !=# 'w:'
-      let w:[l:name] = deepcopy(l:entry[0])
-      let a:session.pinned[l:name] = deepcopy(l:entry)
-    endif
+  for [l:name, l:entry] in filter(items(a:options.found), 'v:val[1][1] !=# "w:"')
+    let w:[l:name] = deepcopy(l:entry[0])
+    let a:session.pinned[l:name] = deepcopy(l:entry)
   endfor
 endfunction
 

@@ -3,11 +3,13 @@
 let s:MAX_BYTES = 256 * 1024 * 1024
 " Deleting this many lines takes a few milliseconds.
 let s:LINES_PER_DELETE = 20000
+" Drawing a wrapped line of this size takes 10 ms, and of 10 MB a second.
+let s:UNWRAP_BYTES = 100000
 let s:DROP_REPORT_MS = 1000
 
 function! neopipe#output#new(session_id) abort
   let l:output = {'session': a:session_id, 'buffer': 0, 'tick': 0, 'ledger': neopipe#ledger#new(0, 0)}
-  return extend(l:output, {'owner': {}, 'filetype': '', 'dropped': 0, 'reported': 0, 'report_timer': 0})
+  return extend(l:output, {'owner': {}, 'filetype': '', 'dropped': 0, 'reported': 0, 'report_timer': 0, 'paint_timer': 0})
 endfunction
 
 function! neopipe#output#max_bytes() abort
@@ -40,7 +42,7 @@ function! s:Prepare(output, send) abort
   if !a:output.buffer || !bufloaded(a:output.buffer)
     call s:Create(a:output, a:send.title)
   elseif getbufvar(a:output.buffer, 'changedtick') != a:output.tick
-    let [l:count, l:size] = s:Measure(a:output.buffer)
+    let [l:count, l:size] = neopipe#piece#measure(a:output.buffer)
     if l:count != a:output.ledger.lines
       let a:output.ledger = neopipe#ledger#new(l:count, l:size)
       let a:output.ledger.on_top = a:send.options.npipe_append ==# 'top'
@@ -49,19 +51,11 @@ function! s:Prepare(output, send) abort
   endif
 endfunction
 
-" Returns the lines and the bytes.
-function! s:Measure(buffer) abort
-  let l:size = neopipe#editor#in_buffer(a:buffer, {-> [line('$'), line2byte(line('$') + 1) - 1]})
-  return l:size[0] == 1 && getbufline(a:buffer, 1) ==# [''] ? [0, 0] : l:size
-endfunction
-
 function! s:Create(output, title) abort
   call neopipe#window#wipe(a:output.buffer)
   let l:buffer = neopipe#editor#new_buffer(neopipe#window#buffer_name(a:title))
-  for [l:name, l:value] in items({'bufhidden': 'hide', 'modeline': 0, 'undolevels': -1, 'undofile': 0, 'modifiable': 1})
-    call setbufvar(l:buffer, '&' . l:name, l:value)
-  endfor
-  call setbufvar(l:buffer, 'neopipe_shows', a:output.session)
+  call neopipe#editor#in_buffer(l:buffer, {-> execute('setlocal bufhidden=hide modifiable nomodeline noundofile undolevels=-1')})
+  call extend(getbufvar(l:buffer, ''), {'neopipe_shows': a:output.session})
   call extend(a:output, {'buffer': l:buffer, 'filetype': '', 'ledger': neopipe#ledger#new(0, 0)})
   let a:output.tick = getbufvar(l:buffer, 'changedtick')
 endfunction
@@ -104,17 +98,13 @@ function! s:ClearSome(output, send) abort
   let l:count = a:output.ledger.lines
   let l:kept = max([l:count - s:LINES_PER_DELETE, 0])
   if l:count
-    call s:Delete(a:output, l:kept + 1, l:count)
+    " From the top: finding a line costs Vim more the further down it is.
+    call neopipe#piece#delete(a:output.buffer, 1, l:count - l:kept)
   endif
   let l:colored = l:kept && a:output.ledger.colored
   let a:output.ledger = extend(neopipe#ledger#new(l:kept, 0), {'colored': l:colored})
   call extend(a:output, {'dropped': 0, 'reported': 0})
   return l:kept ? 'again' : ''
-endfunction
-
-function! s:Delete(output, first, last) abort
-  call neopipe#editor#forget_highlights(a:output.buffer, a:first, a:last)
-  call neopipe#editor#delete_lines(a:output.buffer, a:first, a:last)
 endfunction
 
 " Starts {send}'s result in one go, unless it is started.
@@ -123,90 +113,34 @@ function! neopipe#output#claim(session, send) abort
   endwhile
 endfunction
 
-" A {piece} is {'lines', 'colors', 'bytes', 'open'}; an open last line is
-" replaced by the first line of the next piece.
 function! neopipe#output#add(session, send, piece) abort
   call neopipe#output#claim(a:session, a:send)
   call s:Edit(a:session.output, a:send, function('s:Add', [a:piece]))
   if a:session.output.ledger.colored
-    call neopipe#color#paint(a:session.output)
+    call neopipe#color#paint_soon(a:session.output, a:piece.count)
+  endif
+endfunction
+
+" Catches up with what was put off while a result streamed in.
+function! neopipe#output#settle(output) abort
+  call s:ReportDropped(a:output)
+  if a:output.ledger.colored
+    call neopipe#color#paint(a:output)
   endif
 endfunction
 
 function! s:Add(piece, output, send) abort
   let l:followers = s:Followers(a:output, a:send.options.npipe_append)
-  if has_key(a:piece, 'plan')
-    call s:Resume(a:output, a:piece)
-  elseif empty(a:piece.lines)
-    call s:EraseOpenLine(a:output, a:piece)
-  else
-    let a:piece.plan = s:Plan(a:output.ledger, a:piece, a:send.options)
-    call s:Write(a:output.buffer, a:piece, a:output.ledger.lines)
-    call neopipe#ledger#add_separator(a:output.ledger, a:piece.plan.separator)
-    call neopipe#ledger#add(a:output.ledger, a:piece, a:piece.plan.added + a:piece.plan.replaced)
+  call neopipe#piece#write(a:output, a:piece, a:send.options)
+  if a:output.ledger.lines > a:send.options.npipe_max_lines || a:output.ledger.bytes > s:MAX_BYTES
+    call s:Trim(a:output, a:send.options.npipe_max_lines)
   endif
-  call s:Trim(a:output, a:send.options.npipe_max_lines)
+  if a:piece.bytes > s:UNWRAP_BYTES * min([max([a:piece.count, 1]), 10])
+    call map(win_findbuf(a:output.buffer), 'neopipe#editor#in_window(v:val, {-> execute("setlocal nowrap")})')
+  endif
   for l:window in l:followers
     call neopipe#editor#in_window(l:window, function('s:ShowLine', [a:output.ledger.on_top ? 1 : '$']))
   endfor
-endfunction
-
-" Where a piece goes, settled before anything is changed. The separator comes
-" only with a result's first line, so that empty results leave no trace.
-function! s:Plan(ledger, piece, options) abort
-  let l:separates = a:ledger.lines && !a:ledger.current_lines && a:options.npipe_append !=# ''
-  let l:plan = {'separator': l:separates ? a:options.npipe_sep : [], 'on_top': a:ledger.on_top, 'written': 0}
-  call extend(l:plan, {'before': a:ledger.lines, 'replaced': a:ledger.open ? 1 : 0})
-  let l:plan.added = len(a:piece.lines) - l:plan.replaced
-  let l:plan.current_lines = a:ledger.current_lines + l:plan.added
-  let l:plan.after = neopipe#ledger#result_range(a:ledger)[1] + (a:ledger.on_top ? 0 : len(l:plan.separator))
-  return l:plan
-endfunction
-
-" Does what is left of a piece's plan in a buffer that has {count} lines.
-function! s:Write(buffer, piece, count) abort
-  let l:plan = a:piece.plan
-  if !empty(l:plan.separator) && a:count == l:plan.before
-    call neopipe#editor#append_lines(a:buffer, l:plan.on_top ? 0 : l:plan.before, l:plan.separator)
-  endif
-  let l:after = l:plan.after
-  " An empty buffer has one line, which goes the way of an open one.
-  if l:plan.replaced || !l:plan.before
-    let l:after = max([l:after, 1])
-    if !has_key(l:plan, 'first')
-      let l:plan.first = remove(a:piece.lines, 0)
-    endif
-    call neopipe#editor#forget_highlights(a:buffer, l:after, l:after)
-    call setbufline(a:buffer, l:after, l:plan.first)
-  endif
-  if !empty(a:piece.lines) && a:count < l:plan.before + len(l:plan.separator) + l:plan.added
-    call neopipe#editor#append_lines(a:buffer, l:after, a:piece.lines)
-  endif
-  let l:plan.written = 1
-endfunction
-
-" CTRL-C stopped this piece halfway. The text is completed; the ledger is made
-" anew, which costs only the colours that were not painted yet.
-function! s:Resume(output, piece) abort
-  if !a:piece.plan.written
-    call s:Write(a:output.buffer, a:piece, s:Measure(a:output.buffer)[0])
-  endif
-  let [l:count, l:size] = s:Measure(a:output.buffer)
-  let l:current = min([a:piece.plan.current_lines, max([l:count, 1])])
-  let l:ledger = neopipe#ledger#new(max([l:count - l:current, 0]), l:size / max([l:count, 1]) * (l:count - l:current))
-  call neopipe#ledger#begin(l:ledger, a:piece.plan.on_top)
-  call neopipe#ledger#add(l:ledger, {'open': a:piece.open, 'bytes': l:size - l:ledger.bytes, 'colors': [], 'lines': []}, l:current)
-  let a:output.ledger = l:ledger
-endfunction
-
-function! s:EraseOpenLine(output, piece) abort
-  let l:ledger = a:output.ledger
-  if l:ledger.open
-    let l:line = neopipe#ledger#result_range(l:ledger)[1]
-    call neopipe#ledger#add(l:ledger, a:piece, 0)
-    let l:more = l:ledger.current_lines ? 0 : neopipe#ledger#remove_separator(l:ledger)
-    call s:Delete(a:output, l:line - (l:ledger.on_top ? 0 : l:more), l:line + (l:ledger.on_top ? l:more : 0))
-  endif
 endfunction
 
 function! s:Trim(output, max_lines) abort
@@ -216,20 +150,20 @@ function! s:Trim(output, max_lines) abort
     if empty(l:range)
       break
     endif
-    call s:Delete(a:output, l:range[0], l:range[1])
+    call neopipe#piece#delete(a:output.buffer, l:range[0], l:range[1])
     let a:output.dropped += l:range[1] - l:range[0] + 1
   endwhile
   if a:output.dropped > l:before
     " A flood is reported when it starts and when it rests; the status line counts along.
     if !a:output.reported
-      call neopipe#output#report_dropped(a:output)
+      call s:ReportDropped(a:output)
     endif
     call timer_stop(a:output.report_timer)
-    let a:output.report_timer = timer_start(s:DROP_REPORT_MS, {_ -> neopipe#message#guard('neopipe#output#report_dropped', a:output)})
+    let a:output.report_timer = timer_start(s:DROP_REPORT_MS, {_ -> neopipe#message#guard('neopipe#output#settle', a:output)})
   endif
 endfunction
 
-function! neopipe#output#report_dropped(output) abort
+function! s:ReportDropped(output) abort
   if a:output.dropped > a:output.reported
     let a:output.reported = a:output.dropped
     let l:lines = neopipe#message#count(a:output.dropped, 'old line')

@@ -3,14 +3,16 @@
 let s:cpoptions = &cpoptions
 set cpoptions&vim
 
-let s:MODES = {'': 'echo', 's': 'once', 'c': 'repl', 't': 'terminal'}
-let s:MAX_LABEL = 40
 let s:sends_made = 0
 
 function! neopipe#send#range(first, last, command) abort
-  let l:range = sort(map([a:first, a:last], 's:LineNumber(v:val)'), 'n')
-  let l:send = neopipe#send#new(neopipe#options#resolve(a:command), l:range[0])
-  call neopipe#send#start(l:send, l:range)
+  let l:first = max([a:first, 1])
+  call neopipe#send#start(neopipe#send#new(neopipe#options#resolve(a:command), l:first), [l:first, a:last])
+endfunction
+
+" For a script's arguments, which may be anything.
+function! neopipe#send#between(first, last) abort
+  call call('neopipe#send#range', sort([s:LineNumber(a:first), s:LineNumber(a:last)], 'n') + [''])
 endfunction
 
 function! s:LineNumber(line) abort
@@ -35,14 +37,14 @@ endfunction
 " hooks. A .silent one fires no event; a .reported one needs no message.
 function! neopipe#send#new(options, line) abort
   let l:name = &buftype ==# '' && @% !=# '' ? expand('%:p') : '<buffer ' . bufnr('%') . '>'
-  let l:send = {
-        \ 'options': a:options, 'label': s:Label(a:options), 'command': s:Command(a:options),
+  let l:command = neopipe#command#describe(a:options)
+  return {
+        \ 'options': a:options, 'label': l:command.label, 'command': l:command.request,
         \ 'origin': {'buffer': bufnr('%'), 'line': a:line, 'name': l:name},
         \ 'title': @% ==# '' ? '[No Name]' : expand('%:t'), 'directory': getcwd(),
         \ 'capture': v:false, 'silent': 0, 'reported': 0,
         \ 'on_begin': function('s:OnBegin'), 'on_output': function('s:OnOutput'), 'on_done': {_ -> 0},
         \ }
-  return l:send
 endfunction
 
 function! s:OnBegin(session) abort dict
@@ -111,45 +113,12 @@ function! s:Dispatch(session, send, text) abort
         \ 'origin': {'name': neopipe#backend#bytes(a:send.origin.name), 'line': a:send.origin.line},
         \ 'directory': neopipe#backend#bytes(a:send.directory),
         \ 'columns': l:width >= 20 && a:session.output.buffer ? l:width : &columns, 'rows': &lines,
-        \ 'color': s:Bool(a:send.options.npipe_color && neopipe#editor#has_colors()),
-        \ 'capture': a:send.capture, 'aside': s:Bool(a:send.options.aside),
+        \ 'color': a:send.options.npipe_color && neopipe#editor#has_colors() ? v:true : v:false,
+        \ 'capture': a:send.capture, 'aside': a:send.options.aside ? v:true : v:false,
         \ })
   if len(a:session.sends) > 1
     call neopipe#status#changed()
   endif
-endfunction
-
-function! s:Bool(value) abort
-  return a:value ? v:true : v:false
-endfunction
-
-function! s:Command(options) abort
-  let l:command = {'mode': s:MODES[a:options.npipe_type]}
-  if a:options.npipe_type ==# ''
-    return l:command
-  endif
-  let l:is_list = type(a:options.npipe_com) == v:t_list
-  return extend(l:command, {
-        \ 'argv': map(l:is_list ? copy(a:options.npipe_com) : s:Shell(), 'neopipe#backend#bytes(v:val)'),
-        \ 'script': l:is_list ? v:null : neopipe#backend#bytes(a:options.npipe_com),
-        \ 'tty': s:Bool(a:options.npipe_tty < 0 ? a:options.npipe_type ==# 'c' : a:options.npipe_tty),
-        \ 'adapter': a:options.npipe_adapter, 'marker': neopipe#backend#bytes(a:options.npipe_marker),
-        \ 'encoding': a:options.npipe_encoding, 'editor_encoding': &encoding,
-        \ })
-endfunction
-
-" 'shell' may hold arguments, and spaces in quotes or after a backslash.
-function! s:Shell() abort
-  let l:shell = &shell =~# '\s' && executable(&shell) ? escape(&shell, ' \') : &shell
-  let l:words = []
-  call substitute(l:shell . ' ' . &shellcmdflag, '\%(\\.\|"[^"]*"\|\S\)\+', '\=len(add(l:words, submatch(0)))', 'g')
-  return map(l:words, {_, word -> substitute(word, '\\\(.\)\|"', '\1', 'g')})
-endfunction
-
-function! s:Label(options) abort
-  let l:com = a:options.npipe_type ==# '' ? 'echo' : a:options.npipe_com
-  let l:label = strtrans(tr(type(l:com) == v:t_list ? join(l:com) : l:com, "\n", ' '))
-  return strchars(l:label) > s:MAX_LABEL ? strcharpart(l:label, 0, s:MAX_LABEL - 3) . '...' : l:label
 endfunction
 
 let &cpoptions = s:cpoptions

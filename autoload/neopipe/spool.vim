@@ -85,6 +85,16 @@ function! s:WriteRange(first, last, path) abort
   endtry
 endfunction
 
+" Gives a piece of output its .lines and .colors.
+function! neopipe#spool#load(piece) abort
+  if !has_key(a:piece, 'lines')
+    let a:piece.lines = neopipe#spool#read(a:piece.folder, a:piece.file)
+  endif
+  if !has_key(a:piece, 'colors')
+    let a:piece.colors = len(a:piece.lines) > a:piece.count ? remove(a:piece.lines, a:piece.count, -1) : []
+  endif
+endfunction
+
 " Reads a file of the backend's, which removes it when told that we have it.
 function! neopipe#spool#read(folder, name) abort
   try

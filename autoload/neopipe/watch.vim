@@ -80,9 +80,10 @@ function! s:Hold(session, piece) abort dict
   elseif get(l:self.held, -1) is# a:piece
     return
   endif
+  call neopipe#spool#load(a:piece)
   call add(l:self.held, a:piece)
   let l:self.held_bytes += a:piece.bytes
-  let l:self.held_lines += len(a:piece.lines)
+  let l:self.held_lines += a:piece.count
   if l:self.held_bytes > neopipe#output#max_bytes() || l:self.held_lines > l:self.options.npipe_max_lines
     call s:Swap(a:session, l:self)
   endif
@@ -104,7 +105,4 @@ function! s:Swap(session, run) abort
   for [l:window, l:view] in l:views
     call neopipe#editor#in_window(l:window, function('winrestview', [l:view]))
   endfor
-  if a:session.output.ledger.colored
-    call neopipe#color#paint(a:session.output)
-  endif
 endfunction

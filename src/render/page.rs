@@ -14,7 +14,7 @@ pub struct Page {
     /// Finished lines with their newlines, then the open line.
     text: Vec<u8>,
     finished: usize,
-    /// "column length style" triples for the first `colored` finished lines.
+    /// Lines of `[column,length,style],...` for the first `colored` finished lines.
     colors: Vec<u8>,
     colored: usize,
     /// Where the open line starts in `text`.
@@ -184,9 +184,9 @@ impl Page {
         self.move_to(column);
     }
 
-    /// Hands over the finished lines, and a view of the open line.
-    pub fn drain<T>(&mut self, deliver: impl FnOnce(Batch) -> T) -> T {
-        let shown = whole_length(self.open_line());
+    /// Hands over the finished lines, and a view of the open line if asked.
+    pub fn drain<T>(&mut self, with_open_line: bool, deliver: impl FnOnce(Batch) -> T) -> T {
+        let shown = if with_open_line { whole_length(self.open_line()) } else { 0 };
         let open_styles = &self.styles[..shown.min(self.styles.len())];
         let mut open_colors = Vec::new();
         if self.colored > 0 || open_styles.iter().any(|&style| style != Style::PLAIN) {
@@ -208,16 +208,17 @@ impl Page {
         }
         self.colors.clear();
         (self.start, self.finished, self.colored) = (0, 0, 0);
-        self.open_changed = false;
+        self.open_changed = !with_open_line && !self.text.is_empty();
         outcome
     }
 }
 
 fn describe_colors(styles: &[Style], out: &mut Vec<u8>) {
-    let mut column = 0;
+    let (mut column, mut comma) = (0, "");
     for run in styles.chunk_by(|left, right| left == right) {
         if run[0] != Style::PLAIN {
-            let _ = write!(out, "{column} {} {} ", run.len(), run[0].0);
+            let _ = write!(out, "{comma}[{column},{},{}]", run.len(), run[0].0);
+            comma = ",";
         }
         column += run.len();
     }

@@ -24,12 +24,10 @@ fn render<'a>(reads: impl IntoIterator<Item = &'a [u8]>) -> Screen {
     };
     for read in reads {
         renderer.feed(read);
-        if renderer.page.open_line().len() < 1000 {
-            renderer.page.drain(&mut apply);
-        }
+        renderer.page.drain(read.len() % 2 == 1, &mut apply);
     }
     renderer.finish();
-    renderer.page.drain(&mut apply);
+    renderer.page.drain(true, &mut apply);
     screen
 }
 
@@ -76,12 +74,12 @@ fn invalid_bytes_pass_unchanged() {
 #[test]
 fn colours_become_spans() {
     for (printed, colors) in [
-        ("a\x1b[31mbc\x1b[0md", "1 2 2"),
-        ("\x1b[1;92ma\x1b[22mb", "0 1 262155 1 1 11"),
-        ("\x1b[48;5;200ma", "0 1 102912"),
-        ("\x1b[38;2;255;0;0;1ma", "0 1 262341"),
-        ("\x1b[38:2::128:128:128ma", "0 1 245"),
-        ("\x1b[31mabc\r\x1b[mé", "2 2 2"),
+        ("a\x1b[31mbc\x1b[0md", "[1,2,2]"),
+        ("\x1b[1;92ma\x1b[22mb", "[0,1,262155],[1,1,11]"),
+        ("\x1b[48;5;200ma", "[0,1,102912]"),
+        ("\x1b[38;2;255;0;0;1ma", "[0,1,262341]"),
+        ("\x1b[38:2::128:128:128ma", "[0,1,245]"),
+        ("\x1b[31mabc\r\x1b[mé", "[2,2,2]"),
     ] {
         assert_eq!(render([printed.as_bytes()])[0].1, colors, "{printed:?}");
     }

@@ -1,0 +1,110 @@
+" The editor's side of the benchmark. Each run returns to the editor's own
+" event loop, and writes its figures to a file when it is done.
+
+function! s:Since(start) abort
+  return reltimefloat(reltime(a:start))
+endfunction
+
+" {buffer} must hold what the file "expected" holds.
+function! s:Report(figures, buffer) abort
+  let a:figures.right = getbufline(a:buffer, 1, '$') ==# readfile('expected')
+  call writefile([json_encode(a:figures)], 'figures.part')
+  call rename('figures.part', 'figures')
+endfunction
+
+function! BenchFilter() abort
+  let l:start = reltime()
+  silent %!cat
+  call s:Report({'total': s:Since(l:start)}, bufnr('%'))
+endfunction
+
+function! BenchSystemlist() abort
+  let l:start = reltime()
+  let l:lines = systemlist('cat', getline(1, '$'))
+  vnew
+  call setline(1, l:lines)
+  call s:Report({'total': s:Since(l:start)}, bufnr('%'))
+endfunction
+
+function! BenchJob() abort
+  let [l:start, l:source] = [reltime(), bufnr('%')]
+  vnew
+  let l:output = bufnr('%')
+  wincmd p
+  let s:job = job_start('cat', {'in_io': 'buffer', 'in_buf': l:source, 'out_io': 'buffer', 'out_buf': l:output,
+        \ 'close_cb': {_ -> s:Report({'total': s:Since(l:start) + deletebufline(l:output, 1)}, l:output)}})
+endfunction
+
+function! BenchQuickrun() abort
+  let &runtimepath .= ',' . $NEOPIPE_TEST_QUICKRUN
+  runtime plugin/quickrun.vim
+  setlocal modified
+  let l:start = reltime()
+  call quickrun#run({'type': '_', 'command': 'cat', 'exec': '%c %s', 'runner': 'job', 'mode': 'n'})
+  let l:Finish = {timer -> [timer_stop(timer), s:Report({'total': s:Since(l:start)}, bufnr('quickrun://output'))]}
+  call timer_start(5, {timer -> quickrun#session#exists() ? 0 : l:Finish(timer)}, {'repeat': -1})
+endfunction
+
+" Calls {Then} after each piece of output of the sends that are on their way.
+function! s:AfterOutput(Then) abort
+  for l:send in values(neopipe#session#find().sends)
+    let l:send.on_output = function('s:ShowThen', [function(l:send.on_output, l:send), a:Then])
+  endfor
+endfunction
+
+function! s:ShowThen(Show, Then, session, piece) abort
+  call a:Show(a:session, a:piece)
+  call a:Then(a:session.output.ledger)
+endfunction
+
+" With {watch_pauses}, a timer notes the longest time that it was kept waiting.
+function! BenchNeoPipe(watch_pauses) abort
+  let s:figures = {'pause': 0.0}
+  let [s:lines, s:start] = [line('$'), reltime()]
+  NeoPipe
+  let s:figures.returns = s:Since(s:start)
+  let s:tick = reltime()
+  if a:watch_pauses
+    call timer_start(1, function('s:NotePause'), {'repeat': -1})
+  endif
+  call s:AfterOutput(function('s:FinishIfWhole'))
+endfunction
+
+function! s:NotePause(...) abort
+  let l:pause = s:Since(s:tick)
+  let [s:figures.pause, s:tick] = [l:pause > s:figures.pause ? l:pause : s:figures.pause, reltime()]
+endfunction
+
+function! s:FinishIfWhole(ledger) abort
+  if a:ledger.current_lines == s:lines && !a:ledger.open
+    let s:figures.total = s:Since(s:start)
+    call s:NotePause()
+    call s:Report(s:figures, OutputBuffer())
+  endif
+endfunction
+
+function! BenchAppends(count) abort
+  let s:start = reltime()
+  for l:number in range(a:count)
+    NeoPipe
+  endfor
+  autocmd User NeoPipeDone if neopipe#wait(0) | call s:Report({'total': s:Since(s:start)}, OutputBuffer()) | endif
+endfunction
+
+" Sends one line again and again, in turn with systemlist().
+function! BenchLatency(rounds) abort
+  let s:times = {'neopipe': [], 'systemlist': []}
+  call s:Round(a:rounds, 0)
+endfunction
+
+function! s:Round(left, timer) abort
+  if !a:left
+    return s:Report(map(s:times, 'sort(v:val, "f")[len(v:val) / 2]'), OutputBuffer())
+  endif
+  let l:start = reltime()
+  call systemlist('cat', [getline(1)])
+  call add(s:times.systemlist, s:Since(l:start))
+  let l:start = reltime()
+  NeoPipe
+  call s:AfterOutput({_ -> [add(s:times.neopipe, s:Since(l:start)), timer_start(10, function('s:Round', [a:left - 1]))]})
+endfunction
