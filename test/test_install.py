@@ -60,7 +60,11 @@ def cloned_and_made(tmp_path_factory):
 
 @pytest.mark.xdist_group("clone")
 def test_a_clone_and_make(editor, cloned_and_made):
-    shutil.copytree(cloned_and_made, pack_folder(editor) / "neopipe", ignore=shutil.ignore_patterns("deps", "build"))
+    shutil.copytree(
+        cloned_and_made,
+        pack_folder(editor) / "neopipe",
+        ignore=shutil.ignore_patterns("deps", "build"),
+    )
     assert_main_job_works(start_as_user(editor))
 
 
@@ -97,7 +101,10 @@ def test_the_backend_is_found_on_the_path(editor):
 @pytest.mark.parametrize(
     ("script", "complaint"),
     [
-        ("""echo '[0,{"session":0,"event":"hello","protocol":0,"version":"0"}]'""", "speaks protocol 0, the plugin"),
+        (
+            """echo '[0,{"session":0,"event":"hello","protocol":0,"version":"0"}]'""",
+            "speaks protocol 0, the plugin",
+        ),
         ("echo unknown option >&2; exit 2", "did not start (unknown option)"),
     ],
     ids=["old", "foreign"],
@@ -114,7 +121,19 @@ def test_a_backend_that_does_not_match(editor, script, complaint):
 
 
 def test_a_vim9script_vimrc(editor):
-    if subprocess.run([editor.program, "-u", "NONE", "-es", "-c", "if !has('vim9script') || v:version < 900 | cq | endif", "-c", "q"], stdin=subprocess.DEVNULL).returncode:
+    if subprocess.run(
+        [
+            editor.program,
+            "-u",
+            "NONE",
+            "-es",
+            "-c",
+            "if !has('vim9script') || v:version < 900 | cq | endif",
+            "-c",
+            "q",
+        ],
+        stdin=subprocess.DEVNULL,
+    ).returncode:
         pytest.skip("this editor has no Vim9 script")
     vimrc = """vim9script
         &runtimepath = $NEOPIPE_PLUGIN .. ',' .. &runtimepath

@@ -30,7 +30,17 @@ def test_every_public_name_has_a_tag():
 
 def test_no_help_link_is_dead():
     runtime = subprocess.check_output(
-        ["vim", "-u", "NONE", "-es", "-c", "call writefile([$VIMRUNTIME], '/dev/stdout')", "-c", "q"], text=True
+        [
+            "vim",
+            "-u",
+            "NONE",
+            "-es",
+            "-c",
+            "call writefile([$VIMRUNTIME], '/dev/stdout')",
+            "-c",
+            "q",
+        ],
+        text=True,
     )
     with open(f"{runtime.strip()}/doc/tags") as tags:
         known = TAGS | {line.split("\t")[0] for line in tags}
@@ -44,7 +54,11 @@ def test_no_help_link_is_dead():
 
 def test_no_markdown_link_is_dead():
     pages = [ROOT / "README.md", *ROOT.glob("doc/*.md")]
-    links = [page.parent / link for page in pages for link in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())]
+    links = [
+        page.parent / link
+        for page in pages
+        for link in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())
+    ]
     assert links
     assert [link for link in links if not link.exists()] == []
 
@@ -95,9 +109,14 @@ def test_the_projections_recipe(editor):
     editor.start("a.sql").run("call setline(1, 'select 6 * 7')")
     if checkout := editor.environment.get("NEOPIPE_TEST_PROJECTIONIST"):
         (editor.work / ".projections.json").write_text(recipe("projections"))
-        editor.run(f"set runtimepath+={checkout}", "runtime plugin/projectionist.vim", "write", "edit")
+        editor.run(
+            f"set runtimepath+={checkout}", "runtime plugin/projectionist.vim", "write", "edit"
+        )
     else:
         values["npipe_com"] = values["npipe_com"].replace("{project}", ".")
-        editor.run("set runtimepath+=$NEOPIPE_TEST_SUPPORT/projectionist", f"let b:projectionist = {json.dumps(values)}")
+        editor.run(
+            "set runtimepath+=$NEOPIPE_TEST_SUPPORT/projectionist",
+            f"let b:projectionist = {json.dumps(values)}",
+        )
     editor.run("NeoPipe")
     editor.until("Output()[-1]", "42")

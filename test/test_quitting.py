@@ -10,7 +10,7 @@ import pytest
 
 from .support.editor import wait_for
 
-STUBBORN = "trap \"\" HUP TERM INT; touch started; cat >/dev/null; touch saved; sleep 100 & sleep 100"
+STUBBORN = 'trap "" HUP TERM INT; touch started; cat >/dev/null; touch saved; sleep 100 & sleep 100'
 
 
 @pytest.mark.parametrize("kind", ["c", "t"])
@@ -30,17 +30,23 @@ def test_closing_another_window_keeps_the_terminal(editor):
     editor.start().run("call Use('t', 'sh')", "call Run(['echo a'])", "new")
     editor.type(":q\r")
     editor.until("winnr('$')", 2)
-    editor.eval("neopipe#backend#control(neopipe#session#all()[1], {'do': 'input', 'line': 'expr 40 + 2'})")
+    editor.eval(
+        "neopipe#backend#control(neopipe#session#all()[1], {'do': 'input', 'line': 'expr 40 + 2'})"
+    )
     editor.shows("42")
 
 
 @pytest.mark.parametrize("kind", ["s", "c", "t"])
-@pytest.mark.parametrize("ending", [":qa!\r", signal.SIGHUP, signal.SIGKILL], ids=["quit", "HUP", "KILL"])
+@pytest.mark.parametrize(
+    "ending", [":qa!\r", signal.SIGHUP, signal.SIGKILL], ids=["quit", "HUP", "KILL"]
+)
 def test_a_stubborn_command_gets_eof_and_is_then_killed(editor, kind, ending):
     editor.start().run(f"call Use('{kind}', '{STUBBORN}')", "NeoPipe", "NeoPipe")
     editor.until("filereadable('started')")
     # A later job inherits the pipe to the backend, and hides its EOF.
-    editor.run("let g:later = has('nvim') ? jobpid(jobstart(['sleep', '77'])) : job_info(job_start(['sleep', '77'])).process")
+    editor.run(
+        "let g:later = has('nvim') ? jobpid(jobstart(['sleep', '77'])) : job_info(job_start(['sleep', '77'])).process"
+    )
     if isinstance(ending, str):
         editor.type(ending)
     else:

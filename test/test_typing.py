@@ -10,7 +10,9 @@ LINES = "call setline(1, ['one', 'two', '', 'three four', 'five', '', 'six'])"
 
 
 def test_paragraphs_go_to_a_database_that_stays_open(editor):
-    sql = "create table t(a);\ninsert into t values (41);\n\nselect a + 1 from t;\n\nselect 'end';\n"
+    sql = (
+        "create table t(a);\ninsert into t values (41);\n\nselect a + 1 from t;\n\nselect 'end';\n"
+    )
     (editor.work / "q.sql").write_text(sql)
     editor.start("q.sql")
     editor.run("call Use('c', 'sqlite3', {'append': 'bottom'})")
@@ -80,7 +82,7 @@ def test_the_users_keys_are_kept(editor, command, expected):
         ("Aab", f"cd{ESCAPE}u", "one"),
         ("Aab", f"cd{ESCAPE}", "oneabcd"),
         ("vl", "d", "e"),
-        ('"a2', "x\"aP\"aP", "oonne"),
+        ('"a2', 'x"aP"aP', "oonne"),
         ("d", "l", "ne"),
         (":s/o/", "0/\r", "0ne"),
         ("q:is/o/", "0/\r", "0ne"),
@@ -170,7 +172,9 @@ def test_typing_into_the_terminal_and_resizing_it(editor):
 def stream_and_compare(editor, lines, begin, end):
     data = subprocess.check_output(["seq", "-f", "%099.0f", str(lines)])
     (editor.work / "data").write_bytes(data)
-    editor.start().run("call Use('s', 'until [ -e go ]; do sleep 0.01; done; cat data; touch done')")
+    editor.start().run(
+        "call Use('s', 'until [ -e go ]; do sleep 0.01; done; cat data; touch done')"
+    )
     editor.run("NeoPipe", "let g:output = OutputBuffer()")
     begin()
     (editor.work / "go").touch()

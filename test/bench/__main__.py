@@ -61,7 +61,10 @@ def bulk(program, runs):
 
 def rivals(program, runs):
     run = partial(partial, measure.run, program, lines(MILLION))
-    wanted = {"filter": run("Filter()"), "`systemlist()` + `setline()`, frozen": run("Systemlist()")}
+    wanted = {
+        "filter": run("Filter()"),
+        "`systemlist()` + `setline()`, frozen": run("Systemlist()"),
+    }
     is_vim = b"NVIM" not in subprocess.check_output([program, "--version"])
     if is_vim and os.environ.get("NEOPIPE_TEST_QUICKRUN"):
         wanted["vim-quickrun's job runner"] = run("Quickrun()")
@@ -78,9 +81,16 @@ def rivals(program, runs):
 def colours(program, runs):
     plain = lines(100_000, b"red%056dblue\n")
     coloured = lines(100_000, b"\x1b[31mred\x1b[m%056d\x1b[34mblue\x1b[m\n")
-    run = partial(partial, measure.run, program, expected=plain, setup=use("s", "{'append': 'bottom'}"))
+    run = partial(
+        partial, measure.run, program, expected=plain, setup=use("s", "{'append': 'bottom'}")
+    )
     got = medians(runs, plain=run(plain, "NeoPipe(1)"), coloured=run(coloured, "NeoPipe(1)"))
-    row("100,000 lines in two colours, to plain", got["coloured"]["total"], got["plain"]["total"], "5 ×")
+    row(
+        "100,000 lines in two colours, to plain",
+        got["coloured"]["total"],
+        got["plain"]["total"],
+        "5 ×",
+    )
     row("longest pause in that", got["coloured"]["pause"], target="30 ms")
 
 
@@ -100,7 +110,11 @@ def scaling(program, runs):
 
     for work, small, large in [
         ("1,000,000 lines, to 100,000", whole(lines(100_000)), whole(lines(MILLION))),
-        ("a line of 10 MB, to 1 MB", whole(b"x" * MILLION + b"\n"), whole(b"x" * 10 * MILLION + b"\n")),
+        (
+            "a line of 10 MB, to 1 MB",
+            whole(b"x" * MILLION + b"\n"),
+            whole(b"x" * 10 * MILLION + b"\n"),
+        ),
         ("2,000 appended results, to 200", appends(200), appends(2000)),
     ]:
         got = medians(runs, small=small, large=large)
@@ -108,7 +122,11 @@ def scaling(program, runs):
 
 
 def floods(program, runs):
-    for command, name, target in [("yes", "`yes`", "30 ms"), ('yes | tr -d "\\n"', "`yes` without newlines", ""), ("cat /dev/urandom", "`cat /dev/urandom`", "")]:
+    for command, name, target in [
+        ("yes", "`yes`", "30 ms"),
+        ('yes | tr -d "\\n"', "`yes` without newlines", ""),
+        ("cat /dev/urandom", "`cat /dev/urandom`", ""),
+    ]:
         got = medians(min(runs, 3), flood=partial(measure.flood, program, command))["flood"]
         row(f"a typed key under {name}, 99th percentile", got["filling"], target=target)
         row("the same with the buffer full", got["full"], target=target)
@@ -118,11 +136,17 @@ def floods(program, runs):
 def rest(program, runs):
     got = measure.idle(program)
     row(f"idle for 2 s: backend CPU ({got['timers']} editor timers)", got["cpu"], target="none")
-    row("loading the plugin", medians(runs, it=partial(measure.loading, program))["it"]["total"], target="1 ms")
+    row(
+        "loading the plugin",
+        medians(runs, it=partial(measure.loading, program))["it"]["total"],
+        target="1 ms",
+    )
 
 
 def main():
-    groups = {group.__name__: group for group in (bulk, rivals, colours, latency, scaling, floods, rest)}
+    groups = {
+        group.__name__: group for group in (bulk, rivals, colours, latency, scaling, floods, rest)
+    }
     parser = argparse.ArgumentParser(prog="make bench BENCH_FLAGS=...")
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--only", nargs="+", choices=groups, default=groups)

@@ -88,7 +88,7 @@ function! BenchAppends(count) abort
   for l:number in range(a:count)
     NeoPipe
   endfor
-  autocmd User NeoPipeDone if neopipe#wait(0) | call s:Report({'total': s:Since(s:start)}, OutputBuffer()) | endif
+  autocmd test User NeoPipeDone if neopipe#wait(0) | call s:Report({'total': s:Since(s:start)}, OutputBuffer()) | endif
 endfunction
 
 " Sends one line again and again, in turn with systemlist().

@@ -80,5 +80,7 @@ def loading(program):
     with fresh_editor(program, b"\n", "--startuptime", "times") as editor:
         editor.type(":qa!\r")
         editor.exits()
-        line = re.search(r" ([\d.]+) +[\d.]+: sourcing .*plugin/neopipe.vim", (editor.work / "times").read_text())
+        line = re.search(
+            r" ([\d.]+) +[\d.]+: sourcing .*plugin/neopipe.vim", (editor.work / "times").read_text()
+        )
         return {"total": float(line[1]) / 1000}

@@ -28,13 +28,13 @@ endfunction
 " The second send is queued while the first waits for its line.
 function! s:Reads(reader, printer) abort
   let s:results = []
-  autocmd User NeoPipeDone call add(s:results, neopipe#result().lines)
+  autocmd test User NeoPipeDone call add(s:results, neopipe#result().lines)
   call neopipe#send([a:reader])
   call neopipe#send([a:printer])
   call assert_false(neopipe#wait(200))
   NeoPipeInput a "b" | c
   call Finish()
-  autocmd! User NeoPipeDone
+  autocmd! test User NeoPipeDone
   call assert_equal([2, ['a "b" | c']], [len(s:results), s:results[-1]], b:npipe_com)
 endfunction
 
@@ -200,10 +200,10 @@ function! Test_forcing_and_refusing_an_adapter() abort
   call s:Gives(['2'], ['x'])
   NeoPipeClose
   call Use('c', 'sh', {'adapter': 'none'})
-  call assert_equal(-1, Run(['read x']).code)
+  call assert_equal(-1, Run(['echo asking; read x; echo $x']).code)
+  call Until(['asking'], {-> Output()})
   NeoPipeInput plain
-  call Run(['echo $x'])
-  call Until(['plain'], {-> Output()})
+  call Until(['asking', 'plain'], {-> Output()})
   let w:npipe_adapter = 'cobol'
   call Run([''])
   call assert_equal("npipe_adapter is 'cobol'; use sh, zsh, python, node, ruby, sqlite3, psql or none", Messages()[-1])

@@ -114,7 +114,7 @@ function! Test_unusual_settings() abort
   edit sub/a.sh
   call Use('c', 'sh', {'append': 'bottom', 'split': 'split'})
   call SetText(['# %%', 'printf "\033[31ma\n"', 'pwd', '# %%', 'echo b'])
-  call feedkeys("2Gvj,t", 'tx')
+  call feedkeys('2Gvj,t', 'tx')
   call assert_equal(['a', getcwd()], Finish().lines)
   5
   NeoPipeCell

@@ -132,7 +132,7 @@ endfunction
 function! Test_done_fires_once_a_send_with_its_result() abort
   call assert_equal([1, {'lines': [], 'code': -1}], [neopipe#wait(0), neopipe#result()])
   let s:seen = []
-  autocmd User NeoPipeDone call add(s:seen, neopipe#result())
+  autocmd test User NeoPipeDone call add(s:seen, neopipe#result())
   call Use('s', 'sh')
   call neopipe#send(['echo a'])
   call neopipe#send(['echo b; exit 1'])
@@ -145,7 +145,7 @@ endfunction
 function! Test_done_may_send_and_close() abort
   call Use('s', 'xargs expr 1 +')
   let s:last = 0
-  autocmd User NeoPipeDone let s:last = str2nr(neopipe#result().lines[0]) | execute s:last < 3 ? 'call neopipe#send([string(s:last)])' : 'NeoPipeClose'
+  autocmd test User NeoPipeDone let s:last = str2nr(neopipe#result().lines[0]) | execute s:last < 3 ? 'call neopipe#send([string(s:last)])' : 'NeoPipeClose'
   call neopipe#send(['0'])
   call Until([3, 1, []], {-> [s:last, winnr('$'), Messages()]})
 endfunction

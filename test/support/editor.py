@@ -176,6 +176,11 @@ class Editor:
         if self.process is None:
             return []
         self.process.terminate()
+        try:
+            self.process.wait(3)
+        except subprocess.TimeoutExpired:
+            # Neovim 0.7 now and then ignores SIGTERM.
+            self.process.kill()
         os.close(self.ask)
         os.close(self.answers)
 

@@ -16,6 +16,10 @@ else
   let s:job = job_start(s:listener, {'out_cb': {_, line -> s:Answer(line)}})
 endif
 
+" For the tests' autocommands.
+augroup test
+augroup END
+
 " Runs one Test_ function, and leaves what went wrong in a file.
 function! RunTest(file, name) abort
   try

@@ -13,9 +13,7 @@ import traceback
 import types
 from typing import Any
 
-FUTURE_FLAGS = sum(
-    getattr(__future__, name).compiler_flag for name in __future__.all_feature_names
-)
+FUTURE_FLAGS = sum(getattr(__future__, name).compiler_flag for name in __future__.all_feature_names)
 
 
 def enclosing_indents(lines: list[str]) -> list[str]:

@@ -2,7 +2,7 @@
 # $__neopipe_run, with the real stderr on descriptor 6. That is no function,
 # because `declare` would be local to it. Its trap makes SIGINT abandon the
 # whole file, from any depth of loops and functions, and nothing more.
-# shellcheck shell=sh disable=SC2016,SC2034,SC3041,SC3044,SC3047
+# shellcheck shell=sh disable=SC2016,SC2034,SC3040,SC3041,SC3044,SC3047
 {
   exec 7>&1
   trap : INT

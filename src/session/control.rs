@@ -1,0 +1,120 @@
+//! What the editor can ask of a session, besides sends.
+
+use super::{Active, Session, Stage};
+use crate::encoding::Conversion;
+use crate::outflow::Io;
+use crate::protocol::{Action, Event, Exit, SendId, StopKind};
+use nix::sys::signal::Signal;
+use std::collections::VecDeque;
+
+impl Session {
+    pub fn control(&mut self, action: Action, io: &mut Io) {
+        if self.closed {
+            return;
+        }
+        // A send that came in the same read must start before it can be acted on.
+        if !matches!(action, Action::Ack { .. } | Action::Attach { .. }) {
+            self.advance(io);
+        }
+        match action {
+            Action::Ack { number } => self.outputs.flow.acknowledge(number),
+            Action::Verdict { show } => self.apply_verdict(show),
+            Action::Cancel { send } => self.cancel(send, io),
+            Action::Stop { how } => self.stop(how, io),
+            Action::Input { line } => self.input(line.0, io),
+            Action::Attach { tty } => {
+                if let Err(reason) = self.outputs.view.attach(tty.as_ref()) {
+                    io.channel.error(self.id, &reason);
+                }
+            }
+            Action::ClearTerminal => self.outputs.view.clear(),
+            Action::Close => {
+                self.closed = true;
+                self.outputs.flow.discard();
+                self.outputs.view.discard();
+                self.apply_verdict(false);
+                self.stop(StopKind::End, io);
+            }
+        }
+    }
+
+    pub(super) fn stop(&mut self, how: StopKind, io: &mut Io) {
+        self.drop_queued(|_| true, io);
+        if let Some(Active { stage: stage @ Stage::Replay { .. }, .. }) = &mut self.active {
+            *stage = Stage::Ended(Exit::INTERRUPTED);
+        }
+        let one_shot = match &mut self.active {
+            Some(Active { stage: Stage::Once(process), .. }) => Some(&mut **process),
+            _ => None,
+        };
+        let aside_is_running = one_shot.is_some();
+        for process in one_shot.into_iter().chain(&mut self.leftovers) {
+            process.stdin.cut();
+            match how {
+                StopKind::Interrupt => process.groups.signal(Signal::SIGINT),
+                StopKind::Kill => process.groups.signal(Signal::SIGKILL),
+                StopKind::End => process.end(),
+            }
+        }
+        match (how, &mut self.resident) {
+            (StopKind::End, Some((_, resident))) => resident.retire(),
+            (StopKind::End, None) => self.state_lost = false,
+            (_, Some(_)) if aside_is_running => {}
+            (StopKind::Interrupt, Some((_, resident))) => resident.interrupt(),
+            (StopKind::Kill, Some((_, resident))) => {
+                resident.process().groups.signal(Signal::SIGKILL)
+            }
+            (_, None) => {}
+        }
+    }
+
+    fn cancel(&mut self, send: SendId, io: &mut Io) {
+        self.drop_queued(|queued| queued == send, io);
+        if let Some(Active { id, stage: Stage::Once(process), .. }) = &mut self.active
+            && *id == send
+        {
+            // TERM first, so that a compiler removes its temporary files.
+            process.groups.signal(Signal::SIGTERM);
+            process.end();
+        }
+    }
+
+    fn drop_queued(&mut self, unwanted: impl Fn(SendId) -> bool, io: &mut Io) {
+        let dropped: VecDeque<_>;
+        (dropped, self.queue) = self.queue.drain(..).partition(|queued| unwanted(queued.send.id));
+        if let (Some(first), Some(last)) = (dropped.front(), dropped.back()) {
+            io.channel.emit(self.id, &Event::Dropped { first: first.send.id, last: last.send.id });
+        }
+        dropped.into_iter().for_each(|queued| io.spool.discard_text(queued.send.text));
+    }
+
+    fn input(&mut self, mut line: Vec<u8>, io: &mut Io) {
+        let Some((command, resident)) = &mut self.resident else {
+            return io.channel.error(self.id, "no command is running that could take input");
+        };
+        line.push(b'\n');
+        let encoded = match Conversion::of(command) {
+            Ok(Some(conversion)) => conversion.encode(&line, 1),
+            _ => Ok(line),
+        };
+        match encoded {
+            Ok(line) => resident.input(line),
+            Err(reason) => io.channel.error(self.id, &reason),
+        }
+    }
+
+    fn apply_verdict(&mut self, show: bool) {
+        if let Some(active) = &mut self.active
+            && let Stage::Verdict(file, exit) = &active.stage
+        {
+            let exit = *exit;
+            active.stage = match show.then(|| file.open()) {
+                Some(Ok(source)) => Stage::Replay { source, verbatim: false, exit },
+                other => {
+                    active.error = other.and_then(Result::err);
+                    Stage::Ended(exit)
+                }
+            };
+        }
+    }
+}

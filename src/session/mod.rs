@@ -1,0 +1,250 @@
+//! One window's sends: their queue, the one that runs, and their processes.
+
+mod control;
+mod start;
+
+use crate::channel::shorten;
+use crate::outflow::{Bystander, Io, Outflow};
+use crate::process::{Process, Sink};
+use crate::protocol::{Command, Environment, Event, Exit, Mode, Send, SendId, SessionId, StopKind};
+use crate::resident::{Outputs, Resident};
+use crate::spool::{self, Source, SpoolPath};
+use crate::sys::{self, Interest};
+use crate::terminal::View;
+use start::MID_LINE_QUIET;
+use std::collections::VecDeque;
+use std::io::{self, Read};
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+pub struct Session {
+    id: SessionId,
+    queue: VecDeque<Queued>,
+    active: Option<Active>,
+    resident: Option<(Command, Box<dyn Resident>)>,
+    /// The resident died by itself, so its successor's state is news.
+    state_lost: bool,
+    /// Exited commands whose background children live on.
+    leftovers: Vec<Process>,
+    outputs: Outputs,
+    closed: bool,
+}
+
+struct Queued {
+    send: Send,
+    environment: Rc<Environment>,
+    since: Instant,
+}
+
+struct Active {
+    id: SendId,
+    began: Instant,
+    stage: Stage,
+    died: bool,
+    error: Option<String>,
+}
+
+enum Stage {
+    Once(Box<Process>),
+    Resident,
+    /// The editor decides what becomes of a captured result.
+    Verdict(SpoolPath, Exit),
+    /// Showing text that needs no process: an echo, or a captured result.
+    Replay {
+        source: Source,
+        verbatim: bool,
+        exit: Exit,
+    },
+    Ended(Exit),
+}
+
+impl Session {
+    pub fn new(id: SessionId) -> Self {
+        Self {
+            id,
+            queue: VecDeque::new(),
+            active: None,
+            resident: None,
+            state_lost: false,
+            leftovers: Vec::new(),
+            outputs: Outputs { flow: Outflow::new(id), view: View::default() },
+            closed: false,
+        }
+    }
+
+    pub fn enqueue(&mut self, send: Send, environment: Rc<Environment>) {
+        self.queue.push_back(Queued { send, environment, since: Instant::now() });
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.closed && self.active.is_none() && self.resident.is_none() && self.leftovers.is_empty()
+    }
+
+    pub fn resize(&mut self) {
+        self.outputs.view.resized = true;
+    }
+
+    pub fn interest<'a>(&'a self, interest: &mut Interest<'a>) {
+        let has_room = self.outputs.flow.has_room();
+        self.outputs.flow.interest(interest);
+        self.outputs.view.interest(interest);
+        self.leftovers.iter().for_each(|process| process.interest(interest, has_room));
+        if let Some((_, resident)) = &self.resident {
+            resident.interest(&self.outputs, interest);
+        }
+        match self.active.as_ref().map(|active| &active.stage) {
+            Some(Stage::Once(process)) => process.interest(interest, has_room),
+            Some(Stage::Replay { .. }) if has_room => interest.within(Duration::ZERO),
+            Some(Stage::Ended(_)) => interest.within(Duration::ZERO),
+            None if !self.queue.is_empty() && self.outputs.flow.has_credit() => {
+                interest.within(MID_LINE_QUIET)
+            }
+            _ => {}
+        }
+    }
+
+    pub fn advance(&mut self, io: &mut Io) {
+        self.advance_processes(io);
+        while self.active.is_none()
+            && let Some(queued) = self.next_send()
+        {
+            self.begin(queued, io);
+            self.advance_processes(io);
+        }
+        if !self.resident.as_ref().is_some_and(|(command, _)| command.mode == Mode::Terminal) {
+            // With no program in the window, keys go nowhere.
+            self.outputs.view.exchange();
+        }
+        self.outputs.flow.advance(io);
+        self.handle_lost_output(io);
+    }
+
+    fn advance_processes(&mut self, io: &mut Io) {
+        self.advance_resident(io);
+        self.advance_active(io);
+        self.leftovers.retain_mut(|process| {
+            if self.closed {
+                process.end();
+            }
+            process.advance(&mut Bystander(&mut self.outputs.flow));
+            let gone = process.is_gone();
+            if gone {
+                io.channel.emit(self.id, &Event::Gone { pid: process.pid() });
+            }
+            !gone
+        });
+    }
+
+    fn advance_resident(&mut self, io: &mut Io) {
+        let Some((_, resident)) = &mut self.resident else { return };
+        let ended = resident.advance(&mut self.outputs);
+        let process = resident.process();
+        let retired = process.is_ending();
+        let exit =
+            process.finished().or((retired && process.is_gone()).then_some(Exit::INTERRUPTED));
+        match self.active.as_mut().filter(|active| matches!(active.stage, Stage::Resident)) {
+            Some(active) => {
+                active.died = exit.is_some() && !retired;
+                if let Some(outcome) = exit.map(Ok).or(ended) {
+                    active.stage = Stage::Ended(*outcome.as_ref().unwrap_or(&Exit::code(1)));
+                    active.error = active.error.take().or(outcome.err());
+                }
+            }
+            None => {
+                if let Some(exit) = exit.filter(|_| !retired) {
+                    self.outputs.flow.end_result(io);
+                    io.channel.emit(self.id, &Event::Exited(exit));
+                }
+            }
+        }
+        if exit.is_some() {
+            self.state_lost = !retired;
+            self.leftovers
+                .extend(self.resident.take().map(|(_, resident)| resident.into_process()));
+        }
+    }
+
+    fn advance_active(&mut self, io: &mut Io) {
+        let Some(active) = &mut self.active else { return };
+        let flow = &mut self.outputs.flow;
+        let ended = match &mut active.stage {
+            Stage::Once(process) => {
+                process.advance(flow);
+                process
+                    .finished()
+                    .or((process.is_ending() && process.is_gone()).then_some(Exit::INTERRUPTED))
+            }
+            Stage::Replay { source, verbatim, exit } => match replay(source, *verbatim, flow) {
+                Ok(at_end) => at_end.then_some(*exit),
+                Err(error) => {
+                    active.error = Some(spool::read_error(&error));
+                    Some(Exit::code(1))
+                }
+            },
+            Stage::Ended(exit) => Some(*exit),
+            Stage::Resident | Stage::Verdict(..) => None,
+        };
+        if let Some(exit) = ended {
+            self.finish(exit, io);
+        }
+    }
+
+    fn finish(&mut self, mut exit: Exit, io: &mut Io) {
+        let Some(mut active) = self.active.take() else { return };
+        if let Stage::Once(process) = std::mem::replace(&mut active.stage, Stage::Resident) {
+            self.leftovers.push(*process);
+        }
+        let captured = self.outputs.flow.end_capture();
+        // A send with no known end is "finished" while its output still comes.
+        if exit != Exit::UNKNOWN {
+            self.outputs.flow.end_result(io);
+        }
+        active.error = active.error.or(self.outputs.flow.failure.take().map(incomplete));
+        if active.error.is_some() && exit.code <= 0 {
+            exit = Exit::code(1);
+        }
+        if let (Some(file), None) = (captured, &active.error) {
+            io.channel.emit(
+                self.id,
+                &Event::Captured { send: active.id, file: file.name(), code: exit.code },
+            );
+            self.active = Some(Active { stage: Stage::Verdict(file, exit), ..active });
+            return;
+        }
+        let milliseconds = active.began.elapsed().as_millis();
+        let error = active.error.as_deref().map(shorten);
+        io.channel.emit(
+            self.id,
+            &Event::Done { send: active.id, exit, milliseconds, died: active.died, error },
+        );
+    }
+
+    /// A result with a hole in it must never pass for a whole one.
+    fn handle_lost_output(&mut self, io: &mut Io) {
+        let Some(reason) = self.outputs.flow.failure.take().map(incomplete) else { return };
+        match &mut self.active {
+            Some(active) => active.error = Some(reason),
+            None => io.channel.error(self.id, &reason),
+        }
+        self.stop(StopKind::Interrupt, io);
+        if let Some(Active { stage: Stage::Once(process), .. }) = &mut self.active {
+            process.end();
+        }
+    }
+}
+
+fn incomplete(reason: String) -> String {
+    format!("the result is incomplete: {reason}")
+}
+
+/// Returns true at the end of the source.
+fn replay(source: &mut Source, verbatim: bool, flow: &mut Outflow) -> io::Result<bool> {
+    let mut buffer = [0; sys::READ_SIZE];
+    while flow.has_room() {
+        match source.read(&mut buffer)? {
+            0 => return Ok(true),
+            count => flow.replay(&buffer[..count], verbatim),
+        }
+    }
+    Ok(false)
+}
