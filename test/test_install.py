@@ -29,7 +29,7 @@ def copy_project(folder):
 
 def start_as_user(editor, vimrc="set nocompatible", **environment):
     path = editor.home / "vimrc"
-    path.write_text(f"{vimrc}\nset packpath=~/my\\ pack nomore\n")
+    path.write_text(f"{vimrc}\nset packpath=~/my\\ pack,$VIMRUNTIME nomore\n")
     return editor.start(vimrc=path, **environment)
 
 
@@ -152,7 +152,8 @@ def test_a_vim9script_vimrc(editor):
 
 
 def test_loading_starts_nothing(editor):
-    editor.start("--cmd", "set cpoptions+=C")
+    editor.start("--noplugin").run("set cpoptions+=C", "runtime plugin/neopipe.vim")
+    assert editor.eval("[v:errmsg, &cpoptions =~# 'C']") == ["", 1]
     scripts = editor.eval("execute('scriptnames')")
     assert "plugin/neopipe.vim" in scripts and "autoload/neopipe" not in scripts
     assert not any("neopipe --" in line for line in editor.descendants().values())

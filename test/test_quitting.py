@@ -8,7 +8,7 @@ import signal
 
 import pytest
 
-from .support.editor import wait_for
+from .support.editor import Editor, wait_for
 
 STUBBORN = 'trap "" HUP TERM INT; touch started; cat >/dev/null; touch saved; sleep 100 & sleep 100'
 
@@ -62,3 +62,17 @@ def test_a_stubborn_command_gets_eof_and_is_then_killed(editor, kind, ending):
     for pid, line in editor.descendants().items():
         if line.endswith("sleep 77"):
             os.kill(pid, signal.SIGKILL)
+
+
+def test_a_saved_session_restores(editor, tmp_path_factory):
+    editor.start("a.sh").run("call Use('t', 'sh')", "call Run(['echo a'])", "NeoPipe cat")
+    if editor.eval("!has('nvim') && !exists('*term_setrestore')"):
+        # Vim 8.0 cannot restore the options of any terminal.
+        editor.run("set sessionoptions-=options")
+    editor.run("call Finish()", "write", "mksession session.vim")
+    later = Editor(editor.program, tmp_path_factory.mktemp("later"))
+    try:
+        later.start("-S", editor.work / "session.vim").run("NeoPipe sh", "call Finish()")
+        assert later.eval("[v:errmsg, @%, Output()]") == ["", "a.sh", ["a"]]
+    finally:
+        assert later.close() == []

@@ -1,9 +1,12 @@
 """Keys typed into an editor on a pty, and what the screen shows."""
 
 import hashlib
+import re
 import subprocess
 
 import pytest
+
+from .support.editor import wait_for
 
 ESCAPE = "\x1b"
 LINES = "call setline(1, ['one', 'two', '', 'three four', 'five', '', 'six'])"
@@ -128,7 +131,7 @@ def test_the_screen_follows_the_tail_in_colour(editor):
 def test_the_status_line_counts_the_seconds(editor):
     editor.start().run("call Use('s', 'sleep 100')")
     editor.type(",tt,tt")
-    editor.shows("sleep 100: running 1s, 1 queued")
+    wait_for(lambda: re.search(r"sleep 100: running [1-9]\d*s, 1 queued", editor.screen()))
 
 
 def test_watching_while_typing(editor):

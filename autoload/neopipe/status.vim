@@ -27,7 +27,8 @@ endfunction
 
 function! s:State(session, send) abort
   if !has_key(a:send, 'outcome')
-    return printf('running %ds', has_key(a:send, 'began') ? float2nr(reltimefloat(reltime(a:send.began))) : 0)
+    let l:seconds = has_key(a:send, 'began') ? reltimefloat(reltime(a:send.began)) : 0.0
+    return printf('running %.0fs', l:seconds)
   endif
   let l:outcome = a:send.outcome
   if l:outcome.code < 0

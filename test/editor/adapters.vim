@@ -46,7 +46,7 @@ function! s:CheckShell(shell) abort
   call s:Fails('script.sh', ['', "echo 'open"])
   call s:Fails('\D3\D.*not found', ['', '', 'no-such-program'])
   call assert_equal(5, Run(['(exit 5)']).code)
-  call s:Stops(['echo looping; while :; do :; done; echo after', "echo looping; sleep 100\necho after",
+  call s:Stops(['echo looping; while :; do :; done; echo after', Endless('looping') . "\necho after",
         \ "g() { while :; do sleep 1; done; }; echo looping; while :; do g; done\necho after", 'echo looping; read y; echo after'])
   call s:Reads('read y', 'echo "$y"')
   call s:Gives(['1'], ['echo $x; exec >/dev/null'])

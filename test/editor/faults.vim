@@ -5,7 +5,8 @@ function! s:BackendKilobytes() abort
 endfunction
 
 function! Test_stop_interrupts_and_drops_the_queue() abort
-  call Use('s', 'echo started; sleep 100')
+  call Use('s', ['sh'])
+  call SetText(['exec ' . Endless('started')])
   NeoPipe
   NeoPipe
   NeoPipe
@@ -13,7 +14,7 @@ function! Test_stop_interrupts_and_drops_the_queue() abort
   call assert_match(': running \d\+s, 2 queued$', neopipe#status())
   NeoPipeStop
   call assert_equal(130, Finish().code)
-  call assert_equal(['dropped 2 queued sends', 'echo started; sleep 100: killed by SIGINT'], Messages())
+  call assert_equal(['dropped 2 queued sends', 'sh: killed by SIGINT'], Messages())
 endfunction
 
 function! Test_stop_with_bang_kills() abort

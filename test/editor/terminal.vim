@@ -118,7 +118,7 @@ endfunction
 
 function! Test_stop_restart_and_death() abort
   call Use('t', 'bash --norc', {'split': '25new'})
-  call Run(['x=kept; echo started; sleep 100'])
+  call Run(['x=kept; ' . Endless('started')])
   call s:Prints('started')
   NeoPipeStop
   call Run(['echo "[$x]"'])

@@ -136,17 +136,3 @@ function! Test_the_user_may_edit_the_output() abort
   call assert_equal(['d'], Run(['d']).lines)
   call assert_equal([['a', 'c', 'd'], 0], [Output(), InOutput('&modifiable')])
 endfunction
-
-function! Test_a_saved_session_restores() abort
-  edit a.sh
-  call Use('t', 'sh')
-  call Run(['echo a'])
-  NeoPipe cat
-  call Finish()
-  write
-  mksession session.vim
-  let l:command = [v:progpath, '-u', $NEOPIPE_TEST_SUPPORT . '/vimrc', '-i', 'NONE', '-n', '-es']
-  let l:command += ['-c', 'source session.vim', '-c', 'redrawstatus! | call writefile([v:errmsg, @%], "restored")', '-c', 'qall!']
-  call system(join(map(l:command, 'shellescape(v:val)')), '')
-  call assert_equal(['', 'a.sh'], FileLines('restored'))
-endfunction

@@ -107,6 +107,12 @@ function! Matching(lines, pattern) abort
   return filter(copy(a:lines), 'v:val =~# a:pattern')
 endfunction
 
+" A program that prints {line} and never ends. After `echo; sleep`, a SIGINT can
+" be lost while the shell forks.
+function! Endless(line) abort
+  return printf('awk ''BEGIN { print "%s"; fflush(); while (1); }''', a:line)
+endfunction
+
 function! FileLines(path) abort
   return filereadable(a:path) ? readfile(a:path) : []
 endfunction
