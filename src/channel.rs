@@ -20,11 +20,15 @@ pub struct Channel {
     output: File,
     partial_request: Vec<u8>,
     outbox: VecDeque<Vec<u8>>,
+    /// The last events, up to number `emitted`, until the editor confirms them.
+    unconfirmed: VecDeque<Vec<u8>>,
+    emitted: u64,
     open: bool,
 }
 
 #[derive(Serialize)]
 struct Envelope<'a> {
+    sequence: u64,
     session: SessionId,
     #[serde(flatten)]
     event: &'a Event<'a>,
@@ -36,7 +40,15 @@ impl Channel {
         let output = File::from(io::stdout().as_fd().try_clone_to_owned()?);
         sys::set_nonblocking(&input)?;
         sys::set_nonblocking(&output)?;
-        Ok(Self { input, output, partial_request: Vec::new(), outbox: VecDeque::new(), open: true })
+        Ok(Self {
+            input,
+            output,
+            partial_request: Vec::new(),
+            outbox: VecDeque::new(),
+            unconfirmed: VecDeque::new(),
+            emitted: 0,
+            open: true,
+        })
     }
 
     pub fn is_open(&self) -> bool {
@@ -91,11 +103,24 @@ impl Channel {
         if !self.open {
             return;
         }
-        let mut message = serde_json::to_vec(&(0, Envelope { session, event }))
-            .expect("events hold only strings and numbers");
+        self.emitted += 1;
+        let mut message =
+            serde_json::to_vec(&(0, Envelope { sequence: self.emitted, session, event }))
+                .expect("events hold only strings and numbers");
         message.push(b'\n');
         debug_assert!(message.len() <= MAX_MESSAGE);
+        self.unconfirmed.push_back(message.clone());
         self.outbox.push_back(message);
+    }
+
+    /// Forgets the events up to `sequence`, and may send the later ones again.
+    pub fn confirm(&mut self, sequence: u64, resend: bool) {
+        while self.unconfirmed.len() as u64 > self.emitted.saturating_sub(sequence) {
+            self.unconfirmed.pop_front();
+        }
+        if resend {
+            self.outbox.extend(self.unconfirmed.iter().cloned());
+        }
     }
 
     pub fn error(&mut self, session: SessionId, text: &str) {

@@ -51,6 +51,12 @@ pub enum Request {
     Environment {
         variables: Environment,
     },
+    /// The editor has the events up to this one. Vim 8.0 drops those that
+    /// arrive together with CTRL-C, and then asks for them again.
+    Confirm {
+        sequence: u64,
+        resend: bool,
+    },
     Send {
         session: SessionId,
         send: Box<Send>,

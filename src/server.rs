@@ -75,6 +75,7 @@ impl Server {
     fn handle(&mut self, request: Request) {
         match request {
             Request::Environment { variables } => self.environment = Rc::new(variables),
+            Request::Confirm { sequence, resend } => self.io.channel.confirm(sequence, resend),
             Request::Send { session, send } => {
                 let environment = Rc::clone(&self.environment);
                 self.session(session).enqueue(*send, environment);

@@ -72,7 +72,9 @@ def test_a_saved_session_restores(editor, tmp_path_factory):
     editor.run("call Finish()", "write", "mksession session.vim")
     later = Editor(editor.program, tmp_path_factory.mktemp("later"))
     try:
-        later.start("-S", editor.work / "session.vim").run("NeoPipe sh", "call Finish()")
-        assert later.eval("[v:errmsg, @%, Output()]") == ["", "a.sh", ["a"]]
+        later.start("-c", f"silent source {editor.work}/session.vim")
+        later.run("NeoPipe sh", "call Finish()")
+        error = r"matchstr(execute('messages'), 'E\d\+:.*')"
+        assert later.eval(f"[{error}, @%, Output()]") == ["", "a.sh", ["a"]]
     finally:
         assert later.close() == []

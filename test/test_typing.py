@@ -3,6 +3,7 @@
 import hashlib
 import re
 import subprocess
+import time
 
 import pytest
 
@@ -182,7 +183,7 @@ def stream_and_compare(editor, lines, begin, end):
     begin()
     (editor.work / "go").touch()
     end()
-    editor.until("neopipe#status() =~# 'done in'", patience=240)
+    wait_for(lambda: "done in" in editor.screen(), "the send to finish", patience=240)
     editor.eval("writefile(getbufline(g:output, 1, '$'), 'shown')")
     shown = (editor.work / "shown").read_bytes()
     assert hashlib.sha256(shown).hexdigest() == hashlib.sha256(data).hexdigest()
@@ -195,7 +196,8 @@ def test_nothing_is_lost_while_the_editor_is_busy(editor):
             "let l:start = reltime()",
             "while reltimefloat(reltime(l:start)) < 0.15 | endwhile",
             "endfunction",
-            "call timer_start(50, 'Block', {'repeat': -1})",
+            "let g:blocker = timer_start(50, 'Block', {'repeat': -1})",
+            "autocmd User NeoPipeDone call timer_stop(g:blocker)",
         )
 
     def type_along():
@@ -204,7 +206,6 @@ def test_nothing_is_lost_while_the_editor_is_busy(editor):
             editor.until("len(getline(1))", count)
 
     stream_and_compare(editor, 1_000_000, block_often, type_along)
-    editor.eval("timer_stopall()")
 
 
 @pytest.mark.parametrize(
@@ -220,6 +221,7 @@ def test_nothing_is_lost_while_the_editor_is_locked(editor, enter, inside, leave
 
     def unlock():
         editor.until("glob($TMPDIR . '/neopipe-*/b*') != ''")
+        time.sleep(0.3)  # Stay for many refused tries.
         editor.type(leave)
 
     stream_and_compare(editor, 50_000, lock, unlock)
@@ -227,9 +229,14 @@ def test_nothing_is_lost_while_the_editor_is_locked(editor, enter, inside, leave
 
 def test_nothing_is_lost_to_ctrl_c(editor):
     def press_it_often():
-        while not (editor.work / "done").exists():
+        for _ in range(300):
+            if (editor.work / "done").exists():
+                break
             editor.output_arrived.clear()
             editor.type("\x03")
             editor.output_arrived.wait(0.02)
+        # Older Vims run no callback between a CTRL-C and the next key.
+        time.sleep(0.3)
+        editor.type("0")
 
     stream_and_compare(editor, 500_000, lambda: None, press_it_often)

@@ -39,6 +39,8 @@ function! neopipe#backend#ensure() abort
     return s:backend
   endif
   let l:backend = {'path': neopipe#backend#path(), 'groups': {}, 'environment': {}, 'stderr': ''}
+  " The last event that was applied, and the last one that a gap followed.
+  call extend(l:backend, {'sequence': 0, 'gap_after': -1})
   let l:backend.spool = neopipe#spool#create()
   let l:on = {'exit': function('s:OnExit', [l:backend]), 'error': function('s:OnStderr', [l:backend])}
   call extend(l:on, {'queue': neopipe#inbox#queue(), 'tag': l:backend, 'wake': function('neopipe#inbox#wake')})
@@ -97,6 +99,11 @@ function! neopipe#backend#control(session, action) abort
   if !empty(a:session.backend)
     call neopipe#editor#send(a:session.backend.job, {'op': 'control', 'session': a:session.id, 'action': a:action})
   endif
+endfunction
+
+function! neopipe#backend#confirm(backend, resend) abort
+  let l:message = {'op': 'confirm', 'sequence': a:backend.sequence, 'resend': a:resend ? v:true : v:false}
+  call neopipe#editor#send(a:backend.job, l:message)
 endfunction
 
 " JSON strings are byte-exact only for ASCII.

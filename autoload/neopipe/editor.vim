@@ -4,6 +4,7 @@ let s:nvim = has('nvim')
 let s:has_jobs = s:nvim || (has('job') && has('timers') && has('lambda') && has('patch-8.0.1453'))
 let s:has_win_execute = exists('*win_execute')
 let s:edits_any_buffer = exists('*deletebufline')
+let s:overlooks_messages = !s:nvim && !has('patch-8.1.2269')
 let s:has_colors = s:nvim || (has('textprop') && exists('*prop_add'))
 let s:namespace = s:nvim ? nvim_create_namespace('neopipe') : 0
 
@@ -136,6 +137,11 @@ function! neopipe#editor#job_runs(job) abort
   return job_status(a:job.id) ==# 'run' && ch_status(a:job.id) ==# 'open'
 endfunction
 
+" Vim 8.0 leaves a message that comes during a timer until the next one wakes it.
+function! neopipe#editor#overlooks_messages() abort
+  return s:overlooks_messages
+endfunction
+
 " A job that has just died cannot be written to; its exit handler reports that.
 function! neopipe#editor#send(job, message) abort
   try
@@ -184,7 +190,7 @@ function! neopipe#editor#in_buffer(buffer, Action) abort
   augroup neopipe_in_buffer
     execute 'autocmd! User <buffer=' . a:buffer . '> call s:RunPendingCall()'
   augroup END
-  let l:eventignore = &eventignore
+  let [l:eventignore, l:previous] = [&eventignore, win_getid(winnr('#'))]
   try
     noautocmd set eventignore=
     doautoall <nomodeline> neopipe_in_buffer User
@@ -192,6 +198,10 @@ function! neopipe#editor#in_buffer(buffer, Action) abort
     noautocmd let &eventignore = l:eventignore
     autocmd! neopipe_in_buffer
   endtry
+  if win_getid(winnr('#')) != l:previous && mode(1) ==# 'n'
+    " Vim 8.0 forgets where CTRL-W p goes.
+    noautocmd call neopipe#window#return(extend(neopipe#window#remember(), {'previous': l:previous}))
+  endif
   return l:call.result
 endfunction
 

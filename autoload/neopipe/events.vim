@@ -16,6 +16,15 @@ function! neopipe#events#apply(backend, event) abort
   endif
 endfunction
 
+" For an event that could not be applied. A result with a hole in it has failed.
+function! neopipe#events#give_up(backend, event) abort
+  let l:session = get(neopipe#session#all(), a:event.session, {})
+  if a:event.event ==# 'output' && get(l:session, 'backend') is# a:backend
+    let l:session.current.incomplete = 1
+    call neopipe#backend#control(l:session, {'do': 'ack', 'number': a:event.number})
+  endif
+endfunction
+
 let s:BACKEND_EVENTS = {}
 let s:SESSION_EVENTS = {}
 
@@ -66,16 +75,8 @@ function! s:SESSION_EVENTS.started(session, event) abort
 endfunction
 
 function! s:SESSION_EVENTS.output(session, event) abort
-  if a:event.number > a:session.pieces + 1
-    call neopipe#message#error('output was lost: the editor dropped a message from the backend')
-  endif
-  let a:session.pieces = a:event.number
   let a:event.folder = a:session.backend.spool
-  try
-    call a:session.current.on_output(a:session, a:event)
-  catch /^\%(Vim:Interrupt\)\@!/
-    call neopipe#message#exception()
-  endtry
+  call a:session.current.on_output(a:session, a:event)
   call neopipe#backend#control(a:session, {'do': 'ack', 'number': a:event.number})
 endfunction
 
@@ -110,6 +111,9 @@ endfunction
 
 function! s:Finish(session, send, outcome) abort
   let a:send.outcome = a:outcome
+  if has_key(a:send, 'incomplete') && a:outcome.code == 0
+    call extend(a:outcome, {'code': 1, 'error': 'the result is incomplete; :messages says why'})
+  endif
   call a:send.on_done(a:session)
   call remove(a:session.sends, a:send.id)
   call neopipe#status#changed()

@@ -3,10 +3,19 @@
 
 let s:SLICE_SECONDS = 0.008
 let s:LOCKED_RETRY_MS = 20
+" In some editors CTRL-C surfaces as another error, so a failed event is retried.
+let s:MAX_TRIES = 5
+" The backend keeps each event until it is confirmed.
+let s:CONFIRM_EVERY = 64
+
+" Not left to autoloading: CTRL-C in a callback would leave one half loaded.
+for s:name in ['events', 'piece', 'color', 'status']
+  execute 'source' fnameescape(expand('<sfile>:p:h') . '/' . s:name . '.vim')
+endfor
 
 " [backend, event] pairs.
 let s:events = []
-let s:timer = {'id': 0, 'interval': -1}
+let s:timer = 0
 let s:draining = 0
 
 function! neopipe#inbox#queue() abort
@@ -14,7 +23,7 @@ function! neopipe#inbox#queue() abort
 endfunction
 
 function! neopipe#inbox#wake(...) abort
-  if s:timer.id || empty(s:events)
+  if empty(s:events) || (s:timer && !empty(timer_info(s:timer)))
     return
   elseif has_key(s:events[-1][1], 'file')
     " Vim would run such callbacks back to back, and not look for keys.
@@ -24,15 +33,19 @@ function! neopipe#inbox#wake(...) abort
   endif
 endfunction
 
-" The timer repeats, so that a turn which CTRL-C cancels is made up for.
+" The timer repeats, so that a turn which CTRL-C cancels is made up for. It is
+" made anew each turn: Vim ends a timer after three errors, even caught ones.
 function! s:Schedule(interval) abort
-  if a:interval != s:timer.interval
-    let s:timer = {'interval': a:interval, 'stopped': timer_stop(s:timer.id), 'id': a:interval < 0 ? 0 : timer_start(a:interval, function('s:Drain'), {'repeat': -1})}
-  endif
+  let l:old = s:timer
+  let s:timer = a:interval < 0 ? 0 : timer_start(a:interval, function('s:Drain'), {'repeat': -1})
+  call timer_stop(l:old)
 endfunction
 
 function! s:Drain(...) abort
-  if s:draining
+  if a:0 && a:1 != s:timer
+    " CTRL-C came before this timer was stopped.
+    return timer_stop(a:1)
+  elseif s:draining
     return
   endif
   try
@@ -40,6 +53,9 @@ function! s:Drain(...) abort
     call s:Schedule(s:ApplySlice())
     call neopipe#message#flush()
     call neopipe#editor#redraw_after_callback()
+    if a:0 && empty(s:events) && neopipe#editor#overlooks_messages()
+      call timer_start(1, {_ -> neopipe#inbox#catch_up()})
+    endif
   catch /^Vim:Interrupt$/
     " The key was meant for the editor. The event stays first, and is resumed.
     call feedkeys("\<C-C>", 'nt')
@@ -56,14 +72,46 @@ function! s:ApplySlice() abort
   endif
   let l:start = reltime()
   while !empty(s:events) && reltimefloat(reltime(l:start)) < s:SLICE_SECONDS
-    try
-      if call('neopipe#events#apply', s:events[0]) is# 'again'
-        continue
-      endif
-    catch /^\%(Vim:Interrupt\)\@!/
-      call neopipe#message#exception()
-    endtry
-    call remove(s:events, 0)
+    if call('s:Apply', s:events[0]) isnot# 'again'
+      call remove(s:events, 0)
+    endif
   endwhile
   return empty(s:events) ? -1 : 0
+endfunction
+
+" Applies an event if it is the next one. Those after a gap are sent again.
+function! s:Apply(backend, event) abort
+  let l:sequence = get(a:event, 'sequence', a:backend.sequence + 1)
+  if l:sequence != a:backend.sequence + 1
+    if l:sequence > a:backend.sequence && a:backend.gap_after != a:backend.sequence
+      call neopipe#backend#confirm(a:backend, 1)
+      let a:backend.gap_after = a:backend.sequence
+    endif
+    return
+  endif
+  try
+    if neopipe#events#apply(a:backend, a:event) is# 'again'
+      return 'again'
+    endif
+  catch /^\%(Vim:Interrupt\)\@!/
+    let a:event.tries = get(a:event, 'tries') + 1
+    if a:event.tries < s:MAX_TRIES
+      return 'again'
+    endif
+    call neopipe#message#exception()
+    call neopipe#events#give_up(a:backend, a:event)
+  endtry
+  let a:backend.sequence = l:sequence
+  if l:sequence % s:CONFIRM_EVERY == 0
+    call neopipe#backend#confirm(a:backend, 0)
+  endif
+endfunction
+
+" CTRL-C can cancel a wake-up, and on Vim 8.0 the last events as well.
+function! neopipe#inbox#catch_up() abort
+  if !empty(s:events)
+    call neopipe#inbox#wake()
+  elseif !empty(neopipe#backend#current())
+    call neopipe#backend#confirm(neopipe#backend#current(), 1)
+  endif
 endfunction

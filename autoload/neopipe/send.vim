@@ -116,9 +116,7 @@ function! s:Dispatch(session, send, text) abort
         \ 'color': a:send.options.npipe_color && neopipe#editor#has_colors() ? v:true : v:false,
         \ 'capture': a:send.capture, 'aside': a:send.options.aside ? v:true : v:false,
         \ })
-  if len(a:session.sends) > 1
-    call neopipe#status#changed()
-  endif
+  call neopipe#status#changed()
 endfunction
 
 let &cpoptions = s:cpoptions

@@ -55,7 +55,7 @@ endfunction
 " {backend} is {} once it has died. A new one knows nothing of the session.
 function! neopipe#session#connect(session, backend) abort
   if a:session.backend isnot# a:backend
-    call extend(a:session, {'backend': a:backend, 'process': {}, 'pieces': 0})
+    call extend(a:session, {'backend': a:backend, 'process': {}})
   endif
 endfunction
 
@@ -64,6 +64,8 @@ function! neopipe#session#announce(session) abort
     let s:announced = a:session
     try
       doautocmd <nomodeline> User NeoPipeDone
+    catch /^\%(Vim:Interrupt\)\@!/
+      call neopipe#message#exception()
     finally
       let s:announced = {}
     endtry

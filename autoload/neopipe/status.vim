@@ -60,7 +60,7 @@ endfunction
 function! neopipe#status#changed() abort
   let l:busy = !empty(filter(values(neopipe#session#all()), '!empty(v:val.sends)'))
   if l:busy && !s:ticker
-    let s:ticker = timer_start(s:TICK_MS, function('s:Tick'), {'repeat': -1})
+    call s:WindUp()
   elseif !l:busy && s:ticker
     call timer_stop(s:ticker)
     let s:ticker = 0
@@ -68,9 +68,17 @@ function! neopipe#status#changed() abort
   call s:Refresh()
 endfunction
 
+" Anew at each tick: Vim ends a timer after three errors, CTRL-C included.
+function! s:WindUp() abort
+  let s:ticker = timer_start(s:TICK_MS, function('s:Tick'), {'repeat': -1})
+endfunction
+
 function! s:Tick(timer) abort
-  " CTRL-C can cancel the wake-up that comes with an event.
-  call neopipe#inbox#wake()
+  if a:timer == s:ticker
+    call s:WindUp()
+  endif
+  call timer_stop(a:timer)
+  call neopipe#inbox#catch_up()
   call s:Refresh()
   call neopipe#editor#redraw_after_callback()
 endfunction

@@ -139,3 +139,13 @@ fn commands_inherit_only_the_standard_descriptors() {
     backend.send(1, &["/bin/sh", "-c", probe], json!({"lines": []}));
     assert_eq!(outputs(&backend.until_done(1), 1)[0]["lines"], json!(["end"]));
 }
+
+#[test]
+fn unconfirmed_events_are_sent_again_on_request() {
+    let mut backend = Backend::start("1");
+    backend.send(1, &["/bin/cat"], json!({"lines": ["a"]}));
+    let events = backend.until_done(1);
+    assert_eq!(backend.next()["event"], "gone");
+    backend.request(json!({"op": "confirm", "sequence": events[0]["sequence"], "resend": true}));
+    assert_eq!(backend.until_done(1), events[1..]);
+}

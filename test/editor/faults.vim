@@ -168,3 +168,13 @@ function! Test_two_thousand_sends_leak_nothing() abort
   call Until([l:before, '', {}], {-> [l:Holdings(), glob($TMPDIR . '/neopipe-*/*'), neopipe#backend#current().groups]})
   call Until([], {-> timer_info()})
 endfunction
+
+function! Test_output_that_cannot_be_shown_fails_the_send() abort
+  call Use('s', 'seq 1000; touch printed')
+  NeoPipe
+  " No event is handled meanwhile.
+  call system('until [ -e printed ] && rm "$TMPDIR"/neopipe-*/b*; do sleep 0.01; done')
+  call assert_equal(1, Finish().code)
+  call assert_match('^output was lost: cannot read ', Messages()[0])
+  call assert_equal('the result is incomplete; :messages says why', Messages()[-1])
+endfunction

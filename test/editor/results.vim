@@ -160,3 +160,9 @@ function! Test_info_explains_a_pinned_value() abort
     call assert_match(l:pattern, l:info)
   endfor
 endfunction
+
+function! Test_an_error_in_a_done_autocommand_is_reported_once() abort
+  autocmd test User NeoPipeDone call NoSuchFunction()
+  call assert_equal({'lines': ['a'], 'code': 0}, Run(['a']))
+  call assert_equal(['E117: Unknown function: NoSuchFunction'], Messages())
+endfunction

@@ -56,6 +56,7 @@ function! Test_paste_is_bracketed_only_on_request() abort
   call Run(['a', 'b'])
   call s:Receives(['a', 'b', ''])
   NeoPipeClose
+  call delete('got')
   call s:Receiver(['tty.setraw(0)', 'os.write(1, b"\x1b[?2004h")'])
   call Run(['a', 'b'])
   call s:Receives(["\e[200~a", "b\e[201~\r"])
