@@ -128,11 +128,16 @@ endfunction
 
 function! s:Report(send) abort
   let l:outcome = a:send.outcome
-  let l:died = get(l:outcome, 'died')
   if has_key(l:outcome, 'error')
-    call neopipe#message#error(l:outcome.error)
-  elseif l:outcome.code > 0 || l:died
-    let l:sequel = l:died ? '; the next send starts it again' : get(a:send, 'failure_note', '')
-    call neopipe#message#error(a:send.label . ': ' . neopipe#status#exit(l:outcome) . l:sequel)
+    return neopipe#message#error(l:outcome.error)
+  endif
+  let l:exit = neopipe#status#exit(l:outcome)
+  if l:outcome.died
+    call neopipe#message#error(a:send.label . ': ' . l:exit . '; the next send starts it again')
+  elseif l:outcome.code > 0
+    " A bare "exit 1" would read as if the long-running command had ended.
+    let l:verdict = l:outcome.code == 130 ? 'was interrupted' : 'failed'
+    let l:what = a:send.options.npipe_type =~# '[ct]' ? printf('the send %s (%s)', l:verdict, l:exit) : l:exit
+    call neopipe#message#error(a:send.label . ': ' . l:what . get(a:send, 'failure_note', ''))
   endif
 endfunction

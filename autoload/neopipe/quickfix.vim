@@ -29,7 +29,7 @@ function! neopipe#quickfix#load() abort
   for l:item in l:items
     call s:Relocate(l:item, l:send.origin, l:adapted, l:strays)
   endfor
-  call s:ExplainFrames(l:items)
+  let l:items = s:ExplainFrames(l:items)
   " Without the lines before the first position, :cfirst goes somewhere.
   let l:items = l:items[max([index(map(copy(l:items), 'v:val.valid'), 1), 0]) :]
   call map(filter(keys(l:strays), 'v:val > l:newest'), 'neopipe#window#wipe(str2nr(v:val))')
@@ -52,17 +52,20 @@ function! s:Relocate(item, origin, adapted, strays) abort
   endif
 endfunction
 
-" Python names the exception only after its last frame; put it on that frame.
+" Python names the exception only after its last frame. It goes on that frame,
+" in place of the lines between, so that :clast leads there.
 function! s:ExplainFrames(items) abort
-  let l:frame = {}
+  let [l:kept, l:frame] = [[], -1]
   for l:item in a:items
+    call add(l:kept, l:item)
     if l:item.valid
-      let l:frame = l:item.text =~# '^\%(in \S\+\)\=$' ? l:item : {}
-    elseif !empty(l:frame) && l:item.text =~# '^\h[[:alnum:]_.]*\%(: \|$\)'
-      let l:frame.text = l:item.text
-      let l:frame = {}
+      let l:frame = l:item.text =~# '^\%(in \S\+\)\=$' ? len(l:kept) - 1 : -1
+    elseif l:frame >= 0 && l:item.text =~# '^\h[[:alnum:]_.]*\%(: \|$\)'
+      let l:kept[l:frame].text = remove(l:kept, l:frame + 1, -1)[-1].text
+      let l:frame = -1
     endif
   endfor
+  return l:kept
 endfunction
 
 let &cpoptions = s:cpoptions

@@ -116,7 +116,12 @@ function! s:Dispatch(session, send, text) abort
         \ 'color': a:send.options.npipe_color && neopipe#editor#has_colors() ? v:true : v:false,
         \ 'capture': a:send.capture, 'aside': a:send.options.aside ? v:true : v:false,
         \ })
-  call neopipe#status#changed()
+  " A send that starts at once changes the status when it begins.
+  if len(a:session.sends) > 1
+    call neopipe#status#changed()
+  else
+    call neopipe#status#start_clock()
+  endif
 endfunction
 
 let &cpoptions = s:cpoptions

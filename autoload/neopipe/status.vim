@@ -56,26 +56,25 @@ function! neopipe#status#shown() abort
   return neopipe#status#text(neopipe#session#shown())
 endfunction
 
-" The clock ticks only while a send runs.
 function! neopipe#status#changed() abort
-  let l:busy = !empty(filter(values(neopipe#session#all()), '!empty(v:val.sends)'))
-  if l:busy && !s:ticker
-    call s:WindUp()
-  elseif !l:busy && s:ticker
+  if s:ticker && empty(filter(values(neopipe#session#all()), '!empty(v:val.sends)'))
     call timer_stop(s:ticker)
     let s:ticker = 0
   endif
   call s:Refresh()
 endfunction
 
-" Anew at each tick: Vim ends a timer after three errors, CTRL-C included.
-function! s:WindUp() abort
-  let s:ticker = timer_start(s:TICK_MS, function('s:Tick'), {'repeat': -1})
+" The clock ticks only while a send is unfinished.
+function! neopipe#status#start_clock() abort
+  if !s:ticker
+    let s:ticker = timer_start(s:TICK_MS, function('s:Tick'), {'repeat': -1})
+  endif
 endfunction
 
 function! s:Tick(timer) abort
+  " Anew at each tick: Vim ends a timer after three errors, CTRL-C included.
   if a:timer == s:ticker
-    call s:WindUp()
+    let s:ticker = timer_start(s:TICK_MS, function('s:Tick'), {'repeat': -1})
   endif
   call timer_stop(a:timer)
   call neopipe#inbox#catch_up()

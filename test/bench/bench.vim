@@ -91,20 +91,25 @@ function! BenchAppends(count) abort
   autocmd test User NeoPipeDone if neopipe#wait(0) | call s:Report({'total': s:Since(s:start)}, OutputBuffer()) | endif
 endfunction
 
-" Sends one line again and again, in turn with systemlist().
+" Sends one line again and again, in turn with systemlist(). Each is timed in
+" runs of ten, because systemlist()'s fork slows down whatever comes next.
 function! BenchLatency(rounds) abort
   let s:times = {'neopipe': [], 'systemlist': []}
-  call s:Round(a:rounds, 0)
+  call s:Round(2 * a:rounds, 0)
 endfunction
 
 function! s:Round(left, timer) abort
   if !a:left
     return s:Report(map(s:times, 'sort(v:val, "f")[len(v:val) / 2]'), OutputBuffer())
   endif
+  let l:Next = function('s:Round', [a:left - 1])
   let l:start = reltime()
-  call systemlist('cat', [getline(1)])
-  call add(s:times.systemlist, s:Since(l:start))
-  let l:start = reltime()
-  NeoPipe
-  call s:AfterOutput({_ -> [add(s:times.neopipe, s:Since(l:start)), timer_start(10, function('s:Round', [a:left - 1]))]})
+  if (a:left - 1) / 10 % 2
+    call systemlist('cat', [getline(1)])
+    call add(s:times.systemlist, s:Since(l:start))
+    call timer_start(10, l:Next)
+  else
+    NeoPipe
+    call s:AfterOutput({_ -> [add(s:times.neopipe, s:Since(l:start)), timer_start(10, l:Next)]})
+  endif
 endfunction

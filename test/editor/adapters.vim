@@ -45,7 +45,7 @@ function! s:CheckShell(shell) abort
   call s:Gives(['f 1', 'sub', 'a', '', 'b'], ['f $x; basename "$PWD"', 'cat <<END', 'a', '', 'b', 'END'])
   call s:Fails('script.sh', ['', "echo 'open"])
   call s:Fails('\D3\D.*not found', ['', '', 'no-such-program'])
-  call assert_equal(5, Run(['(exit 5)']).code)
+  call assert_equal([5, a:shell . ': the send failed (exit 5)'], [Run(['(exit 5)']).code, Messages()[-1]])
   call s:Stops(['echo looping; while :; do :; done; echo after', Endless('looping') . "\necho after",
         \ "g() { while :; do sleep 1; done; }; echo looping; while :; do g; done\necho after", 'echo looping; read y; echo after'])
   call s:Reads('read y', 'echo "$y"')

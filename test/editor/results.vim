@@ -75,7 +75,7 @@ function! Test_tracebacks_lead_to_the_source() abort
       call Finish()
       NeoPipeErrors
       call assert_equal([[bufnr('%'), 4], [bufnr('%'), 3]], s:Positions(), l:name . l:type)
-      call assert_match('^ZeroDivisionError', filter(getqflist(), 'v:val.valid')[-1].text)
+      call assert_match('^ZeroDivisionError', getqflist()[-1].text)
       NeoPipeClose
     endfor
   endfor
