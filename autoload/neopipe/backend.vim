@@ -79,7 +79,8 @@ function! neopipe#backend#bury(backend) abort
     let l:reason = a:backend.stderr ==# '' ? '' : ' (' . a:backend.stderr . ')'
     return a:backend.path . ' did not start' . l:reason . '; run :NeoPipeBuild'
   elseif a:backend.protocol != s:PROTOCOL
-    return printf('%s speaks protocol %d, the plugin %d; run :NeoPipeBuild', a:backend.path, a:backend.protocol, s:PROTOCOL)
+    let l:versions = printf('speaks protocol %d, the plugin %d', a:backend.protocol, s:PROTOCOL)
+    return a:backend.path . ' ' . l:versions . '; run :NeoPipeBuild'
   endif
   return 'the backend died and its commands were ended; the next send starts anew'
 endfunction

@@ -9,7 +9,8 @@ let s:MAX_GROUPS = 500
 " A line is painted in one go, so this bounds the pause.
 let s:MAX_SPANS = 1000
 let s:ATTRIBUTES = ['bold', 'italic', 'underline', 'reverse', 'strikethrough']
-let s:BASIC_COLORS = split('000000 cd0000 00cd00 cdcd00 0000ee cd00cd 00cdcd e5e5e5 7f7f7f ff0000 00ff00 ffff00 5c5cff ff00ff 00ffff ffffff')
+let s:BASIC_COLORS = split('000000 cd0000 00cd00 cdcd00 0000ee cd00cd 00cdcd e5e5e5')
+let s:BASIC_COLORS += split('7f7f7f ff0000 00ff00 ffff00 5c5cff ff00ff 00ffff ffffff')
 
 " Style number (see src/render/style.rs): highlight group.
 let s:groups = {}
@@ -32,8 +33,9 @@ function! neopipe#color#paint(output) abort
     let [l:top, l:height] = neopipe#editor#in_window(l:window, {-> [line('w0'), winheight(0)]})
     for [l:line, l:spans] in neopipe#ledger#take_colors(a:output.ledger, l:top - s:MARGIN, l:top + l:height + s:MARGIN)
       for [l:column, l:length, l:style] in json_decode('[' . l:spans . ']')[: s:MAX_SPANS]
+        let l:group = has_key(s:groups, l:style) ? s:groups[l:style] : s:NewGroup(l:style)
         " A line that the user has shortened just stays plain.
-        silent! call neopipe#editor#highlight(a:output.buffer, l:line, l:column, l:length, get(s:groups, l:style) is# 0 ? s:NewGroup(l:style) : s:groups[l:style])
+        silent! call neopipe#editor#highlight(a:output.buffer, l:line, l:column, l:length, l:group)
       endfor
     endfor
   endfor
@@ -81,6 +83,7 @@ endfunction
 
 augroup neopipe_color
   autocmd!
-  execute 'autocmd' neopipe#editor#supported_events(['WinScrolled', 'CursorMoved', 'BufWinEnter', 'TabEnter']) '* call s:PaintViews()'
+  let s:events = neopipe#editor#supported_events(['WinScrolled', 'CursorMoved', 'BufWinEnter', 'TabEnter'])
+  execute 'autocmd' s:events '* call s:PaintViews()'
   autocmd ColorScheme * call map(keys(s:groups), 's:Define(str2nr(v:val))')
 augroup END

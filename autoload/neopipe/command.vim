@@ -10,7 +10,8 @@ let s:MAX_LABEL = 40
 function! neopipe#command#describe(options) abort
   let l:settings = [&shell, &shellcmdflag, &encoding]
   if get(a:options.derived, 'settings', []) !=# l:settings
-    call extend(a:options.derived, {'request': s:Request(a:options), 'label': s:Label(a:options), 'settings': l:settings})
+    call extend(a:options.derived, {'request': s:Request(a:options), 'label': s:Label(a:options)})
+    let a:options.derived.settings = l:settings
   endif
   return a:options.derived
 endfunction

@@ -16,7 +16,8 @@ endfunction
 function! s:Backend() abort
   let l:backend = neopipe#backend#current()
   if has_key(l:backend, 'version')
-    return printf('%s, neopipe %s, protocol %d, pid %d', l:backend.path, l:backend.version, l:backend.protocol, l:backend.job.pid)
+    let l:version = printf('neopipe %s, protocol %d', l:backend.version, l:backend.protocol)
+    return printf('%s, %s, pid %d', l:backend.path, l:version, l:backend.job.pid)
   endif
   try
     let l:path = neopipe#backend#path()
@@ -49,7 +50,8 @@ function! s:Options(pinned) abort
     call add(l:lines, printf('  %-15s %s (%s)', l:name, l:shown, l:scope))
     if has_key(l:masked, l:name) && string(l:masked[l:name][0]) !=# string(l:value)
       let [l:other, l:place] = [string(l:masked[l:name][0]), neopipe#options#place(l:name, l:masked[l:name][1])]
-      call add(l:lines, printf('    %s is now %s, but the window keeps its pinned value; :NeoPipeClose forgets it', l:place, l:other))
+      let l:hint = 'but the window keeps its pinned value; :NeoPipeClose forgets it'
+      call add(l:lines, printf('    %s is now %s, %s', l:place, l:other, l:hint))
     endif
   endfor
   return l:lines

@@ -57,7 +57,8 @@ function! neopipe#message#flush(...) abort
     return
   endif
   let [l:messages, s:waiting] = [s:waiting, []]
-  let l:room = &columns * &cmdheight - (&showcmd ? 12 : 1) - (&ruler ? 18 : 0)
+  let l:has_ruler = &ruler && (&laststatus == 0 || (&laststatus == 1 && winnr('$') == 1))
+  let l:room = &columns * &cmdheight - (&showcmd ? 12 : 1) - (l:has_ruler ? 18 : 0)
   let l:all = 'NeoPipe: ' . join(map(copy(l:messages), 'v:val[1]'), '; ')
   for [l:highlight, l:text] in l:messages
     redraw

@@ -9,7 +9,9 @@ let s:DROP_REPORT_MS = 1000
 
 function! neopipe#output#new(session_id) abort
   let l:output = {'session': a:session_id, 'buffer': 0, 'tick': 0, 'ledger': neopipe#ledger#new(0, 0)}
-  return extend(l:output, {'owner': {}, 'filetype': '', 'dropped': 0, 'reported': 0, 'report_timer': 0, 'paint_timer': 0})
+  " .owner is the send whose result is the current one; .reported counts dropped lines.
+  call extend(l:output, {'owner': {}, 'filetype': '', 'dropped': 0, 'reported': 0})
+  return extend(l:output, {'report_timer': 0, 'paint_timer': 0})
 endfunction
 
 function! neopipe#output#max_bytes() abort
@@ -54,7 +56,8 @@ endfunction
 function! s:Create(output, title) abort
   call neopipe#window#wipe(a:output.buffer)
   let l:buffer = neopipe#editor#new_buffer(neopipe#window#buffer_name(a:title))
-  call neopipe#editor#in_buffer(l:buffer, {-> execute('setlocal bufhidden=hide modifiable nomodeline noundofile undolevels=-1')})
+  let l:settings = 'setlocal bufhidden=hide modifiable nomodeline noundofile undolevels=-1'
+  call neopipe#editor#in_buffer(l:buffer, {-> execute(l:settings)})
   call extend(getbufvar(l:buffer, ''), {'neopipe_shows': a:output.session})
   call extend(a:output, {'buffer': l:buffer, 'filetype': '', 'ledger': neopipe#ledger#new(0, 0)})
   let a:output.tick = getbufvar(l:buffer, 'changedtick')
@@ -159,7 +162,8 @@ function! s:Trim(output, max_lines) abort
       call s:ReportDropped(a:output)
     endif
     call timer_stop(a:output.report_timer)
-    let a:output.report_timer = timer_start(s:DROP_REPORT_MS, {_ -> neopipe#message#guard('neopipe#output#settle', a:output)})
+    let l:Settle = {_ -> neopipe#message#guard('neopipe#output#settle', a:output)}
+    let a:output.report_timer = timer_start(s:DROP_REPORT_MS, l:Settle)
   endif
 endfunction
 

@@ -26,7 +26,8 @@ endfunction
 " only with a result's first line, so that empty results leave no trace.
 function! s:Plan(ledger, piece, options) abort
   let l:separates = a:ledger.lines && !a:ledger.current_lines && a:options.npipe_append !=# ''
-  let l:plan = {'separator': l:separates ? a:options.npipe_sep : [], 'on_top': a:ledger.on_top, 'before': a:ledger.lines}
+  let l:plan = {'on_top': a:ledger.on_top, 'before': a:ledger.lines}
+  let l:plan.separator = l:separates ? a:options.npipe_sep : []
   let l:plan.replaces = a:ledger.open || !a:ledger.lines
   let l:plan.current_lines = a:ledger.current_lines + a:piece.count - a:ledger.open
   let l:plan.total = a:ledger.lines + len(l:plan.separator) + a:piece.count - a:ledger.open
@@ -68,10 +69,7 @@ function! s:Read(piece, after) abort
     execute 'silent noautocmd keepjumps' a:after . 'read ++ff=unix ++enc=' . &encoding l:path
   finally
     noautocmd let [&cpoptions, &l:foldenable] = [l:cpoptions, l:foldenable]
-    for l:key in ['lnum', 'topline']
-      let l:view[l:key] += l:view[l:key] > a:after ? a:piece.count : 0
-    endfor
-    call winrestview(l:view)
+    call winrestview(neopipe#window#shift_view(l:view, a:after, a:piece.count))
   endtry
 endfunction
 
@@ -87,7 +85,8 @@ function! s:Resume(output, piece) abort
   let l:older = max([l:count - a:piece.plan.current_lines, 0])
   let l:ledger = neopipe#ledger#new(l:older, l:size / l:count * l:older)
   call neopipe#ledger#begin(l:ledger, a:piece.plan.on_top)
-  call neopipe#ledger#add(l:ledger, {'count': l:count - l:older, 'open': a:piece.open, 'bytes': l:size - l:ledger.bytes})
+  let l:result = {'count': l:count - l:older, 'open': a:piece.open, 'bytes': l:size - l:ledger.bytes}
+  call neopipe#ledger#add(l:ledger, l:result)
   let a:output.ledger = l:ledger
 endfunction
 
@@ -97,7 +96,8 @@ function! s:EraseOpenLine(output) abort
     let l:line = neopipe#ledger#result_range(l:ledger)[1]
     call neopipe#ledger#add(l:ledger, {'count': 0, 'open': 0, 'bytes': 0})
     let l:more = l:ledger.current_lines ? 0 : neopipe#ledger#remove_separator(l:ledger)
-    call neopipe#piece#delete(a:output.buffer, l:line - (l:ledger.on_top ? 0 : l:more), l:line + (l:ledger.on_top ? l:more : 0))
+    let l:first = l:ledger.on_top ? l:line : l:line - l:more
+    call neopipe#piece#delete(a:output.buffer, l:first, l:first + l:more)
   endif
 endfunction
 

@@ -1,7 +1,8 @@
 " Options from projectionist, which is optional. A .projections.json comes
 " with a cloned repository, so only its npipe_com may ever run anything.
 
-let s:MODIFIER = '\%(vert\%[ical]\|hor\%[izontal]\|lefta\%[bove]\|abo\%[veleft]\|rightb\%[elow]\|bel\%[owright]\|to\%[pleft]\|bo\%[tright]\|\d*tab\)'
+let s:MODIFIER = '\%(vert\%[ical]\|hor\%[izontal]\|lefta\%[bove]\|abo\%[veleft]\|rightb\%[elow]'
+let s:MODIFIER .= '\|bel\%[owright]\|to\%[pleft]\|bo\%[tright]\|\d*tab\)'
 let s:OPENER = '\%(new\|vne\%[w]\|sp\%[lit]\|vs\%[plit]\|tabnew\|tabe\%[dit]\)'
 let s:PLAIN_SPLIT = '^ *\%(' . s:MODIFIER . ' \+\)*\d* *' . s:OPENER . ' *$'
 
@@ -17,7 +18,8 @@ function! neopipe#projection#values(names) abort
     if !empty(l:candidates)
       let [l:value, l:expansions] = l:candidates[0]
       let l:is_shell_code = l:name ==# 'npipe_com' && type(l:value) == v:t_string
-      let l:values[l:name] = l:name =~# '_\%(cell\|marker\)$' ? l:value : s:Expand(l:value, l:expansions, l:is_shell_code)
+      let l:is_literal = l:name ==# 'npipe_cell' || l:name ==# 'npipe_marker'
+      let l:values[l:name] = l:is_literal ? l:value : s:Expand(l:value, l:expansions, l:is_shell_code)
     endif
   endfor
   return l:values
@@ -26,7 +28,7 @@ endfunction
 function! neopipe#projection#check(options) abort
   let l:IsProjected = {name -> get(a:options.found, name, [0, ''])[1] ==# 'the projection'}
   if l:IsProjected('npipe_split') && a:options.npipe_split !~# s:PLAIN_SPLIT
-    throw 'NeoPipe: npipe_split in the projection may hold only modifiers, a count and a split command; see :help npipe_split'
+    throw 'NeoPipe: npipe_split in the projection may only open a window; see :help npipe_split'
   elseif l:IsProjected('npipe_marker') && !l:IsProjected('npipe_com') && a:options.npipe_marker !=# ''
     throw 'NeoPipe: npipe_marker in the projection needs its npipe_com there too; see :help npipe_marker'
   endif

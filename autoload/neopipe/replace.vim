@@ -70,15 +70,10 @@ function! s:Conclude(session, send, file) abort
 endfunction
 
 function! s:Apply(range, lines) abort
-  let l:views = map(win_findbuf(a:range.buffer), '[v:val, neopipe#editor#in_window(v:val, function("winsaveview"))]')
+  let l:views = neopipe#window#views(a:range.buffer)
   call neopipe#editor#in_buffer(a:range.buffer, function('s:ReplaceHere', [a:range.first, a:range.last, a:lines]))
   let l:growth = len(a:lines) - (a:range.last - a:range.first + 1)
-  for [l:window, l:view] in l:views
-    for l:key in ['lnum', 'topline']
-      let l:view[l:key] += l:view[l:key] > a:range.last ? l:growth : 0
-    endfor
-    call neopipe#editor#in_window(l:window, function('winrestview', [l:view]))
-  endfor
+  call neopipe#window#restore_views(map(l:views, 'neopipe#window#shift_view(v:val, a:range.last, l:growth)'))
 endfunction
 
 " Lines are overwritten where they can be, which keeps their marks.

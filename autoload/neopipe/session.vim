@@ -108,5 +108,6 @@ endfunction
 
 augroup neopipe_session
   autocmd!
-  execute 'autocmd' neopipe#editor#supported_events(['WinClosed', 'WinEnter', 'BufWinLeave', 'TabClosed', 'CursorHold']) '* call s:ScheduleSweep()'
+  let s:events = neopipe#editor#supported_events(['WinClosed', 'WinEnter', 'BufWinLeave', 'TabClosed', 'CursorHold'])
+  execute 'autocmd' s:events '* call s:ScheduleSweep()'
 augroup END

@@ -62,7 +62,7 @@ function! s:File(folder, Write) abort
     call a:Write(a:folder . '/' . l:text.file)
   catch /^Vim(/
     call neopipe#spool#discard(a:folder, l:text)
-    throw 'NeoPipe: nothing was sent: cannot write to ' . a:folder . ' (disk full?); check $TMPDIR'
+    throw 'NeoPipe: nothing was sent: the temp folder is full or unwritable; check $TMPDIR'
   endtry
   return l:text
 endfunction

@@ -6,7 +6,8 @@ function! neopipe#watch#command(stop, first, last, command) abort
   endif
   let l:options = neopipe#options#resolve(a:command)
   if l:options.npipe_type =~# '[ct]'
-    throw printf("NeoPipe: cannot watch with npipe_type '%s': half-typed text would change the running command's state; name a command", l:options.npipe_type)
+    let l:reason = "half-typed text would change the command's state"
+    throw printf("NeoPipe: cannot watch with npipe_type '%s': %s; name a command", l:options.npipe_type, l:reason)
   endif
   let l:options.npipe_append = ''
   let l:range = neopipe#range#new(a:first, a:last)
@@ -96,13 +97,11 @@ function! s:OnDone(session) abort dict
 endfunction
 
 function! s:Swap(session, run) abort
-  let l:views = map(win_findbuf(a:session.output.buffer), '[v:val, neopipe#editor#in_window(v:val, function("winsaveview"))]')
+  let l:views = neopipe#window#views(a:session.output.buffer)
   call neopipe#output#claim(a:session, a:run)
   while !empty(a:run.held)
     call neopipe#output#add(a:session, a:run, a:run.held[0])
     call remove(a:run.held, 0)
   endwhile
-  for [l:window, l:view] in l:views
-    call neopipe#editor#in_window(l:window, function('winrestview', [l:view]))
-  endfor
+  call neopipe#window#restore_views(l:views)
 endfunction

@@ -14,6 +14,29 @@ function! neopipe#window#return(home) abort
   endif
 endfunction
 
+" Returns {window: view} for the windows that show a buffer.
+function! neopipe#window#views(buffer) abort
+  let l:views = {}
+  for l:window in win_findbuf(a:buffer)
+    let l:views[l:window] = neopipe#editor#in_window(l:window, function('winsaveview'))
+  endfor
+  return l:views
+endfunction
+
+function! neopipe#window#restore_views(views) abort
+  for [l:window, l:view] in items(a:views)
+    call neopipe#editor#in_window(str2nr(l:window), function('winrestview', [l:view]))
+  endfor
+endfunction
+
+" Keeps a view on its text when {growth} lines have come after line {after}.
+function! neopipe#window#shift_view(view, after, growth) abort
+  for l:key in ['lnum', 'topline']
+    let a:view[l:key] += a:view[l:key] > a:after ? a:growth : 0
+  endfor
+  return a:view
+endfunction
+
 " Opens a window beside {source} with {split}, and calls {Fill} in it, which
 " puts a buffer there.
 function! neopipe#window#open(source, split, Fill) abort
