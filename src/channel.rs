@@ -8,12 +8,17 @@ use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Write};
 use std::os::fd::AsFd;
+use std::time::{Duration, Instant};
 
 /// The longest request. The largest real one is the environment.
 const MAX_REQUEST: usize = 16 << 20;
 
 /// A text of this many characters fits a message, however it is escaped.
 const MAX_TEXT_CHARS: usize = 600;
+
+/// How long a `Begin` waits for output to go with it. The editor then clears
+/// and fills its buffer in one redraw.
+const BEGIN_HOLD: Duration = Duration::from_millis(1);
 
 pub struct Channel {
     input: File,
@@ -23,6 +28,7 @@ pub struct Channel {
     /// The last events, up to number `emitted`, until the editor confirms them.
     unconfirmed: VecDeque<Vec<u8>>,
     emitted: u64,
+    held_until: Option<Instant>,
     open: bool,
 }
 
@@ -47,6 +53,7 @@ impl Channel {
             outbox: VecDeque::new(),
             unconfirmed: VecDeque::new(),
             emitted: 0,
+            held_until: None,
             open: true,
         })
     }
@@ -64,7 +71,9 @@ impl Channel {
         if self.open {
             interest.readable(&self.input);
         }
-        if !self.outbox.is_empty() {
+        if let Some(time) = self.held_until {
+            interest.at(time);
+        } else if !self.outbox.is_empty() {
             interest.writable(&self.output);
         }
     }
@@ -103,6 +112,8 @@ impl Channel {
         if !self.open {
             return;
         }
+        let may_wait = self.outbox.is_empty() && matches!(event, Event::Begin { .. });
+        self.held_until = may_wait.then(|| Instant::now() + BEGIN_HOLD);
         self.emitted += 1;
         let mut message =
             serde_json::to_vec(&(0, Envelope { sequence: self.emitted, session, event }))
@@ -129,7 +140,10 @@ impl Channel {
 
     /// Writes whole messages, as many at once as the pipe takes in one piece.
     pub fn flush(&mut self) {
-        while let Some(mut batch) = self.outbox.pop_front() {
+        self.held_until = self.held_until.filter(|&time| Instant::now() < time);
+        while self.held_until.is_none()
+            && let Some(mut batch) = self.outbox.pop_front()
+        {
             while self.outbox.front().is_some_and(|next| batch.len() + next.len() <= MAX_MESSAGE) {
                 batch.extend(self.outbox.pop_front().unwrap_or_default());
             }

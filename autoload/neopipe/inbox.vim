@@ -50,7 +50,10 @@ function! s:Drain(...) abort
   endif
   try
     let s:draining = 1
-    call s:Schedule(s:ApplySlice())
+    let l:interval = s:ApplySlice()
+    if s:timer || l:interval >= 0
+      call s:Schedule(l:interval)
+    endif
     call neopipe#message#flush()
     call neopipe#editor#redraw_after_callback()
     if a:0 && empty(s:events) && neopipe#editor#overlooks_messages()

@@ -17,6 +17,10 @@ use std::io::{self, Read};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+/// A send with no known end stays open this long if no other one waits, so that
+/// a quick answer reaches the editor first.
+const LINGER: Duration = Duration::from_millis(5);
+
 pub struct Session {
     id: SessionId,
     queue: VecDeque<Queued>,
@@ -95,6 +99,7 @@ impl Session {
         match self.active.as_ref().map(|active| &active.stage) {
             Some(Stage::Once(process)) => process.interest(interest, has_room),
             Some(Stage::Replay { .. }) if has_room => interest.within(Duration::ZERO),
+            Some(Stage::Ended(Exit::UNKNOWN)) => interest.within(LINGER),
             Some(Stage::Ended(_)) => interest.within(Duration::ZERO),
             None if !self.queue.is_empty() && self.outputs.flow.has_credit() => {
                 interest.within(MID_LINE_QUIET)
@@ -142,7 +147,10 @@ impl Session {
         let retired = process.is_ending();
         let exit =
             process.finished().or((retired && process.is_gone()).then_some(Exit::INTERRUPTED));
-        match self.active.as_mut().filter(|active| matches!(active.stage, Stage::Resident)) {
+        let is_residents = |active: &&mut Active| {
+            matches!(active.stage, Stage::Resident | Stage::Ended(Exit::UNKNOWN))
+        };
+        match self.active.as_mut().filter(is_residents) {
             Some(active) => {
                 active.died = exit.is_some() && !retired;
                 if let Some(outcome) = exit.map(Ok).or(ended) {
@@ -181,6 +189,9 @@ impl Session {
                     Some(Exit::code(1))
                 }
             },
+            Stage::Ended(Exit::UNKNOWN) if self.queue.is_empty() => {
+                (active.began.elapsed() >= LINGER).then_some(Exit::UNKNOWN)
+            }
             Stage::Ended(exit) => Some(*exit),
             Stage::Resident | Stage::Verdict(..) => None,
         };
