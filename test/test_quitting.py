@@ -76,5 +76,6 @@ def test_a_saved_session_restores(editor, tmp_path_factory):
         later.run("NeoPipe sh", "call Finish()")
         error = r"matchstr(execute('messages'), 'E\d\+:.*')"
         assert later.eval(f"[{error}, @%, Output()]") == ["", "a.sh", ["a"]]
+        assert later.eval("bufname(OutputBuffer())") == "a.sh [NeoPipe]"
     finally:
         assert later.close() == []

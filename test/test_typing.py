@@ -171,6 +171,10 @@ def test_typing_into_the_terminal_and_resizing_it(editor):
     editor.until("mode()", "t")
     editor.type("until [ \"$(stty size | cut -d' ' -f2)\" = 33 ]; do :; done; echo $((6 * 7))\r")
     editor.until("count(Terminal(), '42')")
+    editor.type("exit\r")
+    editor.until("Messages()", ["sh: exit 0; the next send starts it again"])
+    editor.type(":q")
+    editor.until("join(Terminal(), '') =~# 'Nothing runs here now'")
 
 
 def stream_and_compare(editor, lines, begin, end):

@@ -1,5 +1,8 @@
 " What each event from the backend does to its session.
 
+let s:NOT_STARTED = 127
+let s:INTERRUPTED = 130
+
 " Returns 'again' when the event needs another turn. CTRL-C can cause another
 " turn too, from any point, so handlers must bear being repeated.
 function! neopipe#events#apply(backend, event) abort
@@ -59,7 +62,7 @@ function! s:SESSION_EVENTS.begin(session, event) abort
   if l:send.on_begin(a:session) is# 'again'
     return 'again'
   endif
-  let l:send.began = reltime()
+  let [l:send.began, l:send.renewed] = [reltime(), a:event.renewed]
   let a:session.current = l:send
   if a:event.renewed
     call neopipe#message#warning(l:send.label . ' was started again; its state is new')
@@ -114,30 +117,41 @@ function! s:Finish(session, send, outcome) abort
   if has_key(a:send, 'incomplete') && a:outcome.code == 0
     call extend(a:outcome, {'code': 1, 'error': 'the result is incomplete; :messages says why'})
   endif
+  if has_key(a:outcome, 'error') && a:outcome.code == s:NOT_STARTED
+    " Refused after all, so the user must be able to mend the options.
+    call neopipe#options#forget(a:session.window, get(a:send, 'pinned', []))
+  endif
   call a:send.on_done(a:session)
   call remove(a:session.sends, a:send.id)
   call neopipe#status#changed()
   call neopipe#output#settle(a:session.output)
   if !a:send.reported
-    call s:Report(a:send)
+    call s:Report(a:session, a:send)
   endif
   if !a:send.silent
     call neopipe#session#announce(a:session)
   endif
 endfunction
 
-function! s:Report(send) abort
+function! s:Report(session, send) abort
   let l:outcome = a:send.outcome
   if has_key(l:outcome, 'error')
     return neopipe#message#error(l:outcome.error)
+  elseif l:outcome.code <= 0 && !l:outcome.died
+    return
   endif
-  let l:exit = neopipe#status#exit(l:outcome)
-  if l:outcome.died
-    call neopipe#message#error(a:send.label . ': ' . l:exit . '; the next send starts it again')
-  elseif l:outcome.code > 0
+  let l:text = neopipe#status#exit(l:outcome)
+  if !l:outcome.died && a:send.options.npipe_type =~# '[ct]'
     " A bare "exit 1" would read as if the long-running command had ended.
-    let l:verdict = l:outcome.code == 130 ? 'was interrupted' : 'failed'
-    let l:what = a:send.options.npipe_type =~# '[ct]' ? printf('the send %s (%s)', l:verdict, l:exit) : l:exit
-    call neopipe#message#error(a:send.label . ': ' . l:what . get(a:send, 'failure_note', ''))
+    let l:text = printf('the send %s (%s)', l:outcome.code == s:INTERRUPTED ? 'was interrupted' : 'failed', l:text)
+    let l:text .= a:send.renewed ? '; the state is new' : ''
   endif
+  let l:may_be_a_typo = l:outcome.code == s:NOT_STARTED && !a:send.options.aside
+  let l:masked = l:may_be_a_typo ? neopipe#options#masked_command(a:session) : ''
+  if l:masked !=# ''
+    let l:text .= '; to use the new ' . l:masked . ', run :NeoPipeClose'
+  else
+    let l:text .= l:outcome.died ? '; the next send starts it again' : get(a:send, 'failure_note', '')
+  endif
+  call neopipe#message#error(a:send.label . ': ' . l:text)
 endfunction

@@ -130,18 +130,33 @@ function! neopipe#options#place(name, scope) abort
   return a:scope =~# ':$' ? a:scope . a:name : a:name . ' in ' . a:scope
 endfunction
 
-" Copies what was found to the window, and notes where it came from.
+" Copies what was found to the window, and notes where it came from. Returns
+" the names.
 function! neopipe#options#pin(session, options) abort
-  for [l:name, l:entry] in filter(items(a:options.found), 'v:val[1][1] !=# "w:"')
+  let l:new = filter(copy(a:options.found), 'v:val[1] !=# "w:"')
+  for [l:name, l:entry] in items(l:new)
     let w:[l:name] = deepcopy(l:entry[0])
     let a:session.pinned[l:name] = deepcopy(l:entry)
   endfor
+  return keys(l:new)
 endfunction
 
-function! neopipe#options#forget(window) abort
+" Where npipe_com is set to something else than the window has pinned, or ''.
+function! neopipe#options#masked_command(session) abort
+  if !has_key(a:session.pinned, 'npipe_com') || !win_id2tabwin(a:session.window)[0]
+    return ''
+  endif
+  let l:wider = neopipe#editor#in_window(a:session.window, function('neopipe#options#look_up', [0]))
+  let [l:value, l:scope] = get(l:wider, 'npipe_com', a:session.pinned.npipe_com)
+  return string(l:value) ==# string(a:session.pinned.npipe_com[0]) ? '' : neopipe#options#place('npipe_com', l:scope)
+endfunction
+
+" Removes the options, or those in the List {1}, from a window.
+function! neopipe#options#forget(window, ...) abort
+  let l:names = get(a:000, 0, s:NAMES)
   let [l:tab, l:number] = win_id2tabwin(a:window)
   if l:tab
-    call filter(gettabwinvar(l:tab, l:number, ''), '!has_key(s:OPTIONS, v:key)')
+    call filter(gettabwinvar(l:tab, l:number, ''), 'index(l:names, v:key) < 0')
   endif
 endfunction
 

@@ -6,11 +6,11 @@ set cpoptions&vim
 " What programs call the text that they read from stdin.
 let s:STDIN_NAMES = ['<stdin>', '[stdin]', '/dev/stdin', 'stdin', '-', '{standard input}', '<standard input>']
 
-" Tried before 'errorformat': Python, Node, psql, bash, sqlite3.
+" Tried before 'errorformat': Python, Node, Ruby, psql, bash, dash, sqlite3.
 let s:FORMATS = join([
       \ '%*\sFile "%f"\, line %l\, %m', '%*\sFile "%f"\, line %l',
-      \ '%*\sat %m (%f:%l:%c)', '%*\sat %f:%l:%c',
-      \ 'psql:%f:%l: %m', '%f: line %l: %m', '%*\w error near line %l: %m',
+      \ '%*\sat %m (%f:%l:%c)', '%*\sat %f:%l:%c', '%*\sfrom %f:%l:%m',
+      \ 'psql:%f:%l: %m', '%f: line %l: %m', '%\S%#sh: %l: %m', '%*\w error near line %l: %m',
       \ ], ',')
 
 function! neopipe#quickfix#load() abort
@@ -23,38 +23,57 @@ function! neopipe#quickfix#load() abort
   " An adapter counts lines from the top of the buffer, stdin from the top of the send.
   let l:adapted = l:send.options.npipe_type ==# 'c' && get(l:session.process, 'adapter', '') !~# '^\%(npipe_marker\)\=$'
   let l:format = getbufvar(l:send.origin.buffer, '&errorformat')
+  let l:format = s:FORMATS . ',' . (empty(l:format) ? &errorformat : l:format)
   let l:newest = bufnr('$')
-  let l:items = getqflist({'lines': l:lines, 'efm': s:FORMATS . ',' . (empty(l:format) ? &errorformat : l:format)}).items
-  let l:strays = {}
+  let l:items = getqflist({'lines': l:lines, 'efm': l:format}).items
+  " Parsing has made a buffer for each name, be it <stdin> or node:internal/vm.
+  let l:strays = filter(range(l:newest + 1, bufnr('$')), '!filereadable(bufname(v:val))')
   for l:item in l:items
-    call s:Relocate(l:item, l:send.origin, l:adapted, l:strays)
+    call s:Relocate(l:item, l:send.origin, l:adapted)
+    if index(l:strays, l:item.bufnr) >= 0
+      let l:text = printf('%s:%d: %s', bufname(l:item.bufnr), l:item.lnum, l:item.text)
+      call extend(l:item, {'bufnr': 0, 'lnum': 0, 'col': 0, 'valid': 0, 'text': l:text})
+    endif
   endfor
-  let l:items = s:ExplainFrames(l:items)
+  call s:ExplainFirstFrame(l:items)
+  let l:items = s:ExplainLastFrame(l:items)
   " Without the lines before the first position, :cfirst goes somewhere.
   let l:items = l:items[max([index(map(copy(l:items), 'v:val.valid'), 1), 0]) :]
-  call map(filter(keys(l:strays), 'v:val > l:newest'), 'neopipe#window#wipe(str2nr(v:val))')
+  call map(l:strays, 'neopipe#window#wipe(v:val)')
   call setqflist([], ' ', {'items': l:items, 'title': 'NeoPipe: ' . l:send.label})
   let l:count = len(filter(l:items, 'v:val.valid'))
   call neopipe#message#note(neopipe#message#count(l:count, 'position') . ' in the quickfix list')
 endfunction
 
-" Buffers that were made for names such as <stdin> are noted in {strays}.
-function! s:Relocate(item, origin, adapted, strays) abort
+" Points a position in the sent text to its line in the source buffer.
+function! s:Relocate(item, origin, adapted) abort
   let l:name = a:item.bufnr ? bufname(a:item.bufnr) : ''
   let l:is_named_send = l:name ==# a:origin.name && l:name =~# '^<'
   if a:item.lnum <= 0 || !(l:name ==# '' || l:is_named_send || index(s:STDIN_NAMES, l:name) >= 0)
     return
   endif
-  let a:strays[a:item.bufnr] = 1
   let a:item.bufnr = bufexists(a:origin.buffer) ? a:origin.buffer : 0
   if !l:is_named_send && !(a:adapted && l:name ==# '')
     let a:item.lnum += a:origin.line - 1
   endif
 endfunction
 
+" Node names the error before its first frame.
+function! s:ExplainFirstFrame(items) abort
+  let l:error = ''
+  for l:item in a:items
+    if !l:item.valid && l:item.text =~# '^\%(\w*Error\>\|Uncaught \)'
+      let l:error = l:item.text
+    elseif l:item.valid && l:error !=# ''
+      let l:item.text = l:item.col && l:item.text !~# '\s' ? l:error : l:item.text
+      let l:error = ''
+    endif
+  endfor
+endfunction
+
 " Python names the exception only after its last frame. It goes on that frame,
 " in place of the lines between, so that :clast leads there.
-function! s:ExplainFrames(items) abort
+function! s:ExplainLastFrame(items) abort
   let [l:kept, l:frame] = [[], -1]
   for l:item in a:items
     call add(l:kept, l:item)

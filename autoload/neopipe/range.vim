@@ -9,6 +9,10 @@ function! neopipe#range#new(first, last) abort
   let l:range = {'buffer': bufnr('%'), 'first': max([a:first, 1]), 'last': a:last, 'tick': b:changedtick}
   let l:range.whole = a:first <= 1 && a:last >= line('$')
   let l:range.snapshot = l:range.whole ? [] : getline(1, '$')
+  " Undo state: [line count, first, last]. No comparison tells if lines that
+  " come back at an end of the range were part of it.
+  let l:range.state = changenr()
+  let l:range.history = {l:range.state: [line('$'), l:range.first, l:range.last]}
   return l:range
 endfunction
 
@@ -18,13 +22,17 @@ function! neopipe#range#update(range) abort
     return
   endif
   let a:range.tick = getbufvar(a:range.buffer, 'changedtick')
+  let [l:count, l:state] = neopipe#editor#in_buffer(a:range.buffer, {-> [line('$'), changenr()]})
   if a:range.whole
-    let a:range.last = neopipe#editor#in_buffer(a:range.buffer, function('line', ['$']))
+    let a:range.last = l:count
     return
   endif
   let l:edit = s:Compare(a:range.snapshot, getbufline(a:range.buffer, 1, '$'))
-  let a:range.snapshot = l:edit.new
-  let [a:range.first, a:range.last] = [s:Follow(l:edit, a:range.first, -1), s:Follow(l:edit, a:range.last, 1)]
+  if l:state == a:range.state || get(a:range.history, l:state, [0])[0] != l:count
+    let a:range.history[l:state] = [l:count, s:Follow(l:edit, a:range.first, -1), s:Follow(l:edit, a:range.last, 1)]
+  endif
+  let [a:range.first, a:range.last] = a:range.history[l:state][1:]
+  call extend(a:range, {'snapshot': l:edit.new, 'state': l:state})
 endfunction
 
 " Counts the equal lines at the head and the tail, and keeps those in between.

@@ -53,7 +53,7 @@ function! s:Conclude(session, send, file) abort
   try
     let l:range = a:send.range
     if !bufloaded(l:range.buffer)
-      throw 'NeoPipe: the buffer is gone, so the result is in the output window'
+      throw 'NeoPipe: the buffer was unloaded, so the result is in the output window'
     endif
     call neopipe#range#update(l:range)
     if getbufline(l:range.buffer, l:range.first, l:range.last) !=# a:send.original

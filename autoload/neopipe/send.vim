@@ -65,6 +65,9 @@ function! neopipe#send#start(send, text) abort
   let l:backend = neopipe#backend#ensure()
   let l:text = s:Spool(l:backend, a:send, a:text)
   let l:session = neopipe#session#ensure()
+  if empty(l:session.current)
+    call neopipe#window#wipe_restored(a:send.title)
+  endif
   call neopipe#session#connect(l:session, l:backend)
   try
     call s:Show(l:session, a:send)
@@ -73,7 +76,7 @@ function! neopipe#send#start(send, text) abort
     throw substitute(v:exception, '\C^Vim\%((\a*)\)\=:', 'NeoPipe: ', '')
   endtry
   if !a:send.options.aside
-    call neopipe#options#pin(l:session, a:send.options)
+    let a:send.pinned = neopipe#options#pin(l:session, a:send.options)
   endif
   call s:Dispatch(l:session, a:send, l:text)
   return l:session

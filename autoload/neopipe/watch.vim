@@ -65,6 +65,9 @@ function! s:Rerun(session) abort
   if bufloaded(l:range.buffer)
     call s:Cancel(a:session)
     call neopipe#range#update(l:range)
+    if l:range.last < l:range.first
+      return neopipe#message#warning('the watched lines are gone; undo, or end it with :NeoPipeWatch!')
+    endif
     let l:run = s:NewRun(a:session.watch)
     " Text that is being typed fails often; the status line says so.
     let l:run.reported = 1

@@ -47,7 +47,7 @@ function! neopipe#window#open(source, split, Fill) abort
     call s:Split(l:command)
     call a:Fill()
     " A split copies these from the source window.
-    setlocal nodiff noscrollbind nocursorbind nospell
+    setlocal nodiff noscrollbind nocursorbind nospell nofoldenable
     call neopipe#status#adopt_window()
     execute l:settings
     execute l:extra
@@ -98,6 +98,16 @@ function! neopipe#window#buffer_name(title) abort
     let l:name = printf('%s [NeoPipe %d]', a:title, l:number)
   endwhile
   return l:name
+endfunction
+
+" A session file brings output windows back empty, and with no session.
+function! neopipe#window#wipe_restored(title) abort
+  for l:buffer in map(getbufinfo({'bufloaded': 1}), 'v:val.bufnr')
+    let l:name = substitute(fnamemodify(bufname(l:buffer), ':t'), '\C \[NeoPipe\zs \d\+\ze]$', '', '')
+    if l:name ==# a:title . ' [NeoPipe]' && !getbufvar(l:buffer, 'neopipe_shows') && getbufline(l:buffer, 1, 2) ==# ['']
+      call neopipe#window#wipe(l:buffer)
+    endif
+  endfor
 endfunction
 
 " Closes a buffer's windows too.

@@ -7,12 +7,7 @@ pub const ADAPTER: Adapter = Adapter {
     programs: &["sh", "dash", "bash"],
     is_repl,
     arguments: &[],
-    method: Method::Console(Console {
-        needs_tty: false,
-        banner: &[],
-        setup: |_| include_str!("drivers/shell.sh").into(),
-        script,
-    }),
+    method: Method::Console(Console { needs_tty: false, banner: &[], setup, script }),
 };
 
 /// With its line editor on, `zsh -i` would read the output's pty, not stdin.
@@ -25,6 +20,12 @@ fn is_repl(arguments: &[String]) -> bool {
     let harmless =
         |option: &&str| is_cluster_of(option, "aefilsux") || LONG_OPTIONS.contains(option);
     operands.is_empty() && options.iter().all(harmless)
+}
+
+/// Without the comments, which an interactive zsh would run.
+fn setup(_: &[String]) -> String {
+    let lines = include_str!("drivers/shell.sh").split_inclusive('\n');
+    lines.filter(|line| !line.trim_start().starts_with('#')).collect()
 }
 
 /// The braces keep `set -x` from tracing our commands.

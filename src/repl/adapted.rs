@@ -18,6 +18,9 @@ pub struct Adapted {
     helper: SpoolPath,
     /// What a console may print of our files, and what to show in its place.
     rewrites: Vec<(Vec<u8>, Vec<u8>)>,
+    /// Empty lines in front of the code, and whether the console echoes them.
+    padding: usize,
+    echoes: bool,
 }
 
 impl Adapted {
@@ -27,7 +30,16 @@ impl Adapted {
             helper.write(&[source.as_bytes()])?;
         }
         let side = Feeder::new(fifo.create_fifo()?);
-        Ok(Self { adapter, fifo, side, code: spool.next_path(), helper, rewrites: Vec::new() })
+        Ok(Self {
+            adapter,
+            fifo,
+            side,
+            code: spool.next_path(),
+            helper,
+            rewrites: Vec::new(),
+            padding: 0,
+            echoes: false,
+        })
     }
 
     pub fn console(&self) -> Option<&'static Console> {
@@ -68,7 +80,8 @@ impl Adapted {
             return Ok(());
         };
         // Empty lines in front make the program's line numbers the buffer's.
-        self.code.write(&[&vec![b'\n'; origin.line.saturating_sub(1)], code])?;
+        (self.padding, self.echoes) = (origin.line.saturating_sub(1), false);
+        self.code.write(&[&vec![b'\n'; self.padding], code])?;
         let [code, wrapper, input] = [&self.code, &self.helper, &self.fifo]
             .map(|path| String::from_utf8_lossy(path.bytes()));
         let script =
@@ -94,7 +107,7 @@ impl Adapted {
         }
     }
 
-    pub fn rewrite(&self, mut text: Vec<u8>) -> Vec<u8> {
+    pub fn rewrite(&mut self, mut text: Vec<u8>) -> Vec<u8> {
         for (from, to) in &self.rewrites {
             let mut rewritten = Vec::new();
             let mut done = 0;
@@ -105,7 +118,13 @@ impl Adapted {
             if done > 0 {
                 rewritten.extend_from_slice(&text[done..]);
                 text = rewritten;
+                self.echoes |= to.is_empty();
             }
+        }
+        if self.echoes {
+            let empty = text.iter().take(self.padding).take_while(|&&byte| byte == b'\n').count();
+            self.padding = if empty == text.len() { self.padding - empty } else { 0 };
+            text.drain(..empty);
         }
         text
     }

@@ -285,7 +285,8 @@ impl Splitter<'_> {
         if let Framing::Adapter { adapted, greeting, .. } = self.framing
             && let Some(greeting) = greeting.take()
         {
-            self.flow.show(&adapted.without_banner(&adapted.rewrite(greeting)));
+            let greeting = adapted.rewrite(greeting);
+            self.flow.show(&adapted.without_banner(&greeting));
         } else if let State::Running { interrupted, .. } = *self.state {
             let stopped =
                 interrupted && (status != 0 || matches!(self.framing, Framing::Marker { .. }));

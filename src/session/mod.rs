@@ -117,8 +117,7 @@ impl Session {
             self.advance_processes(io);
         }
         if !self.resident.as_ref().is_some_and(|(command, _)| command.mode == Mode::Terminal) {
-            // With no program in the window, keys go nowhere.
-            self.outputs.view.exchange();
+            self.outputs.view.exchange_without_program();
         }
         self.outputs.flow.advance(io);
         self.handle_lost_output(io);

@@ -10,11 +10,14 @@ use nix::unistd::Pid;
 use std::ffi::OsStr;
 use std::fs::File;
 
+const NO_PROGRAM: &[u8] = b"[Nothing runs here now. CTRL-\\ CTRL-N goes to Normal mode.]\r\n";
+
 #[derive(Default)]
 pub struct View {
     tty: Option<File>,
     outgoing: Feeder,
     discarding: bool,
+    told_of_no_program: bool,
     pub resized: bool,
     /// The window is new or cleared, and lacks the program's prompt.
     pub blank: bool,
@@ -49,6 +52,7 @@ impl View {
     }
 
     pub fn show(&mut self, bytes: &[u8]) {
+        self.told_of_no_program = false;
         self.outgoing.push_bytes(bytes);
         self.outgoing.advance();
     }
@@ -68,6 +72,14 @@ impl View {
             Chunk::End => *self = Self::default(),
         }
         None
+    }
+
+    /// Keys go nowhere, so the first one is answered with the way out.
+    pub fn exchange_without_program(&mut self) {
+        if self.exchange().is_some() && !self.told_of_no_program {
+            self.show(NO_PROGRAM);
+            self.told_of_no_program = true;
+        }
     }
 
     pub fn interest<'a>(&'a self, interest: &mut Interest<'a>) {

@@ -49,6 +49,7 @@ function! s:CheckShell(shell) abort
   call s:Stops(['echo looping; while :; do :; done; echo after', Endless('looping') . "\necho after",
         \ "g() { while :; do sleep 1; done; }; echo looping; while :; do g; done\necho after", 'echo looping; read y; echo after'])
   call s:Reads('read y', 'echo "$y"')
+  call s:Gives([], ['printf() { echo mine; }'])
   call s:Gives(['1'], ['echo $x; exec >/dev/null'])
   call s:Gives([], ['echo hidden'])
 endfunction
@@ -107,6 +108,10 @@ function! s:CheckPython(python) abort
   call s:Stops(["print('looping')\nwhile True: pass", "import time; print('looping'); time.sleep(100)", "print('looping'); input()"])
   call s:Reads('name = input()', 'print(name)')
   call s:Gives(['1'], ['f()'])
+  call mkdir('sub')
+  call writefile(['VALUE = 8'], 'sub/sibling.py')
+  edit! sub/other.py
+  call assert_equal(['8'], Run(['import sibling; sibling.VALUE']).lines)
 endfunction
 
 function! Test_python() abort
@@ -140,6 +145,7 @@ function! Test_node() abort
   call s:Gives(['NaN', '10n'], ['console.log(NaN)', '10n'])
   call s:Fails('^Error: boom\n    at f (.*/my app.js:3:\d\+)\n    at .*/my app.js:5:1$', ['', 'function f() {', '  throw new Error("boom")', '}', 'f()'])
   call s:Fails('^SyntaxError: .*\n    at .*/my app.js:2:\d\+$', ['1', '"open'])
+  call assert_match('^Error: shown\n    at [^\n]*app.js:1:13$', join(Run(['console.log(new Error("shown"))']).lines, "\n"))
   call s:Fails('^Uncaught 5', ['await Promise.reject(5)'])
   call s:Stops(map(['while (true) {}', 'await 1; while (true) {}', 'await new Promise(() => {})', 'while (true) await 1',
         \ 'await new Promise((done) => setTimeout(done, 1)); for (;;);', 'var n = 0; for (;; n++) await new Promise((done) => setTimeout(done, 5))'],
@@ -170,6 +176,9 @@ function! Test_sqlite() abort
   call s:Stops([".print looping\nwith recursive n(i) as (select 1 union all select i + 1 from n) select count(*) from n;\n.print after"])
   call s:Gives(['1,"x', '', 'y"', '0'], ['select * from t;', 'rollback;', 'select count(*) from t;'])
   call s:Gives(['select 2;', '2'], ['.echo on', 'select 2;'])
+  call SetText(repeat(['not sent'], 200) + ['select 2;'])
+  $NeoPipe
+  call assert_equal(['select 2;', '2'], Finish().lines)
   call s:Gives(['.echo off'], ['.echo off', '.prompt mine', '.output elsewhere', 'select 3;'])
   call assert_equal([], glob('~/.sqlite*', 1, 1) + Matching(Messages(), 'started again'))
 endfunction

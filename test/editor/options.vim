@@ -50,6 +50,21 @@ function! Test_a_refused_send_pins_and_opens_nothing() abort
   call assert_equal([[], 1], [Matching(keys(w:), '^npipe_'), winnr('$')])
 endfunction
 
+function! Test_a_send_that_cannot_start_pins_nothing() abort
+  for [l:command, l:options] in [[['no-such-program'], {}], ['cat', {'encoding': 'utf9'}], ['cat', {'adapter': 'cobol'}]]
+    call Use('c', l:command, extend({'encoding': '', 'adapter': ''}, l:options))
+    call assert_equal([127, []], [Run(['a']).code, Matching(keys(w:), '^npipe_')], string(l:options))
+  endfor
+endfunction
+
+function! Test_a_mended_typo_is_pointed_out() abort
+  call Use('s', 'catt')
+  call Run(['a'])
+  let b:npipe_com = 'cat'
+  call Run(['a'])
+  call assert_equal(['catt: exit 127', 'catt: exit 127; to use the new b:npipe_com, run :NeoPipeClose'], Messages())
+endfunction
+
 function! Test_an_unknown_type_echoes_with_a_warning() abort
   call Use('x', 'false')
   call assert_equal(['a'], Run(['a']).lines)

@@ -83,7 +83,7 @@ endfunction
 
 function! Test_errors_of_other_adapters_lead_to_the_source() abort
   edit source
-  for [l:command, l:code] in [['sqlite3', 'selec 1;'], ['node', 'nope()'], ['ruby', 'nope()'], ['bash', 'nope']]
+  for [l:command, l:code] in [['sqlite3', 'selec 1;'], ['node', 'nope()'], ['ruby', 'nope()'], ['bash', 'nope'], ['dash', 'nope']]
     call Use('c', l:command)
     call SetText(['not sent', '', l:code])
     2,3NeoPipe
@@ -92,6 +92,22 @@ function! Test_errors_of_other_adapters_lead_to_the_source() abort
     call assert_equal([[bufnr('%'), 3]], s:Positions(), l:command)
     NeoPipeClose
   endfor
+endfunction
+
+function! Test_every_frame_leads_to_a_real_line() abort
+  edit source
+  for [l:type, l:command, l:code] in [['c', 'ruby', 'def f() raise "boom" end'],
+        \ ['c', 'node', 'function f() { throw Error("boom") }'], ['s', 'node', 'function f() { throw Error("boom") }']]
+    call Use(l:type, l:command)
+    call SetText(['not sent', l:code, 'f()'])
+    2,3NeoPipe
+    call Finish()
+    NeoPipeErrors
+    call assert_equal([[bufnr('%'), 2], [bufnr('%'), 3]], uniq(s:Positions()), l:command)
+    call assert_match('boom', join(map(filter(getqflist(), 'v:val.valid'), 'v:val.text')), l:command)
+    NeoPipeClose
+  endfor
+  call assert_equal(1, len(getbufinfo()))
 endfunction
 
 function! Test_errors_honour_errorformat() abort

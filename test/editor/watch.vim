@@ -63,3 +63,18 @@ function! Test_long_running_types_are_refused() abort
   endfor
   call assert_equal(1, winnr('$'))
 endfunction
+
+function! Test_undo_brings_lines_back_into_the_range() abort
+  let b:npipe_delay = 0
+  call SetText(['top', 'a', 'b', 'end'])
+  2,3NeoPipeWatch cat
+  for [l:edit, l:lines] in [['2delete _', ['b']], ['undo', ['a', 'b']], ['3delete _', ['a']], ['undo', ['a', 'b']]]
+    call s:Change('let &undolevels = &undolevels | ' . l:edit)
+    call Until(l:lines, {-> Output()})
+  endfor
+  call s:Change('2,3delete _')
+  call Until(['the watched lines are gone; undo, or end it with :NeoPipeWatch!'], {-> Messages()})
+  call s:Change('undo')
+  call s:Change('call setline(2, "A")')
+  call Until(['A', 'b'], {-> Output()})
+endfunction

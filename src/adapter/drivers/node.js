@@ -151,6 +151,12 @@ const { emitWarning } = process;
 process.emitWarning = (warning, ...rest) => {
   if (!String(warning).includes('USE_MAIN_CONTEXT_DEFAULT_LOADER')) emitWarning(warning, ...rest);
 };
+// Errors that the user's code prints itself must not show our frames either.
+Error.prepareStackTrace = (error, frames) => {
+  const ours = frames.findIndex((frame) => ['node:inspector', __filename].includes(frame.getFileName()));
+  const title = String(error.code).startsWith('ERR_') ? String(error) : Error.prototype.toString.call(error);
+  return [title, ...(ours < 0 ? frames : frames.slice(0, ours))].join('\n    at ');
+};
 process.on('SIGINT', () => {});
 process.on('uncaughtException', (error) => {
   report(error);

@@ -75,6 +75,9 @@ class Runner:
         name = os.fsdecode(file_name)
         if os.path.isabs(name):
             self.namespace["__file__"] = name
+            # A script imports what lies beside it, unless -I or -P is given.
+            if "" in sys.path and os.path.dirname(name) not in sys.path:
+                sys.path.insert(sys.path.index(""), os.path.dirname(name))
         try:
             try:
                 text = code.decode()

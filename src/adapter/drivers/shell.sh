@@ -23,6 +23,8 @@
   fi
   __neopipe_done() {
     trap : INT
-    printf '\036%s %s\n' "$1" "$2" >&7
+    # The user may have a function named printf, and zsh's `command` needs $PATH.
+    if [ -n "${ZSH_VERSION-}" ]; then set -- "$1" "$2" builtin; else set -- "$1" "$2" command; fi
+    "$3" printf '\036%s %s\n' "$1" "$2" >&7
   }
 } 2>/dev/null
