@@ -16,6 +16,7 @@ mod resident;
 mod server;
 mod session;
 mod signals;
+mod spawn;
 mod spool;
 mod sys;
 mod terminal;

@@ -4,15 +4,16 @@ use crate::Result;
 use crate::feeder::Feeder;
 use crate::groups::Groups;
 use crate::protocol::Exit;
+use crate::spawn::{reap, spawn};
 use crate::sys::{self, Chunk, Interest};
 use nix::pty::Winsize;
 use nix::sys::signal::Signal;
-use nix::unistd::{Pid, setsid};
+use nix::unistd::Pid;
 use std::fs::File;
 use std::io;
 use std::os::fd::OwnedFd;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Child, Command, ExitStatus};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Command, ExitStatus};
 use std::time::{Duration, Instant};
 
 /// A command that is told to end gets EOF at once, and then these in turn.
@@ -87,7 +88,7 @@ pub trait Sink {
 }
 
 pub struct Process {
-    child: Child,
+    child: Pid,
     pub groups: Groups,
     pub stdin: Feeder,
     outputs: Vec<(Stream, File)>,
@@ -121,31 +122,19 @@ impl Process {
             Input::Terminal => (Some(output.ours.try_clone()?), output.theirs.try_clone()?),
         };
         let mut outputs = vec![(Stream::Output, output.ours)];
-        match errors {
+        let stderr = match errors {
             Some(link) => {
                 outputs.push((Stream::Errors, link.ours));
-                command.stderr(link.theirs)
+                link.theirs
             }
-            None => command.stderr(output.theirs.try_clone()?),
+            None => output.theirs.try_clone()?,
         };
         for file in outputs.iter().map(|(_, file)| file).chain(&feed) {
             sys::set_nonblocking(file)?;
         }
-        command.stdin(stdin).stdout(output.theirs);
-        // SAFETY: the closure only makes async-signal-safe system calls.
-        unsafe {
-            command.pre_exec(move || {
-                // A new session has no /dev/tty, so it cannot draw over the editor.
-                setsid()?;
-                if adopt_terminal {
-                    nix::libc::ioctl(0, nix::libc::TIOCSCTTY as _, 0);
-                }
-                Ok(())
-            });
-        }
-        let child = command.spawn()?;
+        let child = spawn(command, [stdin, output.theirs, stderr], adopt_terminal)?;
         Ok(Self {
-            groups: Groups::new(Pid::from_raw(child.id() as i32)),
+            groups: Groups::new(child),
             child,
             stdin: feed.map(Feeder::new).unwrap_or_default(),
             outputs,
@@ -157,7 +146,7 @@ impl Process {
     }
 
     pub fn pid(&self) -> i32 {
-        self.child.id() as i32
+        self.child.as_raw()
     }
 
     pub fn interest<'a>(&'a self, interest: &mut Interest<'a>, has_room: bool) {
@@ -177,7 +166,7 @@ impl Process {
         self.stdin.advance();
         self.escalate();
         if self.exit.is_none()
-            && let Ok(Some(status)) = self.child.try_wait()
+            && let Some(status) = reap(self.child, false)
         {
             self.exit = Some((describe(status), Instant::now()));
             self.stdin = Feeder::default();
@@ -236,7 +225,7 @@ impl Process {
     /// For a process that was never put to use.
     pub fn kill_now(&mut self) {
         self.groups.signal(Signal::SIGKILL);
-        let _ = self.child.wait();
+        reap(self.child, true);
     }
 
     pub fn is_ending(&self) -> bool {

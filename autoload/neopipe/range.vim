@@ -12,7 +12,8 @@ function! neopipe#range#new(first, last) abort
   " Undo state: [line count, first, last]. No comparison tells if lines that
   " come back at an end of the range were part of it.
   let l:range.state = changenr()
-  let l:range.history = {l:range.state: [line('$'), l:range.first, l:range.last]}
+  let l:range.history = {}
+  let l:range.history[l:range.state] = [line('$'), l:range.first, l:range.last]
   return l:range
 endfunction
 

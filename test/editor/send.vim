@@ -89,6 +89,14 @@ function! Test_a_list_runs_without_a_shell() abort
   call assert_equal(['a b|$HOME|7|'], Run(['']).lines)
 endfunction
 
+function! Test_a_command_starts_clean_however_it_is_named() abort
+  let l:script = 'yes | head -n 1; ls /proc/$$/fd; [ $(ps -o sid= -p $$) = $$ ] && echo leader'
+  for l:shell in ['sh', '/bin/sh']
+    let [w:npipe_type, w:npipe_com] = ['s', [l:shell, '-c', l:script]]
+    call assert_equal(['y', '0', '1', '2', 'leader'], Run(['']).lines, l:shell)
+  endfor
+endfunction
+
 function! Test_shells() abort
   call Use('s', 'echo "$FISH_VERSION$BASH_VERSION" | cut -c1 | tr 0-9 N')
   call mkdir('a dir')
