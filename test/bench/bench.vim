@@ -32,7 +32,7 @@ function! BenchJob() abort
   let l:output = bufnr('%')
   wincmd p
   let s:job = job_start('cat', {'in_io': 'buffer', 'in_buf': l:source, 'out_io': 'buffer', 'out_buf': l:output,
-        \ 'close_cb': {_ -> s:Report({'total': s:Since(l:start) + deletebufline(l:output, 1)}, l:output)}})
+        \ 'close_cb': {_ -> s:Report({'total': s:Since(l:start)}, l:output)}})
 endfunction
 
 function! BenchQuickrun() abort
@@ -41,8 +41,17 @@ function! BenchQuickrun() abort
   setlocal modified
   let l:start = reltime()
   call quickrun#run({'type': '_', 'command': 'cat', 'exec': '%c %s', 'runner': 'job', 'mode': 'n'})
-  let l:Finish = {timer -> [timer_stop(timer), s:Report({'total': s:Since(l:start)}, bufnr('quickrun://output'))]}
-  call timer_start(5, {timer -> quickrun#session#exists() ? 0 : l:Finish(timer)}, {'repeat': -1})
+  call timer_start(5, function('s:AwaitQuickrun', [l:start]), {'repeat': -1})
+endfunction
+
+function! s:AwaitQuickrun(start, timer) abort
+  if !quickrun#session#exists()
+    let [l:total, l:output] = [s:Since(a:start), bufnr('quickrun://output')]
+    call timer_stop(a:timer)
+    " It adds an empty last line.
+    call deletebufline(l:output, '$')
+    call s:Report({'total': l:total}, l:output)
+  endif
 endfunction
 
 " Calls {Then} after each piece of output of the sends that are on their way.
