@@ -121,19 +121,9 @@ def test_a_backend_that_does_not_match(editor, script, complaint):
 
 
 def test_a_vim9script_vimrc(editor):
-    if subprocess.run(
-        [
-            editor.program,
-            "-u",
-            "NONE",
-            "-es",
-            "-c",
-            "if !has('vim9script') || v:version < 900 | cq | endif",
-            "-c",
-            "q",
-        ],
-        stdin=subprocess.DEVNULL,
-    ).returncode:
+    probe = "execute has('vim9script') && v:version >= 900 ? 'q' : 'cq'"
+    command = [editor.program, "-u", "NONE", "-es", "-c", probe]
+    if subprocess.call(command, stdin=subprocess.DEVNULL):
         pytest.skip("this editor has no Vim9 script")
     vimrc = """vim9script
         &runtimepath = $NEOPIPE_PLUGIN .. ',' .. &runtimepath

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import __future__
-
 import ast
 import linecache
 import os
@@ -13,7 +11,8 @@ import traceback
 import types
 from typing import Any
 
-FUTURE_FLAGS = sum(getattr(__future__, name).compiler_flag for name in __future__.all_feature_names)
+FUTURE = sys.modules["__future__"]
+FUTURE_FLAGS = sum(getattr(FUTURE, name).compiler_flag for name in FUTURE.all_feature_names)
 
 
 def enclosing_indents(lines: list[str]) -> list[str]:
