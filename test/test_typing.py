@@ -170,7 +170,7 @@ def test_typing_into_the_terminal_and_resizing_it(editor):
     editor.run("wincmd t", "vertical resize 33", "call feedkeys(has('nvim') ? 'i' : '')")
     editor.until("mode()", "t")
     editor.type("until [ \"$(stty size | cut -d' ' -f2)\" = 33 ]; do :; done; echo $((6 * 7))\r")
-    editor.until("count(Terminal(), '42')")
+    editor.until("len(Matching(Terminal(), '42$'))")
     editor.type("exit\r")
     editor.until("Messages()", ["sh: exit 0; the next send starts it again"])
     editor.type(":q")
@@ -244,3 +244,10 @@ def test_nothing_is_lost_to_ctrl_c(editor):
         editor.type("0")
 
     stream_and_compare(editor, 500_000, lambda: None, press_it_often)
+
+
+@pytest.mark.parametrize("arguments", [["-R"], ["-M"], ["-c", "set eventignore=all"]], ids=str)
+def test_a_restricted_editor_still_shows_output(editor, arguments):
+    (editor.work / "text").write_text("a\nb\n")
+    editor.start(*arguments, "text").type(",tg")
+    editor.until("[Output(), v:errmsg, v:warningmsg]", [["a", "b"], "", ""])

@@ -192,10 +192,10 @@ function! neopipe#editor#in_buffer(buffer, Action) abort
   augroup END
   let [l:eventignore, l:previous] = [&eventignore, win_getid(winnr('#'))]
   try
-    noautocmd set eventignore=
+    call s:IgnoreEvents('')
     doautoall <nomodeline> neopipe_in_buffer User
   finally
-    noautocmd let &eventignore = l:eventignore
+    call s:IgnoreEvents(l:eventignore)
     autocmd! neopipe_in_buffer
   endtry
   if win_getid(winnr('#')) != l:previous && mode(1) ==# 'n'
@@ -203,6 +203,13 @@ function! neopipe#editor#in_buffer(buffer, Action) abort
     noautocmd call neopipe#window#return(extend(neopipe#window#remember(), {'previous': l:previous}))
   endif
   return l:call.result
+endfunction
+
+" Not with :noautocmd, which on Vim 8.0 puts the old value back.
+function! s:IgnoreEvents(events) abort
+  if &eventignore !=# a:events
+    let &eventignore = a:events
+  endif
 endfunction
 
 function! s:RunPendingCall() abort

@@ -56,7 +56,7 @@ endfunction
 function! s:Create(output, title) abort
   call neopipe#window#wipe(a:output.buffer)
   let l:buffer = neopipe#editor#new_buffer(neopipe#window#buffer_name(a:title))
-  let l:settings = 'setlocal bufhidden=hide modifiable nomodeline noundofile undolevels=-1'
+  let l:settings = 'setlocal bufhidden=hide modifiable noreadonly nomodeline noundofile undolevels=-1'
   call neopipe#editor#in_buffer(l:buffer, {-> execute(l:settings)})
   call extend(getbufvar(l:buffer, ''), {'neopipe_shows': a:output.session})
   call extend(a:output, {'buffer': l:buffer, 'filetype': '', 'ledger': neopipe#ledger#new(0, 0)})
