@@ -24,6 +24,19 @@ function! neopipe#editor#require_jobs() abort
   endif
 endfunction
 
+function! neopipe#editor#has_timers() abort
+  return has('timers')
+endfunction
+
+function! neopipe#editor#has_clipboard() abort
+  return has('clipboard')
+endfunction
+
+" Whether :write would encrypt the current buffer.
+function! neopipe#editor#would_encrypt() abort
+  return exists('+key') && &key !=# ''
+endfunction
+
 function! neopipe#editor#environment() abort
   if exists('*environ')
     return environ()

@@ -51,7 +51,7 @@ endfunction
 function! neopipe#message#flush(...) abort
   if empty(s:waiting)
     return
-  elseif neopipe#message#line_is_busy() && has('timers')
+  elseif neopipe#message#line_is_busy() && neopipe#editor#has_timers()
     call timer_stop(s:retry_timer)
     let s:retry_timer = timer_start(s:RETRY_MS, function('neopipe#message#flush'))
     return

@@ -26,7 +26,7 @@ function! neopipe#result#yank(register) abort
     throw 'NeoPipe: the last result is empty; nothing was yanked'
   endif
   let l:registers = [l:register ==# '' ? '"' : l:register]
-  if l:registers == ['"'] && &clipboard =~# 'unnamed' && has('clipboard')
+  if l:registers == ['"'] && &clipboard =~# 'unnamed' && neopipe#editor#has_clipboard()
     " As :yank does.
     let l:registers += map(filter(split(&clipboard, ','), 'v:val =~# "^unnamed"'), 'v:val ==# "unnamed" ? "*" : "+"')
   endif

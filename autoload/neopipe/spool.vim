@@ -38,8 +38,7 @@ function! neopipe#spool#lines(folder, lines) abort
 endfunction
 
 function! neopipe#spool#range(folder, buffer, first, last) abort
-  " With a 'key', :write would encrypt.
-  if a:last - a:first < s:BULK_LINES || a:buffer != bufnr('%') || !&write || (exists('+key') && &key !=# '')
+  if a:last - a:first < s:BULK_LINES || a:buffer != bufnr('%') || !&write || neopipe#editor#would_encrypt()
     return neopipe#spool#lines(a:folder, getbufline(a:buffer, a:first, a:last))
   endif
   return s:File(a:folder, function('s:WriteRange', [a:first, a:last]))
