@@ -6,11 +6,12 @@ set cpoptions&vim
 " What programs call the text that they read from stdin.
 let s:STDIN_NAMES = ['<stdin>', '[stdin]', '/dev/stdin', 'stdin', '-', '{standard input}', '<standard input>']
 
-" Tried before 'errorformat': Python, Node, Ruby, psql, bash, dash, sqlite3.
+" Tried before 'errorformat': Python, Node, Ruby, psql, bash, sqlite3, dash.
 let s:FORMATS = join([
       \ '%*\sFile "%f"\, line %l\, %m', '%*\sFile "%f"\, line %l',
       \ '%*\sat %m (%f:%l:%c)', '%*\sat %f:%l:%c', '%*\sfrom %f:%l:%m',
-      \ 'psql:%f:%l: %m', '%f: line %l: %m', '%\S%#sh: %l: %m', '%*\w error near line %l: %m',
+      \ 'psql:%f:%l: %m', '%f: line %l: %m', '%*\w error near line %l: %m',
+      \ 'sh: %l: %m', 'dash: %l: %m', '/%\S%#/sh: %l: %m', '/%\S%#/dash: %l: %m',
       \ ], ',')
 
 function! neopipe#quickfix#load() abort

@@ -146,6 +146,7 @@ function! Test_node() abort
   call s:Fails('^Error: boom\n    at f (.*/my app.js:3:\d\+)\n    at .*/my app.js:5:1$', ['', 'function f() {', '  throw new Error("boom")', '}', 'f()'])
   call s:Fails('^SyntaxError: .*\n    at .*/my app.js:2:\d\+$', ['1', '"open'])
   call assert_match('^Error: shown\n    at [^\n]*app.js:1:13$', join(Run(['console.log(new Error("shown"))']).lines, "\n"))
+  call s:Fails('ERR_INVALID_ARG_TYPE.*\n    at g (.*app.js:2:3)\n    at .*app.js:4:1', ['function g() {', '  setTimeout(5)', '}', 'g()'])
   call s:Fails('^Uncaught 5', ['await Promise.reject(5)'])
   call s:Stops(map(['while (true) {}', 'await 1; while (true) {}', 'await new Promise(() => {})', 'while (true) await 1',
         \ 'await new Promise((done) => setTimeout(done, 1)); for (;;);', 'var n = 0; for (;; n++) await new Promise((done) => setTimeout(done, 5))'],

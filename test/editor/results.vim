@@ -110,6 +110,17 @@ function! Test_every_frame_leads_to_a_real_line() abort
   call assert_equal(1, len(getbufinfo()))
 endfunction
 
+function! Test_another_scripts_error_does_not_lead_to_the_source() abort
+  call writefile(['', '', 'nope'], 'other.sh')
+  call SetText(['dash ./other.sh', 'nope', 'true'])
+  for l:shell in ['sh', '/bin/sh', 'dash', '/bin/dash']
+    execute 'NeoPipe' l:shell
+    call Finish()
+    NeoPipeErrors
+    call assert_equal([[bufnr('%'), 2]], s:Positions(), l:shell)
+  endfor
+endfunction
+
 function! Test_errors_honour_errorformat() abort
   setlocal errorformat=problem\ %l\ %m
   call SetText(['a', 'b', 'c'])

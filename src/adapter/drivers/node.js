@@ -153,9 +153,10 @@ process.emitWarning = (warning, ...rest) => {
 };
 // Errors that the user's code prints itself must not show our frames either.
 Error.prepareStackTrace = (error, frames) => {
-  const ours = frames.findIndex((frame) => ['node:inspector', __filename].includes(frame.getFileName()));
+  const entry = frames.findIndex((frame) => frame.getFileName() === 'node:inspector');
+  const shown = (entry < 0 ? frames : frames.slice(0, entry)).filter((frame) => frame.getFileName() !== __filename);
   const title = String(error.code).startsWith('ERR_') ? String(error) : Error.prototype.toString.call(error);
-  return [title, ...(ours < 0 ? frames : frames.slice(0, ours))].join('\n    at ');
+  return [title, ...shown].join('\n    at ');
 };
 process.on('SIGINT', () => {});
 process.on('uncaughtException', (error) => {
