@@ -122,7 +122,7 @@ def test_a_long_message_needs_no_enter(editor):
 def test_the_screen_follows_the_tail_in_colour(editor):
     editor.start().run(r"""call Use('s', 'seq 500; printf "\033[31mred"', {'append': 'bottom'})""")
     editor.type(",tti")
-    editor.shows("red")
+    editor.shows("\nred")
     if editor.eval("has('nvim') || has('textprop')"):
         rows = editor.display()
         row = next(i for i, text in enumerate(rows.display) if text.startswith("red"))
