@@ -65,7 +65,7 @@ function! neopipe#send#start(send, text) abort
   let l:backend = neopipe#backend#ensure()
   let l:text = s:Spool(l:backend, a:send, a:text)
   let l:session = neopipe#session#ensure()
-  if empty(l:session.current)
+  if empty(l:session.current) && empty(l:session.sends)
     call neopipe#window#wipe_restored(a:send.title)
   endif
   call neopipe#session#connect(l:session, l:backend)

@@ -67,14 +67,18 @@ endfunction
 " The clock ticks only while a send is unfinished.
 function! neopipe#status#start_clock() abort
   if !s:ticker
-    let s:ticker = timer_start(s:TICK_MS, function('s:Tick'), {'repeat': -1})
+    call s:NewTicker()
   endif
+endfunction
+
+function! s:NewTicker() abort
+  let s:ticker = timer_start(s:TICK_MS, function('s:Tick'), {'repeat': -1})
 endfunction
 
 function! s:Tick(timer) abort
   " Anew at each tick: Vim ends a timer after three errors, CTRL-C included.
   if a:timer == s:ticker
-    let s:ticker = timer_start(s:TICK_MS, function('s:Tick'), {'repeat': -1})
+    call s:NewTicker()
   endif
   call timer_stop(a:timer)
   call neopipe#inbox#catch_up()

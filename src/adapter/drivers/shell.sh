@@ -7,6 +7,7 @@
   exec 7>&1
   trap : INT
   PS1='' PS2=''
+  __neopipe_builtin='command'
   if [ -n "${BASH_VERSION-}" ]; then
     unset PROMPT_COMMAND
     set +H +o history +o emacs +o vi
@@ -16,6 +17,8 @@
     __neopipe_run='trap "$__neopipe_stop" INT; . "$__neopipe_file" 2>&6 6>&- 7>&-'
   elif [ -n "${ZSH_VERSION-}" ]; then
     unsetopt prompt_cr prompt_sp
+    # Here `command` would need $PATH.
+    __neopipe_builtin='builtin'
     __neopipe_run='TRAPINT() { return 130; }; { . "$__neopipe_file" 2>&6 6>&- 7>&-; } always { TRY_BLOCK_INTERRUPT=0 TRY_BLOCK_ERROR=0; }'
   else
     # `command` catches the error that this shift raises.
@@ -23,8 +26,7 @@
   fi
   __neopipe_done() {
     trap : INT
-    # The user may have a function named printf, and zsh's `command` needs $PATH.
-    if [ -n "${ZSH_VERSION-}" ]; then set -- "$1" "$2" builtin; else set -- "$1" "$2" command; fi
-    "$3" printf '\036%s %s\n' "$1" "$2" >&7
+    # The user may have a function named printf.
+    "$__neopipe_builtin" printf '\036%s %s\n' "$1" "$2" >&7
   }
 } 2>/dev/null
