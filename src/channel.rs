@@ -58,6 +58,11 @@ impl Channel {
         })
     }
 
+    /// The sequence number of the last event.
+    pub fn emitted(&self) -> u64 {
+        self.emitted
+    }
+
     pub fn is_open(&self) -> bool {
         self.open
     }

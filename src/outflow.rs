@@ -38,9 +38,8 @@ pub struct Outflow {
     renderer: Renderer,
     decoder: Option<OutputDecoder>,
     capture: Option<Capture>,
-    /// Events in flight, with their spool files.
-    unacknowledged: VecDeque<Option<SpoolPath>>,
-    delivered: u64,
+    /// Events in flight, by sequence number, with their spool files.
+    unacknowledged: VecDeque<(u64, Option<SpoolPath>)>,
     open_line_due: Instant,
     last_output: Instant,
     /// Output was lost; the session must end the command and say so.
@@ -64,7 +63,6 @@ impl Outflow {
             decoder: None,
             capture: None,
             unacknowledged: VecDeque::new(),
-            delivered: 0,
             open_line_due: Instant::now(),
             last_output: Instant::now(),
             failure: None,
@@ -81,10 +79,8 @@ impl Outflow {
         *self = Self { discarding: true, ..Self::new(self.session) };
     }
 
-    pub fn acknowledge(&mut self, number: u64) {
-        while self.unacknowledged.len() as u64 > self.delivered.saturating_sub(number) {
-            self.unacknowledged.pop_front();
-        }
+    pub fn acknowledge(&mut self, sequence: u64) {
+        self.unacknowledged.retain(|(sent, _)| *sent > sequence);
     }
 
     pub fn has_credit(&self) -> bool {
@@ -173,16 +169,9 @@ impl Outflow {
         let with_open_line = self.has_room();
         let pause = self.renderer.page.open_line().len() / OPEN_LINE_BYTES_PER_MS;
         self.open_line_due = Instant::now() + Duration::from_millis(pause as u64);
-        let number = self.delivered + 1;
-        match self
-            .renderer
-            .page
-            .drain(with_open_line, |batch| emit_batch(self.session, number, &batch, io))
+        match self.renderer.page.drain(with_open_line, |batch| emit_batch(self.session, &batch, io))
         {
-            Ok(file) => {
-                self.delivered = number;
-                self.unacknowledged.push_back(file);
-            }
+            Ok(file) => self.unacknowledged.push_back((io.channel.emitted(), file)),
             Err(reason) => self.failure = Some(reason),
         }
     }
@@ -218,12 +207,7 @@ impl Sink for Bystander<'_> {
 }
 
 /// Only short ASCII is both fast and exact in JSON; the rest goes in a file.
-fn emit_batch(
-    session: SessionId,
-    number: u64,
-    batch: &Batch,
-    io: &mut Io,
-) -> Result<Option<SpoolPath>> {
+fn emit_batch(session: SessionId, batch: &Batch, io: &mut Io) -> Result<Option<SpoolPath>> {
     let bytes = batch.parts.iter().map(|part| part.len()).sum();
     let inline = (bytes <= MAX_INLINE_BYTES)
         .then(|| batch.parts.concat())
@@ -241,6 +225,6 @@ fn emit_batch(
         && str::from_utf8(text)
             .is_ok_and(|text| !text.starts_with('\u{feff}') && !text.starts_with("VimCrypt"));
     let (count, open) = (batch.count, batch.open);
-    io.channel.emit(session, &Event::Output { number, payload, count, bytes, open, readable });
+    io.channel.emit(session, &Event::Output { payload, count, bytes, open, readable });
     Ok(file)
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// Vim drops a message that stays incomplete for 100 ms. One of this size
 /// goes through a pipe in one piece.
@@ -72,7 +72,7 @@ pub enum Request {
 pub enum Action {
     /// The editor has the output events up to this one.
     Ack {
-        number: u64,
+        sequence: u64,
     },
     /// Answers `Event::Captured`: whether to show the captured text.
     Verdict {
@@ -204,7 +204,6 @@ pub enum Event<'a> {
     /// `count` lines, then as many colour lines if there are any colours. The
     /// first line replaces the last one of an earlier event that was `open`.
     Output {
-        number: u64,
         #[serde(flatten)]
         payload: Payload<'a>,
         count: usize,

@@ -1,7 +1,7 @@
 " The backend process: finding it, starting it, talking to it, burying it.
 
 " src/protocol.rs is the other end.
-let s:PROTOCOL = 1
+let s:PROTOCOL = 2
 let s:ROOT = expand('<sfile>:p:h:h:h')
 
 " Run when the backend was killed before it could end its commands.

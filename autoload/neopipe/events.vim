@@ -14,7 +14,7 @@ function! neopipe#events#apply(backend, event) abort
     return s:BACKEND_EVENTS[l:kind](a:backend, a:event)
   endif
   let l:session = get(neopipe#session#all(), a:event.session, {})
-  if get(l:session, 'backend') is# a:backend
+  if get(l:session, 'backend') is# a:backend && has_key(s:SESSION_EVENTS, l:kind)
     return s:SESSION_EVENTS[l:kind](l:session, a:event)
   endif
 endfunction
@@ -24,7 +24,7 @@ function! neopipe#events#give_up(backend, event) abort
   let l:session = get(neopipe#session#all(), a:event.session, {})
   if a:event.event ==# 'output' && get(l:session, 'backend') is# a:backend
     let l:session.current.incomplete = 1
-    call neopipe#backend#control(l:session, {'do': 'ack', 'number': a:event.number})
+    call neopipe#backend#control(l:session, {'do': 'ack', 'sequence': a:event.sequence})
   endif
 endfunction
 
@@ -80,7 +80,7 @@ endfunction
 function! s:SESSION_EVENTS.output(session, event) abort
   let a:event.folder = a:session.backend.spool
   call a:session.current.on_output(a:session, a:event)
-  call neopipe#backend#control(a:session, {'do': 'ack', 'number': a:event.number})
+  call neopipe#backend#control(a:session, {'do': 'ack', 'sequence': a:event.sequence})
 endfunction
 
 function! s:SESSION_EVENTS.captured(session, event) abort

@@ -17,7 +17,7 @@ impl Session {
             self.advance(io);
         }
         match action {
-            Action::Ack { number } => self.outputs.flow.acknowledge(number),
+            Action::Ack { sequence } => self.outputs.flow.acknowledge(sequence),
             Action::Verdict { show } => self.apply_verdict(show),
             Action::Cancel { send } => self.cancel(send, io),
             Action::Stop { how } => self.stop(how, io),

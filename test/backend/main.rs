@@ -92,7 +92,7 @@ fn another_protocol_is_turned_down() {
 
 #[test]
 fn a_malformed_message_gets_an_error_and_the_backend_goes_on() {
-    let mut backend = Backend::start("1");
+    let mut backend = Backend::start("2");
     let long_name = format!("[1,{{\"op\":\"{}\"}}]", "\\u0001".repeat(5000));
     for line in [&b"not json"[..], b"\xff", b"[1,{\"op\":\"send\"}]", b"{}", long_name.as_bytes()] {
         backend.write(line);
@@ -104,17 +104,18 @@ fn a_malformed_message_gets_an_error_and_the_backend_goes_on() {
 
 #[test]
 fn unacknowledged_output_stops_the_flow_of_that_session_alone() {
-    let mut backend = Backend::start("1");
+    let mut backend = Backend::start("2");
     backend.send(1, &["/usr/bin/yes"], json!({"lines": []}));
     backend.send(2, &["/bin/sleep", "0.3"], json!({"lines": []}));
     assert!((1..=3).contains(&outputs(&backend.until_done(2), 1).len()));
-    backend.request(json!({"op": "control", "session": 1, "action": {"do": "ack", "number": 1}}));
+    backend
+        .request(json!({"op": "control", "session": 1, "action": {"do": "ack", "sequence": 1000}}));
     while backend.next()["event"] != "output" {}
 }
 
 #[test]
 fn the_worst_inline_output_fits_a_message() {
-    let mut backend = Backend::start("1");
+    let mut backend = Backend::start("2");
     for (session, line) in (1..).zip(["".into(), "\"".repeat(1199)]) {
         let lines = vec![line.clone(); 1200 / (line.len() + 1)];
         backend.send(session, &["/bin/cat"], json!({"lines": lines}));
@@ -124,7 +125,7 @@ fn the_worst_inline_output_fits_a_message() {
 
 #[test]
 fn text_that_the_disk_cut_short_is_not_run() {
-    let mut backend = Backend::start("1");
+    let mut backend = Backend::start("2");
     std::fs::write(backend.spool.path().join("e1"), "echo half of a longer te").unwrap();
     backend.send(1, &["/bin/sh"], json!({"file": "e1"}));
     let events = backend.until_done(1);
@@ -134,7 +135,7 @@ fn text_that_the_disk_cut_short_is_not_run() {
 
 #[test]
 fn commands_inherit_only_the_standard_descriptors() {
-    let mut backend = Backend::start("1");
+    let mut backend = Backend::start("2");
     let probe = "for n in 3 4 5 6 7 8 9; do (true >&$n) 2>/dev/null && echo $n; done; echo end";
     backend.send(1, &["/bin/sh", "-c", probe], json!({"lines": []}));
     assert_eq!(outputs(&backend.until_done(1), 1)[0]["lines"], json!(["end"]));
@@ -142,7 +143,7 @@ fn commands_inherit_only_the_standard_descriptors() {
 
 #[test]
 fn unconfirmed_events_are_sent_again_on_request() {
-    let mut backend = Backend::start("1");
+    let mut backend = Backend::start("2");
     backend.send(1, &["/bin/cat"], json!({"lines": ["a"]}));
     let events = backend.until_done(1);
     assert_eq!(backend.next()["event"], "gone");
