@@ -1,23 +1,23 @@
 " The public functions. Everything under autoload/neopipe/ is private.
 
 function! neopipe#pipe(first, last) abort
-  call neopipe#message#guard('neopipe#send#between', a:first, a:last)
+  call neopipe#editor#message#guard('neopipe#feature#pipe#between', a:first, a:last)
 endfunction
 
 function! neopipe#send(lines) abort
-  call neopipe#message#guard('neopipe#send#lines', a:lines)
+  call neopipe#editor#message#guard('neopipe#feature#pipe#lines', a:lines)
 endfunction
 
 function! neopipe#clear_buffer() abort
-  call neopipe#message#guard('neopipe#control#clear')
+  call neopipe#editor#message#guard('neopipe#feature#control#clear')
 endfunction
 
 function! neopipe#close() abort
-  call neopipe#message#guard('neopipe#session#close', neopipe#session#find())
+  call neopipe#editor#message#guard('neopipe#session#lifetime#close', neopipe#session#registry#find())
 endfunction
 
 function! neopipe#wait(milliseconds) abort
-  let l:sends = get(neopipe#session#find(), 'sends', {})
+  let l:sends = get(neopipe#session#registry#find(), 'sends', {})
   let l:start = reltime()
   while !empty(l:sends) && reltimefloat(reltime(l:start)) * 1000 < a:milliseconds
     sleep 1m
@@ -26,9 +26,9 @@ function! neopipe#wait(milliseconds) abort
 endfunction
 
 function! neopipe#result() abort
-  return neopipe#result#of(neopipe#session#subject())
+  return neopipe#session#result#of(neopipe#session#registry#subject())
 endfunction
 
 function! neopipe#status() abort
-  return neopipe#status#text(neopipe#session#subject())
+  return neopipe#session#status#text(neopipe#session#registry#subject())
 endfunction

@@ -8,31 +8,31 @@ let s:cpoptions = &cpoptions
 set cpoptions&vim
 
 " No -bar where a shell command follows: its | and " belong to the shell.
-command! -range=% -nargs=? -complete=customlist,neopipe#complete#shell NeoPipe
-      \ call neopipe#message#guard('neopipe#send#range', <line1>, <line2>, <q-args>)
-command! -range=% -nargs=? -complete=customlist,neopipe#complete#shell -bang NeoPipeWatch
-      \ call neopipe#message#guard('neopipe#watch#command', <bang>0, <line1>, <line2>, <q-args>)
-command! -range=% -nargs=? -complete=customlist,neopipe#complete#shell NeoPipeReplace
-      \ call neopipe#message#guard('neopipe#replace#start', <line1>, <line2>, <q-args>)
+command! -range=% -nargs=? -complete=customlist,neopipe#feature#complete#shell NeoPipe
+      \ call neopipe#editor#message#guard('neopipe#feature#pipe#range', <line1>, <line2>, <q-args>)
+command! -range=% -nargs=? -complete=customlist,neopipe#feature#complete#shell -bang NeoPipeWatch
+      \ call neopipe#editor#message#guard('neopipe#feature#watch#command', <bang>0, <line1>, <line2>, <q-args>)
+command! -range=% -nargs=? -complete=customlist,neopipe#feature#complete#shell NeoPipeReplace
+      \ call neopipe#editor#message#guard('neopipe#feature#replace#start', <line1>, <line2>, <q-args>)
 command! -nargs=? -bang NeoPipeInput
-      \ call neopipe#message#guard('neopipe#control#input', <bang>0, <q-args>)
-command! -nargs=? NeoPipeYank call neopipe#message#guard('neopipe#result#yank', <q-args>)
+      \ call neopipe#editor#message#guard('neopipe#feature#control#input', <bang>0, <q-args>)
+command! -nargs=? NeoPipeYank call neopipe#editor#message#guard('neopipe#feature#yank#result', <q-args>)
 command! -bar NeoPipeClear call neopipe#clear_buffer()
 command! -bar NeoPipeClose call neopipe#close()
-command! -bar -bang NeoPipeStop call neopipe#message#guard('neopipe#control#stop', <bang>0)
-command! -bar NeoPipeRestart call neopipe#message#guard('neopipe#control#restart')
-command! -bar -bang NeoPipeCell call neopipe#message#guard('neopipe#cell#send', <bang>0)
-command! -bar NeoPipeErrors call neopipe#message#guard('neopipe#quickfix#load')
-command! -bar NeoPipeInfo call neopipe#message#guard('neopipe#info#show')
-command! -bar NeoPipeBuild call neopipe#message#guard('neopipe#build#start')
+command! -bar -bang NeoPipeStop call neopipe#editor#message#guard('neopipe#feature#control#stop', <bang>0)
+command! -bar NeoPipeRestart call neopipe#editor#message#guard('neopipe#feature#control#restart')
+command! -bar -bang NeoPipeCell call neopipe#editor#message#guard('neopipe#feature#cell#send', <bang>0)
+command! -bar NeoPipeErrors call neopipe#editor#message#guard('neopipe#feature#quickfix#load')
+command! -bar NeoPipeInfo call neopipe#editor#message#guard('neopipe#feature#info#show')
+command! -bar NeoPipeBuild call neopipe#editor#message#guard('neopipe#feature#build#start')
 
-nnoremap <expr> <Plug>(npipe-operator) neopipe#operator#start('send')
-xnoremap <expr> <Plug>(npipe-operator) neopipe#operator#start('send')
-nnoremap <expr> <Plug>(neopipe-operator) neopipe#operator#start('send')
-xnoremap <expr> <Plug>(neopipe-operator) neopipe#operator#start('send')
-nnoremap <expr> <Plug>(neopipe-line) neopipe#operator#start('send') . '_'
-nnoremap <expr> <Plug>(neopipe-replace) neopipe#operator#start('replace')
-xnoremap <expr> <Plug>(neopipe-replace) neopipe#operator#start('replace')
+nnoremap <expr> <Plug>(npipe-operator) neopipe#feature#operator#start('send')
+xnoremap <expr> <Plug>(npipe-operator) neopipe#feature#operator#start('send')
+nnoremap <expr> <Plug>(neopipe-operator) neopipe#feature#operator#start('send')
+xnoremap <expr> <Plug>(neopipe-operator) neopipe#feature#operator#start('send')
+nnoremap <expr> <Plug>(neopipe-line) neopipe#feature#operator#start('send') . '_'
+nnoremap <expr> <Plug>(neopipe-replace) neopipe#feature#operator#start('replace')
+xnoremap <expr> <Plug>(neopipe-replace) neopipe#feature#operator#start('replace')
 nnoremap <silent> <Plug>(neopipe-buffer) :<C-U>NeoPipe<CR>
 nnoremap <silent> <Plug>(neopipe-clear) :<C-U>NeoPipeClear<CR>
 nnoremap <silent> <Plug>(neopipe-close) :<C-U>NeoPipeClose<CR>

@@ -95,7 +95,7 @@ def test_a_missing_backend_is_built_on_request(editor):
 def test_the_backend_is_found_on_the_path(editor):
     copy_project(pack_folder(editor) / "neopipe")
     start_as_user(editor, PATH=f"{BACKEND.parent}:{os.environ['PATH']}")
-    assert editor.eval("neopipe#backend#path()") == str(BACKEND)
+    assert editor.eval("neopipe#channel#backend#path()") == str(BACKEND)
 
 
 @pytest.mark.parametrize(

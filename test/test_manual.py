@@ -17,7 +17,7 @@ PROSE = re.sub(r">\n(\s.*\n|\n)*", "\n", HELP)
 def test_every_public_name_has_a_tag():
     plugin = (ROOT / "plugin/neopipe.vim").read_text()
     public = (ROOT / "autoload/neopipe.vim").read_text()
-    scripts = "".join(path.read_text() for path in ROOT.glob("autoload/neopipe/*.vim"))
+    scripts = "".join(path.read_text() for path in ROOT.glob("autoload/neopipe/*/*.vim"))
     names = {f":{name}" for name in re.findall(r"^command! .*?(NeoPipe\w*)", plugin, re.MULTILINE)}
     names |= set(re.findall(r"<Plug>\([\w-]+\)", plugin))
     names |= {f"{name}()" for name in re.findall(r"^function! (neopipe#\w+)", public, re.MULTILINE)}

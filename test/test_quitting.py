@@ -31,7 +31,7 @@ def test_closing_another_window_keeps_the_terminal(editor):
     editor.type(":q\r")
     editor.until("winnr('$')", 2)
     editor.eval(
-        "neopipe#backend#control(neopipe#session#all()[1], {'do': 'input', 'line': 'expr 40 + 2'})"
+        "neopipe#session#registry#control(neopipe#session#registry#all()[1], {'do': 'input', 'line': 'expr 40 + 2'})"
     )
     editor.shows("42")
 

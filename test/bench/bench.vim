@@ -56,7 +56,7 @@ endfunction
 
 " Calls {Then} after each piece of output of the sends that are on their way.
 function! s:AfterOutput(Then) abort
-  for l:send in values(neopipe#session#find().sends)
+  for l:send in values(neopipe#session#registry#find().sends)
     let l:send.on_output = function('s:ShowThen', [function(l:send.on_output, l:send), a:Then])
   endfor
 endfunction

@@ -118,7 +118,7 @@ function! Test_an_unwritable_temp_folder() abort
 endfunction
 
 function! Test_a_temp_folder_that_cannot_take_the_output() abort
-  call writefile(['#!/bin/sh', 'ulimit -f 8', 'exec ' . shellescape(neopipe#backend#path()) . ' "$@"'], 'limited')
+  call writefile(['#!/bin/sh', 'ulimit -f 8', 'exec ' . shellescape(neopipe#channel#backend#path()) . ' "$@"'], 'limited')
   call setfperm('limited', 'rwx------')
   let g:neopipe_backend = './limited'
   call Use('s', 'sh')
@@ -132,7 +132,7 @@ endfunction
 function! Test_a_removed_spool_folder_is_made_again() abort
   call Use('s', 'seq 5000')
   call Run([''])
-  call delete(neopipe#backend#current().spool, 'rf')
+  call delete(neopipe#channel#backend#current().spool, 'rf')
   call assert_equal(5000, len(Run(['']).lines))
 endfunction
 
@@ -165,7 +165,7 @@ function! Test_two_thousand_sends_leak_nothing() abort
   endfor
   call Finish()
   call assert_true(['first'] + l:lines ==# Output())
-  call Until([l:before, '', {}], {-> [l:Holdings(), glob($TMPDIR . '/neopipe-*/*'), neopipe#backend#current().groups]})
+  call Until([l:before, '', {}], {-> [l:Holdings(), glob($TMPDIR . '/neopipe-*/*'), neopipe#channel#backend#current().groups]})
   call Until([], {-> timer_info()})
 endfunction
 

@@ -99,7 +99,7 @@ function! Test_the_process_outlives_its_output_window() abort
     NeoPipe
     call win_gotoid(OutputWindow())
     execute l:command
-    call win_gotoid(neopipe#session#all()[1].window)
+    call win_gotoid(neopipe#session#source#all()[0].window)
     call assert_equal(['late'], Finish().lines, l:command)
     call assert_equal(0, OutputWindow(), l:command)
     call assert_equal(['kept'], Run(['echo $x']).lines, l:command)

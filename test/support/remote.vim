@@ -76,7 +76,7 @@ function! Run(lines) abort
 endfunction
 
 function! OutputBuffer() abort
-  return get(get(neopipe#session#find(), 'output', {}), 'buffer')
+  return get(get(neopipe#session#registry#find(), 'output', {}), 'buffer')
 endfunction
 
 function! OutputWindow() abort
@@ -88,7 +88,7 @@ function! Output() abort
 endfunction
 
 function! TerminalBuffer() abort
-  return get(get(neopipe#session#find(), 'terminal', {}), 'buffer')
+  return get(get(neopipe#session#registry#find(), 'terminal', {}), 'buffer')
 endfunction
 
 " The terminal's scrollback and screen, without empty lines.
@@ -123,11 +123,11 @@ function! IsAlive(pid) abort
 endfunction
 
 function! BackendPid() abort
-  return neopipe#backend#current().job.pid
+  return neopipe#channel#backend#current().job.pid
 endfunction
 
 function! InOutput(expression) abort
-  return neopipe#editor#in_window(OutputWindow(), {-> eval(a:expression)})
+  return neopipe#editor#compat#in_window(OutputWindow(), {-> eval(a:expression)})
 endfunction
 
 " [column, length, ctermfg] for each highlight in a line of the output.

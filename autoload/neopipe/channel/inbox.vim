@@ -1,0 +1,118 @@
+" Events from the backend, applied in order, when the editor allows it, and
+" in slices short enough that typing stays fluid.
+
+let s:SLICE_SECONDS = 0.008
+let s:LOCKED_RETRY_MS = 20
+" In some editors CTRL-C surfaces as another error, so a failed event is retried.
+let s:MAX_TRIES = 5
+" The backend keeps each event until it is confirmed.
+let s:CONFIRM_EVERY = 64
+
+" [backend, event] pairs.
+let s:events = []
+let s:timer = 0
+let s:draining = 0
+" The backend that was last heard from.
+let s:latest = {}
+
+function! neopipe#channel#inbox#queue() abort
+  return s:events
+endfunction
+
+function! neopipe#channel#inbox#wake(...) abort
+  if empty(s:events) || (s:timer && !empty(timer_info(s:timer)))
+    return
+  elseif has_key(s:events[-1][1], 'file')
+    " Vim would run such callbacks back to back, and not look for keys.
+    call s:Schedule(0)
+  else
+    call s:Drain()
+  endif
+endfunction
+
+" The timer repeats, so that a turn which CTRL-C cancels is made up for. It is
+" made anew each turn: Vim ends a timer after three errors, even caught ones.
+function! s:Schedule(interval) abort
+  let l:old = s:timer
+  let s:timer = a:interval < 0 ? 0 : timer_start(a:interval, function('s:Drain'), {'repeat': -1})
+  call timer_stop(l:old)
+endfunction
+
+function! s:Drain(...) abort
+  if a:0 && a:1 != s:timer
+    " CTRL-C came before this timer was stopped.
+    return timer_stop(a:1)
+  elseif s:draining
+    return
+  endif
+  try
+    let s:draining = 1
+    let l:interval = s:ApplySlice()
+    if s:timer || l:interval >= 0
+      call s:Schedule(l:interval)
+    endif
+    call neopipe#editor#message#flush()
+    call neopipe#editor#compat#redraw_after_callback()
+    if a:0 && empty(s:events) && neopipe#editor#compat#overlooks_messages()
+      call timer_start(1, {_ -> neopipe#channel#inbox#catch_up(s:latest)})
+    endif
+  catch /^Vim:Interrupt$/
+    " The key was meant for the editor. The event stays first, and is resumed.
+    call feedkeys("\<C-C>", 'nt')
+    call s:Schedule(0)
+  finally
+    let s:draining = 0
+  endtry
+endfunction
+
+" Returns the milliseconds until the next slice, or -1 if none is needed.
+function! s:ApplySlice() abort
+  if neopipe#editor#compat#is_locked()
+    return s:LOCKED_RETRY_MS
+  endif
+  let l:start = reltime()
+  while !empty(s:events) && reltimefloat(reltime(l:start)) < s:SLICE_SECONDS
+    if call('s:Apply', s:events[0]) isnot# 'again'
+      call remove(s:events, 0)
+    endif
+  endwhile
+  return empty(s:events) ? -1 : 0
+endfunction
+
+" Applies an event if it is the next one. Those after a gap are sent again.
+function! s:Apply(backend, event) abort
+  let s:latest = a:event.event ==# 'died' ? {} : a:backend
+  let l:sequence = get(a:event, 'sequence', a:backend.sequence + 1)
+  if l:sequence != a:backend.sequence + 1
+    if l:sequence > a:backend.sequence && a:backend.gap_after != a:backend.sequence
+      call neopipe#channel#request#confirm(a:backend, 1)
+      let a:backend.gap_after = a:backend.sequence
+    endif
+    return
+  endif
+  try
+    if a:backend.apply(a:backend, a:event) is# 'again'
+      return 'again'
+    endif
+  catch /^\%(Vim:Interrupt\)\@!/
+    let a:event.tries = get(a:event, 'tries') + 1
+    if a:event.tries < s:MAX_TRIES
+      return 'again'
+    endif
+    call neopipe#editor#message#exception()
+    call a:backend.failed(a:backend, a:event)
+  endtry
+  let a:backend.sequence = l:sequence
+  if l:sequence % s:CONFIRM_EVERY == 0
+    call neopipe#channel#request#confirm(a:backend, 0)
+  endif
+endfunction
+
+" Applies what waits, or else asks {backend} for what may have been lost.
+function! neopipe#channel#inbox#catch_up(backend) abort
+  if !empty(s:events)
+    call neopipe#channel#inbox#wake()
+  elseif !empty(a:backend)
+    call neopipe#channel#request#confirm(a:backend, 1)
+  endif
+endfunction

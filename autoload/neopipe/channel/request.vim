@@ -1,0 +1,50 @@
+" The messages to a backend. src/channel/protocol.rs defines them.
+
+let s:questions_asked = 0
+
+function! neopipe#channel#request#send(backend, session_id, send) abort
+  call neopipe#channel#request#environment(a:backend)
+  call neopipe#editor#compat#send(a:backend.job, {'op': 'send', 'session': a:session_id, 'send': a:send})
+endfunction
+
+" Tells the backend the editor's environment, if that has changed.
+function! neopipe#channel#request#environment(backend) abort
+  let l:environment = neopipe#editor#compat#environment()
+  if l:environment !=# a:backend.environment
+    let a:backend.environment = l:environment
+    let l:variables = map(items(l:environment), 'map(v:val, "neopipe#channel#request#bytes(v:val)")')
+    call neopipe#editor#compat#send(a:backend.job, {'op': 'environment', 'variables': l:variables})
+  endif
+endfunction
+
+function! neopipe#channel#request#control(backend, session_id, action) abort
+  call neopipe#editor#compat#send(a:backend.job, {'op': 'control', 'session': a:session_id, 'action': a:action})
+endfunction
+
+" {Answered} gets a Dict with .value or .error, even if the backend dies.
+function! neopipe#channel#request#ask(backend, question, Answered) abort
+  let s:questions_asked += 1
+  let a:backend.questions[s:questions_asked] = a:Answered
+  call neopipe#editor#compat#send(a:backend.job, {'op': 'ask', 'id': s:questions_asked, 'question': a:question})
+endfunction
+
+function! neopipe#channel#request#confirm(backend, resend) abort
+  let l:message = {'op': 'confirm', 'sequence': a:backend.sequence, 'resend': a:resend ? v:true : v:false}
+  call neopipe#editor#compat#send(a:backend.job, l:message)
+endfunction
+
+" JSON strings are byte-exact only for ASCII.
+function! neopipe#channel#request#bytes(text) abort
+  if a:text !~# '\%#=1[^\x01-\x7f]' && strchars(a:text) == len(a:text)
+    return a:text
+  endif
+  return map(range(len(a:text)), 'char2nr(a:text[v:val])')
+endfunction
+
+" The reverse of bytes().
+function! neopipe#channel#request#text(bytes) abort
+  if type(a:bytes) != v:t_list
+    return a:bytes
+  endif
+  return eval('"' . join(map(copy(a:bytes), 'printf(''\x%02x'', v:val)'), '') . '"')
+endfunction

@@ -1,0 +1,81 @@
+" Commands that act on a session's process: Stop, Restart, Input, Clear.
+
+function! neopipe#feature#control#stop(kill) abort
+  let l:session = neopipe#session#registry#find()
+  if empty(l:session) || empty(l:session.backend)
+    return neopipe#editor#message#note('nothing is running')
+  endif
+  call neopipe#session#registry#control(l:session, {'do': 'stop', 'how': a:kill ? 'kill' : 'interrupt'})
+endfunction
+
+function! neopipe#feature#control#restart() abort
+  let l:session = neopipe#session#registry#find_or_fail()
+  let l:home = neopipe#editor#focus#remember()
+  " The options and the directory are the source window's.
+  let l:sources = neopipe#session#source#users_of(l:session.id)
+  if empty(l:sources) || !win_gotoid(l:sources[0].window)
+    throw 'NeoPipe: the source window is closed, and its options with it'
+  endif
+  try
+    let l:send = neopipe#session#send#new(neopipe#session#options#resolve(''), 1, 1)
+    call neopipe#session#registry#control(l:session, {'do': 'stop', 'how': 'end'})
+    if l:send.options.npipe_type !~# '[ct]'
+      return neopipe#editor#message#note('ended what was running; each send starts its command anew')
+    endif
+    " What the new process prints goes after the old output, and replaces nothing.
+    let l:send.options.npipe_append = l:send.options.npipe_append ==# 'top' ? 'top' : 'bottom'
+    call extend(l:send, {'starts_only': 1, 'silent': 1, 'on_begin': {_ -> 0}})
+    call map(values(l:session.sends), 'extend(v:val, {"reported": 1})')
+    call neopipe#session#dispatch#start(l:send)
+    call neopipe#editor#message#note('restarted ' . l:send.label . '; its state is new')
+  finally
+    if win_getid() != l:home.window
+      call neopipe#editor#focus#return(l:home)
+    endif
+  endtry
+endfunction
+
+function! neopipe#feature#control#input(secret, text) abort
+  let l:session = neopipe#session#registry#find_or_fail()
+  if empty(l:session.backend)
+    throw 'NeoPipe: no command is running that could take input'
+  endif
+  let l:line = a:text
+  if l:line ==# ''
+    let l:line = s:Ask(a:secret)
+  endif
+  if l:line isnot# v:null
+    call neopipe#session#registry#control(l:session, {'do': 'input', 'line': neopipe#channel#request#bytes(l:line)})
+  endif
+endfunction
+
+" Returns v:null after <Esc>, which input() cannot tell from an empty line.
+function! s:Ask(secret) abort
+  let l:mapping = maparg('<Esc>', 'c')
+  if l:mapping ==# ''
+    cnoremap <buffer> <Esc> <C-E><C-U><C-V><Esc><CR>
+  endif
+  try
+    let l:line = a:secret ? inputsecret('NeoPipe input: ') : input('NeoPipe input: ')
+    return l:line ==# "\<Esc>" ? v:null : l:line
+  catch /^Vim:Interrupt$/
+    return v:null
+  finally
+    if l:mapping ==# ''
+      cunmap <buffer> <Esc>
+    endif
+    redraw
+  endtry
+endfunction
+
+function! neopipe#feature#control#clear() abort
+  let l:session = neopipe#session#registry#find()
+  if empty(l:session)
+    return
+  endif
+  call neopipe#view#output#clear(l:session.output)
+  if l:session.terminal.buffer
+    call neopipe#session#registry#control(l:session, {'do': 'clear_terminal'})
+    call neopipe#editor#message#note("cleared the terminal's screen; the editor keeps its scrollback")
+  endif
+endfunction

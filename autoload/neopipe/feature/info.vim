@@ -1,0 +1,61 @@
+" :NeoPipeInfo: what a bug report needs.
+
+function! neopipe#feature#info#show() abort
+  let l:session = neopipe#session#registry#find()
+  let l:source = neopipe#session#source#find()
+  if empty(l:source) && !empty(l:session)
+    let l:source = get(neopipe#session#source#users_of(l:session.id), 0, {})
+  endif
+  let l:Options = function('s:Options', [get(l:source, 'pinned', {})])
+  let l:lines = ['Editor:  ' . neopipe#editor#compat#describe()]
+  let l:lines += [printf('         encoding=%s shell=%s shellcmdflag=%s', &encoding, &shell, &shellcmdflag)]
+  let l:lines += ['Backend: ' . s:Backend()] + s:Process(l:session)
+  let l:lines += ['Options:'] + neopipe#editor#compat#in_window(get(l:source, 'window', win_getid()), l:Options)
+  let l:errors = neopipe#editor#message#recent_errors()
+  let l:lines += ['Last errors:' . (empty(l:errors) ? ' none' : '')] + map(copy(l:errors), '"  " . v:val')
+  echo join(l:lines, "\n")
+endfunction
+
+function! s:Backend() abort
+  let l:backend = neopipe#channel#backend#current()
+  if get(l:backend, 'protocol', -1) >= 0
+    let l:version = printf('neopipe %s, protocol %d', l:backend.version, l:backend.protocol)
+    return printf('%s, %s, pid %d', l:backend.path, l:version, l:backend.job.pid)
+  endif
+  try
+    let l:path = neopipe#channel#backend#path()
+  catch /^NeoPipe: /
+    return v:exception[len('NeoPipe: ') :]
+  endtry
+  return printf('%s, %s, not running', l:path, get(systemlist(shellescape(l:path) . ' --version'), 0, 'no version'))
+endfunction
+
+function! s:Process(session) abort
+  let l:process = get(a:session, 'process', {})
+  let l:lines = ['Status:  ' . (empty(get(a:session, 'current')) ? 'nothing sent' : neopipe#session#status#text(a:session))]
+  if empty(l:process)
+    return l:lines + ['Process: none', 'Adapter: none']
+  endif
+  let l:state = has_key(get(a:session.backend, 'groups', {}), l:process.pid) ? 'running' : 'ended'
+  call add(l:lines, printf('Process: %s, pid %d, %s', l:process.label, l:process.pid, l:state))
+  return l:lines + ['Adapter: ' . (l:process.adapter ==# '' ? 'none' : l:process.adapter)]
+endfunction
+
+function! s:Options(pinned) abort
+  let [l:found, l:masked] = [neopipe#session#options#look_up(1), neopipe#session#options#look_up(0)]
+  let l:lines = []
+  for [l:name, l:default] in sort(items(neopipe#session#options#defaults()))
+    let [l:value, l:scope] = get(l:found, l:name, [l:default, 'default'])
+    let l:shown = l:name ==# 'npipe_tty' && l:scope ==# 'default' ? "1 for 'c', else 0" : string(l:value)
+    if l:scope ==# 'w:' && string(get(a:pinned, l:name, [{}])[0]) ==# string(l:value)
+      let l:scope = 'w:, pinned from ' . a:pinned[l:name][1]
+    endif
+    call add(l:lines, printf('  %-15s %s (%s)', l:name, l:shown, l:scope))
+    if has_key(l:masked, l:name) && string(l:masked[l:name][0]) !=# string(l:value)
+      let [l:other, l:place] = [string(l:masked[l:name][0]), neopipe#session#options#place(l:name, l:masked[l:name][1])]
+      let l:hint = 'but the window keeps its pinned value; :NeoPipeClose forgets it'
+      call add(l:lines, printf('    %s is now %s, %s', l:place, l:other, l:hint))
+    endif
+  endfor
+  return l:lines
+endfunction

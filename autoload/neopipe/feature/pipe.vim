@@ -1,0 +1,30 @@
+" :NeoPipe, neopipe#pipe() and neopipe#send(): lines go to the command.
+
+function! neopipe#feature#pipe#range(first, last, command) abort
+  let l:options = neopipe#session#options#resolve(a:command)
+  call neopipe#session#dispatch#start(neopipe#session#send#new(l:options, max([a:first, 1]), a:last))
+endfunction
+
+" For a script's arguments, which may be anything.
+function! neopipe#feature#pipe#between(first, last) abort
+  call call('neopipe#feature#pipe#range', sort([s:LineNumber(a:first), s:LineNumber(a:last)], 'n') + [''])
+endfunction
+
+function! s:LineNumber(line) abort
+  let l:number = type(a:line) != v:t_string ? a:line : a:line =~# '^\d\+$' ? str2nr(a:line) : line(a:line)
+  if type(l:number) != v:t_number || l:number < 0 || l:number > line('$') || (l:number == 0 && a:line isnot# 0)
+    throw 'NeoPipe: this buffer has no line ' . string(a:line)
+  endif
+  return max([l:number, 1])
+endfunction
+
+function! neopipe#feature#pipe#lines(lines) abort
+  let l:lines = type(a:lines) == v:t_string ? split(a:lines, "\n") : a:lines
+  if type(l:lines) != v:t_list || !empty(filter(copy(l:lines), 'type(v:val) != v:t_string'))
+    throw 'NeoPipe: neopipe#send() takes a List of Strings'
+  endif
+  let l:send = neopipe#session#send#new(neopipe#session#options#resolve(''), 1, 1)
+  call extend(l:send.origin, {'buffer': 0, 'name': '<lines>'})
+  let l:send.lines = copy(l:lines)
+  call neopipe#session#dispatch#start(l:send)
+endfunction

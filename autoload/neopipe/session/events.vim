@@ -1,0 +1,156 @@
+" What each event from the backend does to its session.
+
+let s:NOT_STARTED = 127
+let s:INTERRUPTED = 130
+
+" Not left to autoloading: CTRL-C in a callback would leave one half loaded.
+for [s:name, s:function] in [['view/piece', 'write'], ['view/color', 'paint'], ['view/statusline', 'refresh']]
+  if !exists('*neopipe#' . tr(s:name, '/', '#') . '#' . s:function)
+    execute 'source' fnameescape(expand('<sfile>:p:h:h') . '/' . s:name . '.vim')
+  endif
+endfor
+
+" Returns 'again' when the event needs another turn. CTRL-C can cause another
+" turn too, from any point, so handlers must bear being repeated.
+function! s:Apply(backend, event) abort
+  let l:session = get(neopipe#session#registry#all(), a:event.session, {})
+  if get(l:session, 'backend') is# a:backend && has_key(s:ON, a:event.event)
+    return s:ON[a:event.event](l:session, a:event)
+  endif
+endfunction
+
+" For an event that could not be applied. A result with a hole in it has failed.
+function! s:GiveUp(backend, event) abort
+  let l:session = get(neopipe#session#registry#all(), a:event.session, {})
+  if a:event.event ==# 'output' && get(l:session, 'backend') is# a:backend
+    let l:session.current.result.incomplete = 1
+    call neopipe#session#registry#control(l:session, {'do': 'ack', 'sequence': a:event.sequence})
+  endif
+endfunction
+
+function! s:Died(backend) abort
+  for l:session in values(neopipe#session#registry#all())
+    if l:session.backend is# a:backend
+      call neopipe#session#registry#connect(l:session, {})
+    endif
+    for l:send in filter(values(l:session.sends), 'v:val.backend is# a:backend')
+      let l:send.reported = 1
+      call s:Finish(l:session, l:send, {'code': 1, 'error': 'the backend died'})
+    endfor
+  endfor
+  call neopipe#session#status#changed()
+endfunction
+
+let s:LISTENER = {'event': function('s:Apply'), 'failed': function('s:GiveUp'), 'died': function('s:Died')}
+
+function! neopipe#session#events#listener() abort
+  return s:LISTENER
+endfunction
+
+let s:ON = {}
+
+function! s:ON.begin(session, event) abort
+  let l:send = a:session.sends[a:event.send]
+  call neopipe#session#result#update(l:send.result, a:event)
+  if l:send.on_begin(a:session) is# 'again'
+    return 'again'
+  endif
+  call extend(l:send.result, {'state': 'running', 'began': reltime()})
+  let a:session.current = l:send
+  if a:event.renewed
+    call neopipe#editor#message#warning(l:send.label . ' was started again; its state is new')
+  endif
+  call neopipe#session#status#changed()
+endfunction
+
+function! s:ON.started(session, event) abort
+  if a:event.resident
+    let a:session.process = {'pid': a:event.pid, 'adapter': a:event.adapter, 'label': a:session.current.label}
+  endif
+endfunction
+
+function! s:ON.output(session, event) abort
+  let a:event.folder = a:session.backend.spool
+  call a:session.current.on_output(a:session, a:event)
+  call neopipe#session#registry#control(a:session, {'do': 'ack', 'sequence': a:event.sequence})
+endfunction
+
+function! s:ON.captured(session, event) abort
+  call a:session.sends[a:event.send].on_captured(a:session, a:event)
+endfunction
+
+function! s:ON.done(session, event) abort
+  if has_key(a:session.sends, a:event.send)
+    call s:Finish(a:session, a:session.sends[a:event.send], a:event)
+  endif
+endfunction
+
+function! s:ON.exited(session, event) abort
+  let l:exit = neopipe#session#result#describe_exit(a:event)
+  let l:text = printf('%s: %s; the next send starts it again', a:session.process.label, l:exit)
+  call call(a:event.code ? 'neopipe#editor#message#error' : 'neopipe#editor#message#warning', [l:text])
+  let l:result = a:session.current.result
+  if l:result.state ==# 'done' && l:result.code == -1
+    let l:result.milliseconds = float2nr(1000 * reltimefloat(reltime(l:result.began)))
+    call neopipe#session#result#update(l:result, a:event)
+  endif
+  call neopipe#session#status#changed()
+endfunction
+
+function! s:ON.dropped(session, event) abort
+  let l:ids = filter(keys(a:session.sends), 'v:val >= a:event.first && v:val <= a:event.last')
+  let l:dropped = map(l:ids, 'remove(a:session.sends, v:val)')
+  for l:send in l:dropped
+    let l:send.result.state = 'dropped'
+  endfor
+  if !empty(filter(l:dropped, '!v:val.silent'))
+    call neopipe#editor#message#warning('dropped ' . neopipe#editor#message#count(len(l:dropped), 'queued send'))
+  endif
+  call neopipe#session#status#changed()
+endfunction
+
+function! s:Finish(session, send, ending) abort
+  let l:result = a:send.result
+  call neopipe#session#result#update(l:result, a:ending)
+  let l:result.state = 'done'
+  if l:result.incomplete && l:result.code == 0
+    call extend(l:result, {'code': 1, 'error': 'the result is incomplete; :messages says why'})
+  endif
+  if l:result.error !=# '' && l:result.code == s:NOT_STARTED
+    " Refused after all, so the user must be able to mend the options.
+    call neopipe#session#source#unpin(a:send.source, a:send.pinned)
+  endif
+  call a:send.on_done(a:session)
+  call remove(a:session.sends, a:send.id)
+  call neopipe#session#status#changed()
+  call neopipe#view#output#settle(a:session.output)
+  if !a:send.reported
+    call s:Report(a:send)
+  endif
+  if !a:send.silent
+    call neopipe#session#registry#announce(a:session)
+  endif
+endfunction
+
+function! s:Report(send) abort
+  let l:result = a:send.result
+  if l:result.error !=# ''
+    return neopipe#editor#message#error(l:result.error)
+  elseif l:result.code <= 0 && !l:result.died
+    return
+  endif
+  let l:text = neopipe#session#result#describe_exit(l:result)
+  if !l:result.died && a:send.options.npipe_type =~# '[ct]'
+    " A bare "exit 1" would read as if the long-running command had ended.
+    let l:text = printf('the send %s (%s)', l:result.code == s:INTERRUPTED ? 'was interrupted' : 'failed', l:text)
+    let l:text .= l:result.renewed ? '; the state is new' : ''
+  endif
+  let l:may_be_a_typo = l:result.code == s:NOT_STARTED && !a:send.options.aside
+  let l:masked = l:may_be_a_typo ? neopipe#session#source#masked_command(a:send.source) : ''
+  if l:masked !=# ''
+    let l:text .= '; to use the new ' . l:masked . ', run :NeoPipeClose'
+  else
+    let l:text .= l:result.died ? '; the next send starts it again' : a:send.failure_note
+  endif
+  call neopipe#editor#message#error(a:send.label . ': ' . l:text)
+endfunction

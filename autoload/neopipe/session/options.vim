@@ -1,0 +1,133 @@
+" The npipe_* options: looking them up and checking them.
+
+let s:cpoptions = &cpoptions
+set cpoptions&vim
+
+" Name: [default, kind]. -1 for npipe_tty leaves the choice to the type.
+let s:OPTIONS = {
+      \ 'npipe_com': ['', 'command'],
+      \ 'npipe_type': ['', 'any'],
+      \ 'npipe_append': ['', 'any'],
+      \ 'npipe_sep': [['', '---'], 'lines'],
+      \ 'npipe_ft': ['', 'filetype'],
+      \ 'npipe_split': ['vnew', 'string'],
+      \ 'npipe_tty': [-1, 'flag'],
+      \ 'npipe_color': [1, 'flag'],
+      \ 'npipe_encoding': ['', 'string'],
+      \ 'npipe_max_lines': [2000000, 'count'],
+      \ 'npipe_adapter': ['', 'string'],
+      \ 'npipe_marker': ['', 'marker'],
+      \ 'npipe_delay': [200, 'number'],
+      \ 'npipe_cell': ['^\s*\%(#\|--\|//\)\s*%%', 'string'],
+      \ }
+
+" Kind: [what it must be, a test of the value].
+let s:KINDS = {
+      \ 'any': ['', {v -> 1}],
+      \ 'command': ['a String or a List of Strings', {v -> type(v) == v:t_string || s:IsWords(v)}],
+      \ 'lines': ['a List of Strings', {v -> s:IsWords(v)}],
+      \ 'string': ['a String', {v -> type(v) == v:t_string}],
+      \ 'filetype': ['a filetype name', {v -> type(v) == v:t_string && v =~# '^[a-zA-Z0-9_.-]*$'}],
+      \ 'marker': ['a String that holds %s', {v -> type(v) == v:t_string && v =~# '%s'}],
+      \ 'flag': ['0 or 1', {v -> v is# 0 || v is# 1}],
+      \ 'number': ['a Number, 0 or more', {v -> type(v) == v:t_number && v >= 0}],
+      \ 'count': ['a Number above 0', {v -> type(v) == v:t_number && v > 0}],
+      \ }
+
+let s:IGNORED = {
+      \ '': ['npipe_com', 'npipe_marker', 'npipe_adapter', 'npipe_encoding', 'npipe_tty'],
+      \ 't': ['npipe_ft', 'npipe_append', 'npipe_sep'],
+      \ }
+let s:NAMES = keys(s:OPTIONS)
+let s:memo = {'state': []}
+let s:DEFAULTS = map(copy(s:OPTIONS), 'v:val[0]')
+
+function! s:IsWords(value) abort
+  return type(a:value) == v:t_list
+        \ && empty(filter(copy(a:value), 'type(v:val) != v:t_string && type(v:val) != v:t_number'))
+endfunction
+
+function! neopipe#session#options#defaults() abort
+  return copy(s:DEFAULTS)
+endfunction
+
+" Returns {name: [value, scope]} for the options that are set. A scope is
+" 'w:', 'b:', 'g:' or 'the projection'. Pass 0 to leave out 'w:'.
+function! neopipe#session#options#look_up(with_window) abort
+  let l:found = {}
+  let l:projected = neopipe#session#projection#values(s:NAMES)
+  for [l:scope, l:values] in [['g:', g:], ['the projection', l:projected], ['b:', b:], ['w:', a:with_window ? w: : {}]]
+    for l:name in filter(copy(s:NAMES), 'has_key(l:values, v:val)')
+      let l:found[l:name] = [l:values[l:name], l:scope]
+    endfor
+  endfor
+  return l:found
+endfunction
+
+" Returns every option's value, and what was found in .found. A {command}
+" that is not empty stands in for npipe_com, with type 's'.
+function! neopipe#session#options#resolve(command) abort
+  " Once all that is set is pinned, the outcome is the same for send after send.
+  let l:state = map(copy(s:NAMES), 'has_key(w:, v:val) ? string(w:[v:val]) : has_key(b:, v:val) || has_key(g:, v:val)')
+  if a:command !=# '' || index(l:state, 1) >= 0 || !empty(get(b:, 'projectionist'))
+    return s:Resolve(a:command)
+  elseif l:state !=# s:memo.state || s:memo.options.npipe_type ==# ''
+    let s:memo = {'options': s:Resolve(''), 'state': l:state}
+  endif
+  return copy(s:memo.options)
+endfunction
+
+function! s:Resolve(command) abort
+  " Copies share .derived, where others keep what they work out from the options.
+  let l:options = extend({'derived': {}}, s:DEFAULTS)
+  let l:options.found = neopipe#session#options#look_up(1)
+  let l:type = a:command !=# '' ? 's' : s:Type(l:options.found)
+  let l:ignored = a:command !=# '' ? ['npipe_com'] : get(s:IGNORED, l:type, [])
+  for [l:name, l:entry] in items(l:options.found)
+    if index(l:ignored, l:name) < 0
+      let l:options[l:name] = s:Checked(l:name, l:entry)
+    endif
+  endfor
+  call neopipe#session#projection#check(l:options)
+  let l:options.npipe_type = l:type
+  let l:options.aside = a:command !=# ''
+  if l:options.aside
+    let l:options.npipe_com = a:command
+  elseif l:type !=# '' && empty(l:options.npipe_com)
+    throw printf("NeoPipe: npipe_type is '%s' but npipe_com is not set; see :help npipe_com", l:type)
+  endif
+  if l:options.npipe_append isnot# 'top' && l:options.npipe_append isnot# 'bottom'
+    let l:options.npipe_append = ''
+  endif
+  return l:options
+endfunction
+
+function! s:Type(found) abort
+  let [l:type, l:scope] = get(a:found, 'npipe_type', ['', ''])
+  if index(['s', 'c', 't'], l:type) >= 0
+    return l:type
+  elseif index([0, '', v:false, v:null], l:type) < 0
+    call neopipe#editor#message#warning(printf("%s is %s, not 's', 'c' or 't'; echoing the text",
+          \ neopipe#session#options#place('npipe_type', l:scope), string(l:type)))
+  endif
+  return ''
+endfunction
+
+function! s:Checked(name, entry) abort
+  let [l:default, l:kind] = s:OPTIONS[a:name]
+  let l:value = a:entry[0] is# v:true ? 1 : a:entry[0] is# v:false ? 0 : a:entry[0]
+  " 0 and '' unset an option, to mask a wider scope, unless 0 has a meaning.
+  if l:value is# v:null || l:value is# '' || (l:value is# 0 && type(l:default) != v:t_number)
+    return l:default
+  elseif !s:KINDS[l:kind][1](l:value)
+    throw printf('NeoPipe: %s must be %s, not %s; see :help %s',
+          \ neopipe#session#options#place(a:name, a:entry[1]), s:KINDS[l:kind][0], string(l:value)[: 60], a:name)
+  endif
+  return type(l:value) == v:t_list && l:kind !=# 'any' ? map(copy(l:value), '"" . v:val') : l:value
+endfunction
+
+function! neopipe#session#options#place(name, scope) abort
+  return a:scope =~# ':$' ? a:scope . a:name : a:name . ' in ' . a:scope
+endfunction
+
+let &cpoptions = s:cpoptions

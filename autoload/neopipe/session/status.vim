@@ -1,0 +1,68 @@
+" A session's state in a few words, and the clock that keeps them current.
+
+let s:TICK_MS = 1000
+let s:ticker = 0
+
+function! neopipe#session#status#text(session) abort
+  let l:sends = get(a:session, 'sends', {})
+  let l:send = get(a:session, 'current', {})
+  if !empty(l:sends) && !has_key(l:sends, get(l:send, 'id'))
+    let l:send = l:sends[min(map(keys(l:sends), 'str2nr(v:val)'))]
+  endif
+  if empty(l:send)
+    return ''
+  endif
+  let l:notes = [s:State(a:session, l:send.result)]
+  if len(l:sends) > 1
+    call add(l:notes, (len(l:sends) - 1) . ' queued')
+  endif
+  if a:session.output.dropped
+    call add(l:notes, neopipe#editor#message#count(a:session.output.dropped, 'line') . ' dropped')
+  endif
+  if !empty(a:session.watch)
+    call add(l:notes, 'watching')
+  endif
+  return l:send.label . ': ' . join(l:notes, ', ')
+endfunction
+
+function! s:State(session, result) abort
+  if a:result.state !=# 'done'
+    return printf('running %.0fs', empty(a:result.began) ? 0.0 : reltimefloat(reltime(a:result.began)))
+  elseif a:result.code < 0
+    return empty(a:session.process) ? 'ended' : 'running'
+  elseif a:result.code > 0
+    return 'failed (' . neopipe#session#result#describe_exit(a:result) . ')'
+  endif
+  let l:time = a:result.milliseconds
+  return l:time < 1000 ? printf('done in %dms', l:time) : printf('done in %d.%ds', l:time / 1000, l:time % 1000 / 100)
+endfunction
+
+function! neopipe#session#status#changed() abort
+  if s:ticker && empty(filter(values(neopipe#session#registry#all()), '!empty(v:val.sends)'))
+    call timer_stop(s:ticker)
+    let s:ticker = 0
+  endif
+  call neopipe#view#statusline#refresh()
+endfunction
+
+" The clock ticks only while a send is unfinished.
+function! neopipe#session#status#start_clock() abort
+  if !s:ticker
+    call s:NewTicker()
+  endif
+endfunction
+
+function! s:NewTicker() abort
+  let s:ticker = timer_start(s:TICK_MS, function('s:Tick'), {'repeat': -1})
+endfunction
+
+function! s:Tick(timer) abort
+  " Anew at each tick: Vim ends a timer after three errors, CTRL-C included.
+  if a:timer == s:ticker
+    call s:NewTicker()
+  endif
+  call timer_stop(a:timer)
+  call neopipe#channel#backend#catch_up()
+  call neopipe#view#statusline#refresh()
+  call neopipe#editor#compat#redraw_after_callback()
+endfunction

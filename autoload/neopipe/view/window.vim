@@ -1,0 +1,90 @@
+" Opening NeoPipe's windows without disturbing the user's.
+
+" Calls {Fill} in a window that NeoPipe has opened before.
+function! neopipe#view#window#refill(window, Fill) abort
+  let l:home = neopipe#editor#focus#remember()
+  call win_gotoid(a:window)
+  try
+    call s:Fill(a:Fill)
+  finally
+    call neopipe#editor#focus#return(l:home)
+  endtry
+endfunction
+
+function! s:Fill(Fill) abort
+  call a:Fill()
+  " A split copies these from the source window.
+  setlocal nodiff noscrollbind nocursorbind nospell nofoldenable
+  call neopipe#view#statusline#adopt_window()
+endfunction
+
+" Opens a window beside {source} with {split}, and calls {Fill} in it, which
+" puts a buffer there.
+function! neopipe#view#window#open(source, split, Fill) abort
+  let [l:command, l:settings, l:extra] = s:Parse(a:split)
+  let l:home = neopipe#editor#focus#remember()
+  call win_gotoid(a:source)
+  try
+    call s:Split(l:command)
+    call s:Fill(a:Fill)
+    execute l:settings
+    execute l:extra
+  finally
+    call neopipe#editor#focus#return(l:home)
+  endtry
+endfunction
+
+" Takes ++opt and +cmd out: after :split they would act on the source buffer.
+function! s:Parse(split) abort
+  let l:names = {'ff': 'fileformat', 'enc': 'fileencoding', 'encoding': 'fileencoding'}
+  let [l:command, l:settings, l:extra] = [a:split, '', '']
+  while l:command =~# '^[^|]*\s+'
+    let [l:before, l:argument, l:after] = matchlist(l:command, '^\([^|]\{-}\)\s\++\(\%(\\.\|\S\)*\)\(.*\)')[1:3]
+    let l:command = l:before . l:after
+    if l:argument !~# '^+'
+      let l:extra = l:argument ==# '' ? '$' : substitute(l:argument, '\\\(.\)', '\1', 'g')
+    elseif l:argument !~# '^+\%(bad=\|edit$\)'
+      let l:settings .= ' ' . substitute(l:argument, '^+\(\a\+\)', '\=get(l:names, submatch(1), submatch(1))', '')
+    endif
+  endwhile
+  return [l:command, l:settings ==# '' ? '' : 'setlocal' . l:settings, l:extra]
+endfunction
+
+function! s:Split(command) abort
+  let [l:windows, l:buffer, l:newest] = [map(getwininfo(), 'v:val.winid'), bufnr('%'), bufnr('$')]
+  try
+    execute 'keepalt keepjumps' a:command
+  catch /^Vim\%((\a*)\)\=:E/
+    throw printf('NeoPipe: npipe_split (%s) failed: %s', a:command, matchstr(v:exception, 'E\d.*'))
+  endtry
+  if index(l:windows, win_getid()) >= 0
+    if bufnr('%') != l:buffer && index(win_findbuf(l:buffer), win_getid()) < 0
+      execute 'silent! keepalt keepjumps buffer' l:buffer
+    endif
+    throw printf('NeoPipe: npipe_split (%s) opens no window; see :help npipe_split', a:command)
+  elseif bufnr('%') > l:newest && @% ==# ''
+    setlocal bufhidden=wipe
+  endif
+endfunction
+
+" "{source name} [NeoPipe]", made unique.
+function! neopipe#view#window#buffer_name(title) abort
+  let [l:name, l:number] = [a:title . ' [NeoPipe]', 1]
+  let l:taken = map(getbufinfo(), 'fnamemodify(bufname(v:val.bufnr), ":t")')
+  while index(l:taken, l:name) >= 0 || getftype(l:name) !=# ''
+    let l:number += 1
+    let l:name = printf('%s [NeoPipe %d]', a:title, l:number)
+  endwhile
+  return l:name
+endfunction
+
+" A session file brings output windows back empty, and with no session.
+function! neopipe#view#window#wipe_restored(title) abort
+  for l:buffer in map(getbufinfo({'bufloaded': 1}), 'v:val.bufnr')
+    let l:name = substitute(fnamemodify(bufname(l:buffer), ':t'), '\C \[NeoPipe\zs \d\+\ze]$', '', '')
+    let l:is_blank = empty(getbufvar(l:buffer, 'neopipe_shows')) && getbufline(l:buffer, 1, 2) ==# ['']
+    if l:name ==# a:title . ' [NeoPipe]' && l:is_blank
+      call neopipe#editor#window#wipe(l:buffer)
+    endif
+  endfor
+endfunction
