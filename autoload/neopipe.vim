@@ -13,16 +13,16 @@ function! neopipe#clear_buffer() abort
 endfunction
 
 function! neopipe#close() abort
-  call neopipe#editor#message#guard('neopipe#session#lifetime#close', neopipe#session#registry#find())
+  call neopipe#editor#message#guard('neopipe#feature#control#close')
 endfunction
 
 function! neopipe#wait(milliseconds) abort
-  let l:sends = get(neopipe#session#registry#find(), 'sends', {})
+  let [l:source, l:session] = [neopipe#session#source#find(), neopipe#session#registry#find()]
   let l:start = reltime()
-  while !empty(l:sends) && reltimefloat(reltime(l:start)) * 1000 < a:milliseconds
+  while neopipe#session#status#is_busy(l:source, l:session) && reltimefloat(reltime(l:start)) * 1000 < a:milliseconds
     sleep 1m
   endwhile
-  return empty(l:sends)
+  return !neopipe#session#status#is_busy(l:source, l:session)
 endfunction
 
 function! neopipe#result() abort

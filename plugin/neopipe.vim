@@ -17,6 +17,11 @@ command! -range=% -nargs=? -complete=customlist,neopipe#feature#complete#shell N
 command! -nargs=? -bang NeoPipeInput
       \ call neopipe#editor#message#guard('neopipe#feature#control#input', <bang>0, <q-args>)
 command! -nargs=? NeoPipeYank call neopipe#editor#message#guard('neopipe#feature#yank#result', <q-args>)
+command! -bar -bang -range NeoPipeRun
+      \ call neopipe#editor#message#guard('neopipe#feature#run#command', <bang>0, <range>, <line1>, <line2>)
+command! -bar NeoPipeInsert call neopipe#editor#message#guard('neopipe#feature#insert#result')
+command! -bar NeoPipeToggle call neopipe#editor#message#guard('neopipe#feature#sessions#toggle')
+command! -bar NeoPipeSessions call neopipe#editor#message#guard('neopipe#feature#sessions#list')
 command! -bar NeoPipeClear call neopipe#clear_buffer()
 command! -bar NeoPipeClose call neopipe#close()
 command! -bar -bang NeoPipeStop call neopipe#editor#message#guard('neopipe#feature#control#stop', <bang>0)
@@ -26,6 +31,9 @@ command! -bar NeoPipeErrors call neopipe#editor#message#guard('neopipe#feature#q
 command! -bar NeoPipeInfo call neopipe#editor#message#guard('neopipe#feature#info#show')
 command! -bar NeoPipeBuild call neopipe#editor#message#guard('neopipe#feature#build#start')
 
+nnoremap <expr> <Plug>(neopipe-run) neopipe#feature#run#keys('stay')
+xnoremap <expr> <Plug>(neopipe-run) neopipe#feature#run#keys('selection')
+nnoremap <expr> <Plug>(neopipe-run-next) neopipe#feature#run#keys('advance')
 nnoremap <expr> <Plug>(npipe-operator) neopipe#feature#operator#start('send')
 xnoremap <expr> <Plug>(npipe-operator) neopipe#feature#operator#start('send')
 nnoremap <expr> <Plug>(neopipe-operator) neopipe#feature#operator#start('send')
@@ -54,6 +62,12 @@ if empty(get(g:, 'neopipe_do_no_mappings'))
         \ ['n', ',tc', 'neopipe-clear'], ['n', ',tq', 'neopipe-close']]
     if empty(maparg(s:keys, s:mode, 0, 1))
       execute s:mode . 'map' s:keys '<Plug>(' . s:name . ')'
+    endif
+  endfor
+  " Not if the user has ,r or a longer one, whose keys would then be in doubt.
+  for s:mode in ['n', 'x']
+    if execute(s:mode . 'map ,r') !~# '\n...\s*,r'
+      execute s:mode . 'map ,r <Plug>(neopipe-run)'
     endif
   endfor
 endif

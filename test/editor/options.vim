@@ -68,7 +68,7 @@ endfunction
 function! Test_an_unknown_type_echoes_with_a_warning() abort
   call Use('x', 'false')
   call assert_equal(['a'], Run(['a']).lines)
-  call assert_equal(["b:npipe_type is 'x', not 's', 'c' or 't'; echoing the text"], Messages())
+  call assert_equal(["b:npipe_type is 'x', not 's', 'c', 't' or 'auto'; echoing the text"], Messages())
 endfunction
 
 function! Test_wrong_types_are_named_with_their_scope() abort

@@ -99,7 +99,12 @@ function! Terminal() abort
   return filter(map(l:lines, 'substitute(v:val, "\\s*$", "", "")'), 'v:val !=# ""')
 endfunction
 
+" Without the hint that the first echoed send gives.
 function! Messages() abort
+  return filter(AllMessages(), 'v:val !~# "^only echoed, as"')
+endfunction
+
+function! AllMessages() abort
   return map(filter(split(execute('messages'), "\n"), 'v:val =~# "^NeoPipe: "'), 'v:val[9:]')
 endfunction
 

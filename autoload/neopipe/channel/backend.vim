@@ -34,6 +34,11 @@ function! neopipe#channel#backend#current() abort
   return s:backend
 endfunction
 
+" The `language` event for a Markdown block's word, or {}.
+function! neopipe#channel#backend#fence_language(word) abort
+  return get(filter(values(get(s:backend, 'languages', {})), 'index(v:val.fences, a:word) >= 0'), 0, {})
+endfunction
+
 " The backend, started if need be. {listener} has what the layers above do:
 "   .event(backend, event)  applies a session's event, and may return 'again'
 "   .failed(backend, event) hears of one that could not be applied
@@ -90,6 +95,8 @@ function! s:Apply(listener, backend, event) abort
     return
   elseif l:kind ==# 'hello'
     return extend(a:backend, {'protocol': a:event.protocol, 'version': a:event.version})
+  elseif l:kind ==# 'note'
+    return neopipe#editor#message#note(a:event.text)
   elseif l:kind ==# 'error'
     return neopipe#editor#message#error(a:event.text)
   elseif l:kind ==# 'died'

@@ -4,6 +4,9 @@ let s:RETRY_MS = 100
 let s:waiting = []
 let s:retry_timer = 0
 let s:recent_errors = []
+let s:said = {}
+" Whether the last thing shown was an error.
+let s:shows_error = 0
 
 " Calls a function by name. Whatever it throws becomes one line.
 function! neopipe#editor#message#guard(name, ...) abort
@@ -17,7 +20,12 @@ function! neopipe#editor#message#guard(name, ...) abort
 endfunction
 
 function! neopipe#editor#message#exception() abort
-  call neopipe#editor#message#error(substitute(v:exception, '\C^\%(NeoPipe: \|Vim\%((\a*)\)\=:\)', '', ''))
+  call neopipe#editor#message#error(neopipe#editor#message#reason())
+endfunction
+
+" The exception that is being caught, without its prefix.
+function! neopipe#editor#message#reason() abort
+  return substitute(v:exception, '\C^\%(NeoPipe: \|Vim\%((\a*)\)\=:\)', '', '')
 endfunction
 
 function! neopipe#editor#message#error(text) abort
@@ -31,6 +39,22 @@ endfunction
 
 function! neopipe#editor#message#note(text) abort
   call s:Post('None', a:text)
+endfunction
+
+" A note that is given only the first time.
+function! neopipe#editor#message#hint(text) abort
+  if !has_key(s:said, a:text)
+    let s:said[a:text] = 1
+    call s:Post('None', a:text)
+  endif
+endfunction
+
+" Takes an error that no longer holds off the message line.
+function! neopipe#editor#message#retract_error() abort
+  if s:shows_error && mode() ==# 'n'
+    echo ''
+  endif
+  let s:shows_error = 0
 endfunction
 
 " Keeps a line for :NeoPipeInfo.
@@ -57,6 +81,7 @@ function! neopipe#editor#message#flush(...) abort
     return
   endif
   let [l:messages, s:waiting] = [s:waiting, []]
+  let s:shows_error = index(map(copy(l:messages), 'v:val[0]'), 'ErrorMsg') >= 0
   let l:has_ruler = &ruler && (&laststatus == 0 || (&laststatus == 1 && winnr('$') == 1))
   let l:room = &columns * &cmdheight - (&showcmd ? 12 : 1) - (l:has_ruler ? 18 : 0)
   let l:all = 'NeoPipe: ' . join(map(copy(l:messages), 'v:val[1]'), '; ')

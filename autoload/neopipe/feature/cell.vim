@@ -1,13 +1,15 @@
 " :NeoPipeCell: the lines between two cell markers, or a fenced Markdown block.
 
-let s:FENCE = '^\s*\zs\%(`\{3,}\ze[^`]*$\|\~\{3,}\)'
-
 function! neopipe#feature#cell#send(advance) abort
   let l:options = neopipe#session#options#resolve('')
-  let l:is_markdown = &filetype =~# '\%(^\|\.\)\%(markdown\|pandoc\|rmd\|quarto\)\%($\|\.\)'
-  let [l:first, l:last, l:next] = l:is_markdown ? s:FencedBlock() : s:MarkedCell(l:options.npipe_cell)
-  if l:first <= l:last
-    call neopipe#session#dispatch#start(neopipe#session#send#new(l:options, l:first, l:last))
+  let [l:block, l:next] = neopipe#editor#fence#is_markdown() ? s:FencedBlock() : s:MarkedCell(l:options.npipe_cell)
+  if l:block.first <= l:block.last
+    let l:send = neopipe#session#send#new(l:options, l:block.first, l:block.last)
+    if has_key(l:block, 'language')
+      let l:send.lines = neopipe#editor#fence#lines(l:block)
+      let l:send.fence = l:options.npipe_type ==# 'auto' ? l:block.language : ''
+    endif
+    call neopipe#session#dispatch#start(l:send)
   else
     call neopipe#editor#message#note('this cell is empty')
   endif
@@ -16,7 +18,15 @@ function! neopipe#feature#cell#send(advance) abort
   endif
 endfunction
 
-" Returns the first and last line, and the next cell's first line or 0.
+" These two return the cell's {'first', 'last'}, and the next one's first line or 0.
+function! s:FencedBlock() abort
+  let l:blocks = filter(neopipe#editor#fence#blocks(), 'v:val.last + v:val.is_closed >= line(".")')
+  if empty(l:blocks) || l:blocks[0].opening > line('.')
+    throw 'NeoPipe: the cursor is not in a fenced code block'
+  endif
+  return [l:blocks[0], len(l:blocks) > 1 ? l:blocks[1].first : 0]
+endfunction
+
 function! s:MarkedCell(pattern) abort
   let l:view = winsaveview()
   try
@@ -28,28 +38,5 @@ function! s:MarkedCell(pattern) abort
   finally
     call winrestview(l:view)
   endtry
-  return [l:above + 1, l:below ? l:below - 1 : line('$'), l:below ? l:below + 1 : 0]
-endfunction
-
-function! s:FencedBlock() abort
-  let l:blocks = filter(s:Fences(), 'v:val[1] >= line(".")')
-  if empty(l:blocks) || l:blocks[0][0] > line('.')
-    throw 'NeoPipe: the cursor is not in a fenced code block'
-  endif
-  return [l:blocks[0][0] + 1, l:blocks[0][1] - 1, len(l:blocks) > 1 ? l:blocks[1][0] + 1 : 0]
-endfunction
-
-" The [opening, closing] lines of every block. Only a count from the top tells
-" which fences open one.
-function! s:Fences() abort
-  let [l:lines, l:blocks] = [getline(1, '$'), []]
-  let l:opening = match(l:lines, s:FENCE)
-  while l:opening >= 0
-    let l:fence = matchstr(l:lines[l:opening], s:FENCE)
-    let l:closing = match(l:lines, '^\s*[' . l:fence[0] . ']\{' . len(l:fence) . ',}\s*$', l:opening + 1)
-    let l:closing = l:closing < 0 ? len(l:lines) : l:closing
-    call add(l:blocks, [l:opening + 1, l:closing + 1])
-    let l:opening = match(l:lines, s:FENCE, l:closing + 1)
-  endwhile
-  return l:blocks
+  return [{'first': l:above + 1, 'last': l:below ? l:below - 1 : line('$')}, l:below ? l:below + 1 : 0]
 endfunction

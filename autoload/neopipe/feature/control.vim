@@ -1,9 +1,14 @@
-" Commands that act on a session's process: Stop, Restart, Input, Clear.
+" Commands that act on a session's process: Stop, Restart, Input, Clear, Close.
 
 function! neopipe#feature#control#stop(kill) abort
   let l:session = neopipe#session#registry#find()
+  let l:dropped = neopipe#session#outbox#drop(neopipe#session#source#find())
+  if l:dropped
+    call neopipe#editor#message#warning('dropped ' . neopipe#editor#message#count(l:dropped, 'queued send'))
+    call neopipe#session#dispatch#flush()
+  endif
   if empty(l:session) || empty(l:session.backend)
-    return neopipe#editor#message#note('nothing is running')
+    return l:dropped || neopipe#editor#message#note('nothing is running')
   endif
   call neopipe#session#registry#control(l:session, {'do': 'stop', 'how': a:kill ? 'kill' : 'interrupt'})
 endfunction
@@ -13,13 +18,20 @@ function! neopipe#feature#control#restart() abort
   let l:home = neopipe#editor#focus#remember()
   " The options and the directory are the source window's.
   let l:sources = neopipe#session#source#users_of(l:session.id)
-  if empty(l:sources) || !win_gotoid(l:sources[0].window)
+  let l:windows = map(l:sources, 'v:val.window')
+  if empty(l:windows) || !win_gotoid(index(l:windows, win_getid()) < 0 ? l:windows[0] : win_getid())
     throw 'NeoPipe: the source window is closed, and its options with it'
   endif
   try
     let l:send = neopipe#session#send#new(neopipe#session#options#resolve(''), 1, 1)
+    let l:is_same = !empty(l:session.principal) && (l:session.key =~# '^auto ' || empty(l:send.options.npipe_com))
+    if l:is_same && (l:send.options.npipe_type !=# '' || l:session.key !~# '^window ')
+      call neopipe#session#choice#borrow(l:send, l:session.principal)
+    endif
+    let l:send.key = l:session.key
     call neopipe#session#registry#control(l:session, {'do': 'stop', 'how': 'end'})
-    if l:send.options.npipe_type !~# '[ct]'
+    let l:mode = l:send.command.mode ==# 'auto' && l:is_same ? l:session.principal.result.mode : l:send.command.mode
+    if index(['repl', 'terminal'], l:mode) < 0
       return neopipe#editor#message#note('ended what was running; each send starts its command anew')
     endif
     " What the new process prints goes after the old output, and replaces nothing.
@@ -36,6 +48,9 @@ function! neopipe#feature#control#restart() abort
 endfunction
 
 function! neopipe#feature#control#input(secret, text) abort
+  if a:secret && a:text !=# '' && stridx(histget(':', -1), a:text) >= 0
+    call histdel(':', -1)
+  endif
   let l:session = neopipe#session#registry#find_or_fail()
   if empty(l:session.backend)
     throw 'NeoPipe: no command is running that could take input'
@@ -45,7 +60,8 @@ function! neopipe#feature#control#input(secret, text) abort
     let l:line = s:Ask(a:secret)
   endif
   if l:line isnot# v:null
-    call neopipe#session#registry#control(l:session, {'do': 'input', 'line': neopipe#channel#request#bytes(l:line)})
+    let l:input = {'do': 'input', 'line': neopipe#channel#request#bytes(l:line), 'secret': a:secret ? v:true : v:false}
+    call neopipe#session#registry#control(l:session, l:input)
   endif
 endfunction
 
@@ -77,5 +93,13 @@ function! neopipe#feature#control#clear() abort
   if l:session.terminal.buffer
     call neopipe#session#registry#control(l:session, {'do': 'clear_terminal'})
     call neopipe#editor#message#note("cleared the terminal's screen; the editor keeps its scrollback")
+  endif
+endfunction
+
+function! neopipe#feature#control#close() abort
+  call neopipe#session#lifetime#close_window()
+  " Other windows' sends may have waited behind this one's.
+  if !empty(neopipe#session#outbox#of({}))
+    call neopipe#session#dispatch#flush()
   endif
 endfunction

@@ -1,5 +1,7 @@
 " :NeoPipeInfo: what a bug report needs.
 
+let s:DEPENDS = {'npipe_tty': "1 for 'c', else 0", 'npipe_inline': "1 for 'auto' and :NeoPipeRun, else 0"}
+
 function! neopipe#feature#info#show() abort
   let l:session = neopipe#session#registry#find()
   let l:source = neopipe#session#source#find()
@@ -9,7 +11,7 @@ function! neopipe#feature#info#show() abort
   let l:Options = function('s:Options', [get(l:source, 'pinned', {})])
   let l:lines = ['Editor:  ' . neopipe#editor#compat#describe()]
   let l:lines += [printf('         encoding=%s shell=%s shellcmdflag=%s', &encoding, &shell, &shellcmdflag)]
-  let l:lines += ['Backend: ' . s:Backend()] + s:Process(l:session)
+  let l:lines += ['Backend: ' . s:Backend()] + s:Session(l:session) + s:Process(l:session)
   let l:lines += ['Options:'] + neopipe#editor#compat#in_window(get(l:source, 'window', win_getid()), l:Options)
   let l:errors = neopipe#editor#message#recent_errors()
   let l:lines += ['Last errors:' . (empty(l:errors) ? ' none' : '')] + map(copy(l:errors), '"  " . v:val')
@@ -30,6 +32,23 @@ function! s:Backend() abort
   return printf('%s, %s, not running', l:path, get(systemlist(shellescape(l:path) . ' --version'), 0, 'no version'))
 endfunction
 
+function! s:Session(session) abort
+  if empty(a:session)
+    return []
+  endif
+  let l:lines = [printf('Session: %d, shared by %s', a:session.id, neopipe#session#choice#describe_key(a:session.key))]
+  let l:send = a:session.principal
+  if !empty(get(l:send, 'program'))
+    let l:words = map(copy(l:send.command.argv), 'strtrans(neopipe#channel#request#text(v:val))')
+    call add(l:lines, printf("Choice:  %s, type '%s'", join(l:words), l:send.program.type))
+    call add(l:lines, '         ' . neopipe#channel#request#text(l:send.program.why))
+  elseif !empty(l:send) && l:send.command.mode ==# 'auto' && l:send.result.mode !=# ''
+    let l:choice = l:send.result.mode ==# 'repl' ? "'c', because an adapter fits" : "'s', because no adapter fits"
+    call add(l:lines, 'Choice:  type ' . l:choice . ' npipe_com')
+  endif
+  return l:lines
+endfunction
+
 function! s:Process(session) abort
   let l:process = get(a:session, 'process', {})
   let l:lines = ['Status:  ' . (empty(get(a:session, 'current')) ? 'nothing sent' : neopipe#session#status#text(a:session))]
@@ -46,7 +65,7 @@ function! s:Options(pinned) abort
   let l:lines = []
   for [l:name, l:default] in sort(items(neopipe#session#options#defaults()))
     let [l:value, l:scope] = get(l:found, l:name, [l:default, 'default'])
-    let l:shown = l:name ==# 'npipe_tty' && l:scope ==# 'default' ? "1 for 'c', else 0" : string(l:value)
+    let l:shown = l:scope ==# 'default' ? get(s:DEPENDS, l:name, string(l:value)) : string(l:value)
     if l:scope ==# 'w:' && string(get(a:pinned, l:name, [{}])[0]) ==# string(l:value)
       let l:scope = 'w:, pinned from ' . a:pinned[l:name][1]
     endif

@@ -5,18 +5,19 @@ function! neopipe#feature#watch#command(stop, first, last, command) abort
     return s:Stop(neopipe#session#registry#find())
   endif
   let l:options = neopipe#session#options#resolve(a:command)
-  if l:options.npipe_type =~# '[ct]'
+  if l:options.npipe_session !=# '' && !l:options.aside
+    throw 'NeoPipe: cannot watch with the command of a shared session; name a command'
+  elseif l:options.npipe_type =~# '^\%(c\|t\|auto\)$'
     let l:reason = "half-typed text would change the command's state"
     throw printf("NeoPipe: cannot watch with npipe_type '%s': %s; name a command", l:options.npipe_type, l:reason)
   endif
-  let l:options.npipe_append = ''
+  call extend(l:options, {'npipe_append': '', 'npipe_inline': 0})
   let l:range = neopipe#editor#range#new(a:first, a:last)
   let l:template = neopipe#session#send#new(l:options, l:range.first, l:range.last)
   " .run is the latest run, and .tick the state of the text that it got.
   let l:watch = {'range': l:range, 'template': l:template, 'timer': 0, 'run': {}, 'tick': 0}
   call s:Stop(neopipe#session#registry#find())
-  call neopipe#session#dispatch#start(s:NewRun(l:watch))
-  let l:session = neopipe#session#registry#all()[l:watch.run.send.session]
+  let l:session = neopipe#session#dispatch#at_once(s:NewRun(l:watch))
   call s:Stop(l:session)
   let l:session.watch = extend(l:watch, {'stop': function('s:Stop', [l:session])})
   let l:events = neopipe#editor#compat#supported_events(['TextChanged', 'TextChangedI', 'TextChangedP'])

@@ -56,6 +56,10 @@ function! s:ON.begin(session, event) abort
     return 'again'
   endif
   call extend(l:send.result, {'state': 'running', 'began': reltime()})
+  if l:send.command.mode ==# 'auto'
+    let l:way = l:send.result.mode ==# 'repl' ? "'c': it keeps running" : "'s': each send starts it anew"
+    call neopipe#editor#message#hint('for ' . l:send.label . ' chose type ' . l:way)
+  endif
   let a:session.current = l:send
   if a:event.renewed
     call neopipe#editor#message#warning(l:send.label . ' was started again; its state is new')
@@ -120,6 +124,9 @@ function! s:Finish(session, send, ending) abort
     " Refused after all, so the user must be able to mend the options.
     call neopipe#session#source#unpin(a:send.source, a:send.pinned)
   endif
+  if l:result.code == 0 && !a:send.silent
+    call neopipe#editor#message#retract_error()
+  endif
   call a:send.on_done(a:session)
   call remove(a:session.sends, a:send.id)
   call neopipe#session#status#changed()
@@ -140,7 +147,7 @@ function! s:Report(send) abort
     return
   endif
   let l:text = neopipe#session#result#describe_exit(l:result)
-  if !l:result.died && a:send.options.npipe_type =~# '[ct]'
+  if !l:result.died && index(['repl', 'terminal'], l:result.mode ==# '' ? a:send.command.mode : l:result.mode) >= 0
     " A bare "exit 1" would read as if the long-running command had ended.
     let l:text = printf('the send %s (%s)', l:result.code == s:INTERRUPTED ? 'was interrupted' : 'failed', l:text)
     let l:text .= l:result.renewed ? '; the state is new' : ''

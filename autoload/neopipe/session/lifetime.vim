@@ -1,6 +1,29 @@
 " The end of a session: by command, or when none of its windows is left.
 
-function! neopipe#session#lifetime#close(session) abort
+" :NeoPipeClose. A source window leaves its sessions, and ends those that no
+" other window uses. An output window ends its session for all.
+function! neopipe#session#lifetime#close_window() abort
+  let l:source = neopipe#session#source#find()
+  let l:sessions = neopipe#session#registry#of_source(l:source)
+  if !empty(l:source)
+    call neopipe#session#outbox#drop(l:source)
+    call neopipe#session#source#forget(l:source)
+  endif
+  for l:session in l:sessions
+    let l:others = len(neopipe#session#source#users_of(l:session.id))
+    if l:others
+      let l:windows = neopipe#editor#message#count(l:others, 'other window')
+      call neopipe#editor#message#note(l:session.latest.label . ' lives on for ' . l:windows)
+    else
+      call s:Close(l:session)
+    endif
+  endfor
+  if empty(l:sessions)
+    call s:Close(neopipe#session#registry#shown())
+  endif
+endfunction
+
+function! s:Close(session) abort
   if !neopipe#session#registry#is_open(a:session)
     return
   endif
@@ -14,6 +37,7 @@ function! neopipe#session#lifetime#close(session) abort
   call filter(a:session.sends, 0)
   for l:source in neopipe#session#source#users_of(a:session.id)
     if empty(neopipe#session#registry#of_source(l:source))
+      call neopipe#session#outbox#drop(l:source)
       call neopipe#session#source#forget(l:source)
     endif
   endfor
@@ -39,7 +63,7 @@ function! s:Sweep(timer) abort
   endfor
   let l:abandoned = filter(values(neopipe#session#registry#all()), 's:IsAbandoned(v:val)')
   if !empty(l:abandoned)
-    call neopipe#editor#window#when_idle({-> map(l:abandoned, 'neopipe#session#lifetime#close(v:val)')})
+    call neopipe#editor#window#when_idle({-> map(filter(l:abandoned, 's:IsAbandoned(v:val)'), 's:Close(v:val)')})
   endif
 endfunction
 

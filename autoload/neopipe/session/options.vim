@@ -3,7 +3,7 @@
 let s:cpoptions = &cpoptions
 set cpoptions&vim
 
-" Name: [default, kind]. -1 for npipe_tty leaves the choice to the type.
+" Name: [default, kind]. -1 for a flag leaves the choice to the type.
 let s:OPTIONS = {
       \ 'npipe_com': ['', 'command'],
       \ 'npipe_type': ['', 'any'],
@@ -18,6 +18,10 @@ let s:OPTIONS = {
       \ 'npipe_adapter': ['', 'string'],
       \ 'npipe_marker': ['', 'marker'],
       \ 'npipe_delay': [200, 'number'],
+      \ 'npipe_session': ['', 'string'],
+      \ 'npipe_kernel': ['', 'string'],
+      \ 'npipe_inline': [-1, 'flag'],
+      \ 'npipe_graphics': ['auto', 'graphics'],
       \ 'npipe_cell': ['^\s*\%(#\|--\|//\)\s*%%', 'string'],
       \ }
 
@@ -29,6 +33,7 @@ let s:KINDS = {
       \ 'string': ['a String', {v -> type(v) == v:t_string}],
       \ 'filetype': ['a filetype name', {v -> type(v) == v:t_string && v =~# '^[a-zA-Z0-9_.-]*$'}],
       \ 'marker': ['a String that holds %s', {v -> type(v) == v:t_string && v =~# '%s'}],
+      \ 'graphics': ["'auto', 'kitty', 'sixel' or 'none'", {v -> index(['auto', 'kitty', 'sixel', 'none'], v) >= 0}],
       \ 'flag': ['0 or 1', {v -> v is# 0 || v is# 1}],
       \ 'number': ['a Number, 0 or more', {v -> type(v) == v:t_number && v >= 0}],
       \ 'count': ['a Number above 0', {v -> type(v) == v:t_number && v > 0}],
@@ -36,8 +41,10 @@ let s:KINDS = {
 
 let s:IGNORED = {
       \ '': ['npipe_com', 'npipe_marker', 'npipe_adapter', 'npipe_encoding', 'npipe_tty'],
-      \ 't': ['npipe_ft', 'npipe_append', 'npipe_sep'],
+      \ 's': ['npipe_kernel'],
+      \ 't': ['npipe_ft', 'npipe_append', 'npipe_sep', 'npipe_kernel'],
       \ }
+let s:UNSET = [0, '', v:false, v:null]
 let s:NAMES = keys(s:OPTIONS)
 let s:memo = {'state': []}
 let s:DEFAULTS = map(copy(s:OPTIONS), 'v:val[0]')
@@ -70,19 +77,29 @@ function! neopipe#session#options#resolve(command) abort
   " Once all that is set is pinned, the outcome is the same for send after send.
   let l:state = map(copy(s:NAMES), 'has_key(w:, v:val) ? string(w:[v:val]) : has_key(b:, v:val) || has_key(g:, v:val)')
   if a:command !=# '' || index(l:state, 1) >= 0 || !empty(get(b:, 'projectionist'))
-    return s:Resolve(a:command)
+    return s:Resolve(a:command, 0)
   elseif l:state !=# s:memo.state || s:memo.options.npipe_type ==# ''
-    let s:memo = {'options': s:Resolve(''), 'state': l:state}
+    let s:memo = {'options': s:Resolve('', 0), 'state': l:state}
   endif
   return copy(s:memo.options)
 endfunction
 
-function! s:Resolve(command) abort
+" The same for :NeoPipeRun, which takes an unset type as 'auto'.
+function! neopipe#session#options#for_run() abort
+  let l:options = empty(get(w:, 'npipe_type')) ? s:Resolve('', 1) : neopipe#session#options#resolve('')
+  let l:options.npipe_inline = l:options.npipe_inline != 0
+  return l:options
+endfunction
+
+function! s:Resolve(command, is_run) abort
   " Copies share .derived, where others keep what they work out from the options.
   let l:options = extend({'derived': {}}, s:DEFAULTS)
   let l:options.found = neopipe#session#options#look_up(1)
+  if a:is_run && index(s:UNSET, get(l:options.found, 'npipe_type', [''])[0]) >= 0
+    let l:options.found.npipe_type = ['auto', ':NeoPipeRun']
+  endif
   let l:type = a:command !=# '' ? 's' : s:Type(l:options.found)
-  let l:ignored = a:command !=# '' ? ['npipe_com'] : get(s:IGNORED, l:type, [])
+  let l:ignored = a:command !=# '' ? ['npipe_com', 'npipe_kernel'] : get(s:IGNORED, l:type, [])
   for [l:name, l:entry] in items(l:options.found)
     if index(l:ignored, l:name) < 0
       let l:options[l:name] = s:Checked(l:name, l:entry)
@@ -93,8 +110,11 @@ function! s:Resolve(command) abort
   let l:options.aside = a:command !=# ''
   if l:options.aside
     let l:options.npipe_com = a:command
-  elseif l:type !=# '' && empty(l:options.npipe_com)
+  elseif l:type =~# '^[sct]$' && empty(l:options.npipe_com) && l:options.npipe_kernel ==# ''
     throw printf("NeoPipe: npipe_type is '%s' but npipe_com is not set; see :help npipe_com", l:type)
+  endif
+  if l:options.npipe_inline < 0 && l:type ==# 'auto'
+    let l:options.npipe_inline = 1
   endif
   if l:options.npipe_append isnot# 'top' && l:options.npipe_append isnot# 'bottom'
     let l:options.npipe_append = ''
@@ -104,10 +124,12 @@ endfunction
 
 function! s:Type(found) abort
   let [l:type, l:scope] = get(a:found, 'npipe_type', ['', ''])
-  if index(['s', 'c', 't'], l:type) >= 0
+  if index(['s', 'c', 't', 'auto'], l:type) >= 0
     return l:type
-  elseif index([0, '', v:false, v:null], l:type) < 0
-    call neopipe#editor#message#warning(printf("%s is %s, not 's', 'c' or 't'; echoing the text",
+  elseif index(s:UNSET, l:type) >= 0
+    return empty(get(a:found, 'npipe_kernel', [''])[0]) ? '' : 'auto'
+  else
+    call neopipe#editor#message#warning(printf("%s is %s, not 's', 'c', 't' or 'auto'; echoing the text",
           \ neopipe#session#options#place('npipe_type', l:scope), string(l:type)))
   endif
   return ''

@@ -31,6 +31,8 @@ function! neopipe#session#projection#check(options) abort
     throw 'NeoPipe: npipe_split in the projection may only open a window; see :help npipe_split'
   elseif l:IsProjected('npipe_marker') && !l:IsProjected('npipe_com') && a:options.npipe_marker !=# ''
     throw 'NeoPipe: npipe_marker in the projection needs its npipe_com there too; see :help npipe_marker'
+  elseif l:IsProjected('npipe_kernel') && a:options.npipe_kernel =~# '/\|\.json$'
+    throw 'NeoPipe: npipe_kernel in the projection may only name an installed kernel; see :help npipe_kernel'
   endif
 endfunction
 

@@ -14,6 +14,7 @@ let s:announced = {}
 " process   {'pid', 'adapter', 'label'} of the long-running command, or {}
 " sends     id: send, for those that the backend has not finished
 " latest    the last send that was handed over
+" principal the last one that had no command of its own
 " current   the send that new output belongs to
 " last      the send whose result is the last one
 " watch     {} or, while :NeoPipeWatch is on, {'stop': a function that ends it}
@@ -23,7 +24,7 @@ function! s:New(key, Status) abort
   let l:link = {'session': s:sessions_made}
   let l:session = {
         \ 'id': s:sessions_made, 'key': a:key, 'backend': {}, 'process': {},
-        \ 'sends': {}, 'latest': {}, 'current': {}, 'last': {}, 'watch': {},
+        \ 'sends': {}, 'latest': {}, 'principal': {}, 'current': {}, 'last': {}, 'watch': {},
         \ 'output': neopipe#view#output#new(l:link), 'terminal': neopipe#view#terminal#new(l:link),
         \ }
   let l:link.status = function(a:Status, [l:session])
@@ -57,6 +58,12 @@ function! neopipe#session#registry#of_source(source) abort
   return map(filter(copy(get(a:source, 'sessions', [])), 'has_key(s:sessions, v:val)'), 's:sessions[v:val]')
 endfunction
 
+" The one of them that last got text from {buffer}, else the latest, or {}.
+function! neopipe#session#registry#of_buffer(source, buffer) abort
+  let l:own = neopipe#session#registry#of_source(a:source)
+  return empty(l:own) ? {} : get(s:sessions, get(a:source.by_buffer, a:buffer), l:own[0])
+endfunction
+
 " The session whose output the current window shows, or {}.
 function! neopipe#session#registry#shown() abort
   return exists('b:neopipe_shows') ? get(s:sessions, b:neopipe_shows.session, {}) : {}
@@ -64,8 +71,14 @@ endfunction
 
 " The session of the current window, be it the source or the output, or {}.
 function! neopipe#session#registry#find() abort
-  let l:own = neopipe#session#registry#of_source(neopipe#session#source#find())
-  return empty(l:own) ? neopipe#session#registry#shown() : l:own[0]
+  let l:own = neopipe#session#registry#of_buffer(neopipe#session#source#find(), bufnr('%'))
+  if !empty(l:own)
+    return l:own
+  elseif exists('b:neopipe_shows') || empty(s:sessions)
+    return neopipe#session#registry#shown()
+  endif
+  let l:name = get(w:, 'npipe_session', get(b:, 'npipe_session', get(g:, 'npipe_session')))
+  return type(l:name) == v:t_string ? neopipe#session#registry#with_key('named ' . l:name) : {}
 endfunction
 
 function! neopipe#session#registry#subject() abort

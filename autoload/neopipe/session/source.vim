@@ -2,12 +2,19 @@
 
 " Window id: source.
 let s:sources = {}
+let s:sources_made = 0
+" A source whose tab page has just been left, in case CTRL-W T is moving it.
+let s:moving = {}
 
-" window    its id
-" pinned    option name: [value, scope], for what was copied to w:
-" sessions  the ids of the sessions that it has sent to, the latest first
+" id         its own number, which stays when the window moves
+" window     the window's id
+" pinned     option name: [value, scope], for what was copied to w:
+" sessions   the ids of the sessions that it has sent to, the latest first
+" by_buffer  buffer number: the id of the last session that got text from it
+" shown      the ids of the sessions whose output it has been shown, as keys
 function! s:New(window) abort
-  return {'window': a:window, 'pinned': {}, 'sessions': []}
+  let s:sources_made += 1
+  return {'id': s:sources_made, 'window': a:window, 'pinned': {}, 'sessions': [], 'by_buffer': {}, 'shown': {}}
 endfunction
 
 function! neopipe#session#source#all() abort
@@ -35,13 +42,15 @@ function! neopipe#session#source#users_of(session_id) abort
   return filter(values(s:sources), 'index(v:val.sessions, a:session_id) >= 0 && neopipe#session#source#is_open(v:val)')
 endfunction
 
-function! neopipe#session#source#join(source, session_id) abort
+function! neopipe#session#source#join(source, session_id, buffer) abort
+  let a:source.by_buffer[a:buffer] = a:session_id
   call insert(filter(a:source.sessions, 'v:val != a:session_id'), a:session_id)
 endfunction
 
 " Forgets a window and its options.
 function! neopipe#session#source#forget(source) abort
   call neopipe#session#source#unpin(a:source, keys(neopipe#session#options#defaults()))
+  call extend(a:source, {'pinned': {}, 'sessions': []})
   call filter(s:sources, 'v:val isnot# a:source')
 endfunction
 
@@ -75,3 +84,38 @@ function! neopipe#session#source#masked_command(source) abort
   let l:is_same = string(l:value) ==# string(a:source.pinned.npipe_com[0])
   return l:is_same ? '' : neopipe#session#options#place('npipe_com', l:scope)
 endfunction
+
+" CTRL-W T makes a new window in a new tab page, and then closes the old one.
+function! s:NoteLeaving() abort
+  let l:source = neopipe#session#source#find()
+  if !empty(l:source)
+    let s:moving = {'source': l:source, 'buffer': bufnr('%'), 'options': filter(copy(w:), 'v:key =~# "^npipe_"'), 'heir': 0}
+    call timer_start(0, function('s:ForgetMove', [s:moving]))
+  endif
+endfunction
+
+function! s:ForgetMove(moving, timer) abort
+  let s:moving = s:moving is# a:moving ? {} : s:moving
+endfunction
+
+function! s:NoteNewTab() abort
+  if !empty(s:moving) && !s:moving.heir
+    let s:moving.heir = win_getid()
+  endif
+endfunction
+
+function! s:FollowMove() abort
+  let l:has_moved = get(s:moving, 'heir') == win_getid() && !neopipe#session#source#is_open(s:moving.source)
+  if l:has_moved && bufnr('%') == s:moving.buffer && has_key(s:sources, s:moving.source.window)
+    let s:sources[win_getid()] = extend(remove(s:sources, s:moving.source.window), {'window': win_getid(), 'shown': {}})
+    call extend(w:, s:moving.options)
+    let s:moving = {}
+  endif
+endfunction
+
+augroup neopipe_source
+  autocmd!
+  autocmd TabLeave * call s:NoteLeaving()
+  autocmd TabNew * call s:NoteNewTab()
+  autocmd TabEnter * call s:FollowMove()
+augroup END

@@ -25,6 +25,13 @@ function! neopipe#session#status#text(session) abort
   return l:send.label . ': ' . join(l:notes, ', ')
 endfunction
 
+" Whether a send of {source}, or of {session}, is unfinished. Either may be {}.
+function! neopipe#session#status#is_busy(source, session) abort
+  let l:sessions = neopipe#session#registry#of_source(a:source) + [a:session]
+  let l:is_waiting = !(empty(a:source) && empty(a:session)) && !empty(neopipe#session#outbox#of(a:source))
+  return l:is_waiting || !empty(filter(l:sessions, '!empty(get(v:val, "sends"))'))
+endfunction
+
 function! s:State(session, result) abort
   if a:result.state !=# 'done'
     return printf('running %.0fs', empty(a:result.began) ? 0.0 : reltimefloat(reltime(a:result.began)))
@@ -38,11 +45,15 @@ function! s:State(session, result) abort
 endfunction
 
 function! neopipe#session#status#changed() abort
-  if s:ticker && empty(filter(values(neopipe#session#registry#all()), '!empty(v:val.sends)'))
+  call s:StopClockIfIdle()
+  call neopipe#view#statusline#refresh()
+endfunction
+
+function! s:StopClockIfIdle() abort
+  if s:ticker && empty(filter(values(neopipe#session#registry#all()), '!empty(v:val.sends)')) && empty(neopipe#session#outbox#of({}))
     call timer_stop(s:ticker)
     let s:ticker = 0
   endif
-  call neopipe#view#statusline#refresh()
 endfunction
 
 " The clock ticks only while a send is unfinished.
@@ -63,6 +74,6 @@ function! s:Tick(timer) abort
   endif
   call timer_stop(a:timer)
   call neopipe#channel#backend#catch_up()
-  call neopipe#view#statusline#refresh()
+  call neopipe#session#status#changed()
   call neopipe#editor#compat#redraw_after_callback()
 endfunction
