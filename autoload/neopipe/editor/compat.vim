@@ -74,6 +74,23 @@ function! neopipe#editor#compat#has_default_statusline() abort
   return &g:statusline ==# l:default && index(['', l:default], &l:statusline) >= 0
 endfunction
 
+" While Neovim has one status line for all windows, shows {format} at the top of one.
+function! neopipe#editor#compat#set_banner(window, format) abort
+  if exists('+winbar')
+    let [l:old, l:new] = [getwinvar(a:window, '&winbar'), &laststatus == 3 ? a:format : '']
+    if l:old !=# l:new && (l:old ==# a:format || (l:new !=# '' && stridx(l:old, 'neopipe#') < 0)) && winheight(a:window) > 1
+      call setwinvar(a:window, '&winbar', l:new)
+    endif
+  elseif s:nvim
+    let [l:buffer, l:namespace] = [winbufnr(a:window), nvim_create_namespace('neopipe_banner')]
+    call nvim_buf_clear_namespace(l:buffer, l:namespace, 0, -1)
+    if &laststatus == 3
+      let l:text = [[' ' . nvim_eval_statusline(a:format, {'winid': a:window}).str . ' ', 'StatusLine']]
+      call nvim_buf_set_extmark(l:buffer, l:namespace, line('w0', a:window) - 1, 0, {'virt_text': l:text, 'virt_text_pos': 'right_align'})
+    endif
+  endif
+endfunction
+
 function! neopipe#editor#compat#supported_events(names) abort
   return join(filter(copy(a:names), 'exists("##" . v:val)'), ',')
 endfunction
@@ -300,6 +317,7 @@ endfunction
 function! neopipe#editor#compat#forget_highlights(buffer, first, last) abort
   if s:nvim
     call nvim_buf_clear_namespace(a:buffer, s:namespace, a:first - 1, a:last)
+    call nvim_buf_clear_namespace(a:buffer, nvim_create_namespace('neopipe_rows'), a:first - 1, a:last)
   endif
 endfunction
 

@@ -43,6 +43,14 @@ function! neopipe#view#ledger#remove_separator(ledger) abort
   return l:block.lines
 endfunction
 
+function! neopipe#view#ledger#retract(ledger) abort
+  while !empty(a:ledger.current)
+    let l:block = remove(a:ledger.current, -1)
+    call s:Count(a:ledger, -l:block.lines, -l:block.bytes, 1)
+  endwhile
+  let a:ledger.open = 0
+endfunction
+
 " Takes back the open line, if any, and adds a piece of output.
 function! neopipe#view#ledger#add(ledger, piece) abort
   if a:ledger.open

@@ -6,17 +6,20 @@ let s:LINES_PER_DELETE = 20000
 " Drawing a wrapped line of this size takes 10 ms, and of 10 MB a second.
 let s:UNWRAP_BYTES = 100000
 let s:DROP_REPORT_MS = 1000
+let s:END_LINES = 100
 
 " link           {'session': its id, 'status': a function that gives its state}
 " buffer, tick   the buffer, or 0, and its 'changedtick' when it was last written
 " ledger         the account of its lines
 " owner          the send whose result is the current one
 " filetype       the last one that was set
+" wide           whether its rows scroll sideways rather than wrap
+" on_change      called after each change, with whether lines have gone
 " dropped        how many old lines have gone; .reported of them were told of
 function! neopipe#view#output#new(link) abort
   let l:output = {'link': a:link, 'buffer': 0, 'tick': 0, 'ledger': neopipe#view#ledger#new(0, 0)}
-  call extend(l:output, {'owner': {}, 'filetype': '', 'dropped': 0, 'reported': 0})
-  return extend(l:output, {'report_timer': 0, 'paint_timer': 0})
+  call extend(l:output, {'owner': {}, 'filetype': '', 'dropped': 0, 'reported': 0, 'wide': 0})
+  return extend(l:output, {'report_timer': 0, 'paint_timer': 0, 'on_change': {_ -> 0}})
 endfunction
 
 function! neopipe#view#output#max_bytes() abort
@@ -36,11 +39,20 @@ endfunction
 function! neopipe#view#output#enter(output, send) abort
   call s:Prepare(a:output, a:send)
   execute 'silent keepalt keepjumps buffer' a:output.buffer
+  call s:Unwrap(a:output)
   if a:output.filetype !=# a:send.options.npipe_ft
     let a:output.filetype = a:send.options.npipe_ft
     let &l:filetype = a:output.filetype
   endif
   call cursor(a:send.options.npipe_append ==# 'bottom' ? line('$') : 1, 1)
+endfunction
+
+" Once for each window, so that the user may set 'wrap' again.
+function! s:Unwrap(output) abort
+  if a:output.wide && get(w:, 'neopipe_unwrapped') != a:output.buffer
+    let w:neopipe_unwrapped = a:output.buffer
+    setlocal nowrap
+  endif
 endfunction
 
 " Makes the buffer exist and match the ledger, whatever the user did to it.
@@ -74,11 +86,13 @@ function! s:Edit(output, send, Change) abort
   if l:locked
     call setbufvar(a:output.buffer, '&modifiable', 1)
   endif
+  let l:lines = a:output.ledger.lines
   let l:outcome = a:Change(a:output, a:send)
   if l:locked
     call setbufvar(a:output.buffer, '&modifiable', 0)
   endif
   let a:output.tick = getbufvar(a:output.buffer, 'changedtick')
+  call a:output.on_change(a:output.ledger.lines < l:lines)
   return l:outcome
 endfunction
 
@@ -89,6 +103,26 @@ function! neopipe#view#output#begin(output, send) abort
   endif
   call neopipe#view#ledger#begin(a:output.ledger, a:send.options.npipe_append ==# 'top')
   let a:output.owner = a:send
+  if a:output.wide
+    call map(win_findbuf(a:output.buffer), 'neopipe#editor#compat#in_window(v:val, function("s:Unwrap", [a:output]))')
+  endif
+endfunction
+
+" Drops what {send} has printed so far.
+function! neopipe#view#output#retract(output, send) abort
+  if a:output.owner is# a:send
+    call s:Edit(a:output, a:send, function('s:Retract'))
+  endif
+endfunction
+
+function! s:Retract(output, send) abort
+  let [l:first, l:last] = neopipe#view#ledger#result_range(a:output.ledger)
+  if l:first <= l:last
+    call neopipe#view#ledger#retract(a:output.ledger)
+    let l:more = neopipe#view#ledger#remove_separator(a:output.ledger)
+    let [l:first, l:last] = a:output.ledger.on_top ? [l:first, l:last + l:more] : [l:first - l:more, l:last]
+    call neopipe#view#piece#delete(a:output.buffer, l:first, l:last)
+  endif
 endfunction
 
 function! neopipe#view#output#clear(output) abort
@@ -195,10 +229,23 @@ endfunction
 
 " The lines of {send}'s result that the buffer still has.
 function! neopipe#view#output#lines_of(output, send) abort
+  let [l:first, l:last] = s:Range(a:output, a:send)
+  return l:last < l:first ? [] : getbufline(a:output.buffer, l:first, l:last)
+endfunction
+
+" The same, without the middle of a long result.
+function! neopipe#view#output#ends_of(output, send) abort
+  let [l:first, l:last] = s:Range(a:output, a:send)
+  if l:last - l:first < 2 * s:END_LINES
+    return l:last < l:first ? [] : getbufline(a:output.buffer, l:first, l:last)
+  endif
+  return getbufline(a:output.buffer, l:first, l:first + s:END_LINES - 1) + getbufline(a:output.buffer, l:last - s:END_LINES + 1, l:last)
+endfunction
+
+function! s:Range(output, send) abort
   if a:output.owner isnot# a:send || !bufloaded(a:output.buffer)
-    return []
+    return [1, 0]
   endif
   call s:Prepare(a:output, a:send)
-  let [l:first, l:last] = neopipe#view#ledger#result_range(a:output.ledger)
-  return l:last < l:first ? [] : getbufline(a:output.buffer, l:first, l:last)
+  return neopipe#view#ledger#result_range(a:output.ledger)
 endfunction

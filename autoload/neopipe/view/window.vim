@@ -14,7 +14,8 @@ endfunction
 function! s:Fill(Fill) abort
   call a:Fill()
   " A split copies these from the source window.
-  setlocal nodiff noscrollbind nocursorbind nospell nofoldenable
+  setlocal nodiff noscrollbind nocursorbind nospell nofoldenable foldcolumn=0
+  setlocal nonumber norelativenumber nolist colorcolumn=
   call neopipe#view#statusline#adopt_window()
 endfunction
 

@@ -1,0 +1,131 @@
+" Where on the screen the pictures of this tab page go, and the rows kept free
+" for them. Nothing is remembered: a figure is found by its line's text.
+
+" Below this many rows a picture tells nothing.
+let s:MIN_ROWS = 2
+
+" Returns a place for each picture in view:
+" figure, terminal  what is drawn, and on what (see src/picture/terminal.rs)
+" width, height     the size in pixels that it is scaled to
+" row, column       its first cell on the screen
+" rows, columns     how many cells are in view, after .skip rows that are not
+function! neopipe#view#figure_layout#places(figures, terminals) abort
+  let l:windows = filter(map(range(1, winnr('$')), 'win_getid(v:val)'), 'getbufvar(winbufnr(v:val), "neopipe_has_figures")')
+  let l:places = []
+  for l:window in l:windows
+    " Free rows belong to the buffer, so its smallest window decides.
+    let l:peers = filter(copy(l:windows), 'winbufnr(v:val) == winbufnr(l:window)')
+    let l:room = {'figures': a:figures, 'terminals': a:terminals, 'is_alone': len(l:peers) == 1}
+    let l:room.rows = min(map(copy(l:peers), 'getwininfo(v:val)[0].height'))
+    let l:room.columns = min(map(l:peers, 'neopipe#editor#marks#text_width(v:val)'))
+    let l:places += neopipe#editor#compat#in_window(l:window, function('s:InWindow', [l:room]))
+  endfor
+  return l:places
+endfunction
+
+function! s:InWindow(room) abort
+  call s:Reveal(a:room)
+  let l:info = getwininfo(win_getid())[0]
+  let l:top = l:info.winrow + get(l:info, 'winbar')
+  " Sixel on the screen's last row would scroll it.
+  let l:end = min([l:top + l:info.height, &lines])
+  let l:column = l:info.wincol + l:info.width - neopipe#editor#marks#text_width(win_getid())
+  let [l:places, l:line, l:filler] = [[], line('w0'), winsaveview().topfill]
+  let l:place = l:filler ? s:Fit(a:room, l:line - 1) : {}
+  if !empty(l:place)
+    call neopipe#editor#screen#set_rows_after(bufnr('%'), l:line - 1, l:place.rows)
+    let l:filler = min([l:filler, l:place.rows])
+    call add(l:places, extend(l:place, {'row': l:top, 'skip': l:place.rows - l:filler, 'rows': l:filler}))
+  endif
+  while l:line <= min([line('w$') + 1, line('$')])
+    call add(l:places, s:Place(a:room, l:line, l:top, l:end))
+    let l:line += 1
+  endwhile
+  return map(filter(l:places, 'get(v:val, "rows") > 0'), 'extend(v:val, {"column": l:column})')
+endfunction
+
+function! s:Place(room, line, top, end) abort
+  let l:place = foldclosed(a:line) < 0 ? s:Fit(a:room, a:line) : {}
+  if empty(l:place)
+    call neopipe#editor#screen#set_rows_after(bufnr('%'), a:line, 0)
+    return {}
+  endif
+  let l:kept = l:place.rows
+  let l:place.row = s:RowOf(a:line, a:top) + s:Height(a:line)
+  let l:place.rows = min([l:kept, a:end - l:place.row])
+  if !neopipe#editor#screen#shows_rows_in_part() && a:room.is_alone && line('.') < a:line
+    let l:kept = max([l:place.rows, 0])
+  endif
+  call neopipe#editor#screen#set_rows_after(bufnr('%'), a:line, l:kept)
+  return l:place
+endfunction
+
+" screenpos() has no answer for a line that is out of view sideways, or "@" signs.
+function! s:RowOf(line, top) abort
+  let l:row = a:top + winsaveview().topfill
+  let l:line = line('w0')
+  while l:line < a:line
+    let l:row += foldclosed(l:line) > 0 ? 1 : s:Height(l:line) + neopipe#editor#screen#rows_after(bufnr('%'), l:line)
+    let l:line = max([l:line, foldclosedend(l:line)]) + 1
+  endwhile
+  return l:row
+endfunction
+
+function! s:Height(line) abort
+  let l:columns = max([neopipe#editor#marks#text_width(win_getid()), 1])
+  return &l:wrap ? max([strdisplaywidth(getline(a:line)) - 1, 0]) / l:columns + 1 : 1
+endfunction
+
+" The place of a line's picture, but for its position; {} if it has none.
+function! s:Fit(room, line) abort
+  let l:text = getline(a:line)
+  let l:figure = l:text[0] ==# '/' ? get(a:room.figures, l:text, {}) : {}
+  let l:terminal = get(l:figure, 'width') ? get(a:room.terminals, l:figure.graphics, {}) : {}
+  " Without virtual lines, only the rows after the last line are free.
+  if get(l:terminal, 'protocol', '') !~# '^\%(kitty\|sixel\)$' || (a:line < line('$') && !neopipe#editor#screen#has_virtual_lines())
+    return {}
+  endif
+  let l:rows = a:room.rows - (&l:wrap ? (strdisplaywidth(l:text) - 1) / max([a:room.columns, 1]) + 1 : 1)
+  if l:rows < s:MIN_ROWS || a:room.columns < 2 * s:MIN_ROWS
+    return {}
+  endif
+  let l:width = min([l:figure.width, l:terminal.pixels, (a:room.columns - 1) * l:terminal.cell[0]])
+  let l:height = min([l:figure.height, l:terminal.pixels, l:rows * l:terminal.cell[1]])
+  let [l:width, l:height] = [min([l:width, l:height * l:figure.width / l:figure.height]), min([l:height, l:width * l:figure.height / l:figure.width])]
+  let l:place = {'figure': l:figure, 'terminal': l:terminal, 'width': max([l:width, 1]), 'height': max([l:height, 1]), 'skip': 0}
+  return extend(l:place, {'rows': (l:place.height - 1) / l:terminal.cell[1] + 1, 'columns': (l:place.width - 1) / l:terminal.cell[0] + 1})
+endfunction
+
+" When the cursor comes to a figure's line, scrolls until all of it is in view.
+function! s:Reveal(room) abort
+  let l:place = s:Fit(a:room, line('.'))
+  let l:seen = empty(l:place) ? [] : [l:place.figure.path, l:place.rows]
+  if l:seen ==# get(w:, 'neopipe_revealed', [])
+    return
+  endif
+  let w:neopipe_revealed = l:seen
+  if !empty(l:place)
+    call neopipe#editor#screen#set_rows_after(bufnr('%'), line('.'), l:place.rows)
+    let l:free = getwininfo(win_getid())[0].height - l:place.rows - s:Height(line('.'))
+    while s:RowOf(line('.'), 0) > l:free && (line('w0') < line('.') || winsaveview().topfill)
+      let l:top = [line('w0'), winsaveview().topfill]
+      call winrestview({'topline': l:top[0] + !l:top[1], 'topfill': 0})
+      if l:top == [line('w0'), winsaveview().topfill]
+        " 'scrolloff' holds the view.
+        break
+      endif
+    endwhile
+  endif
+endfunction
+
+" Whether nothing, such as a popup menu or a message, is in a place's cells.
+function! neopipe#view#figure_layout#is_free(place) abort
+  " Every other column finds any word, in half the time.
+  let l:columns = range(a:place.column, a:place.column + a:place.columns - 1, 2)
+  for l:row in range(a:place.row, a:place.row + a:place.rows - 1)
+    if max(map(copy(l:columns), 'screenchar(' . l:row . ', v:val)')) > 32
+      return 0
+    endif
+  endfor
+  return 1
+endfunction

@@ -1,0 +1,238 @@
+" Keeps the terminal's pictures where the layout wants them. One that must move
+" is erased at once, and drawn again when the screen has come to rest.
+
+let s:REST_MS = 40
+let s:PROMPT_RETRY_MS = 100
+" A terminal's images are known by number, whichever program sent them.
+let s:FIRST_ID = 1000 * (getpid() % 1000000)
+let s:MAX_ENCODED = 16
+
+let s:figures = {}
+" npipe_graphics: what the terminal can draw with it, or {} while that is asked.
+let s:terminals = {}
+let s:binary = ''
+" The terminal's answer: -1 if it was not asked, else whether it has sixel.
+let s:has_sixel = -1
+" The places that are on the screen, each with its .key and .id.
+let s:drawn = []
+" [arguments, sequences], the newest last.
+let s:encoded = []
+let s:last_id = 0
+" Whether the editor may have painted over what is drawn.
+let s:is_damaged = 0
+let s:is_suspended = 0
+let s:timers = {'check': 0, 'paint': 0}
+
+function! neopipe#view#figure_paint#start(figures, figure) abort
+  let [s:figures, s:binary] = [a:figures, a:figure.binary]
+  if !has_key(s:terminals, a:figure.graphics)
+    let s:terminals[a:figure.graphics] = {}
+    call s:Probe(a:figure.graphics)
+  endif
+  call neopipe#view#figure_paint#changed(0)
+endfunction
+
+" With {has_lost_lines}, erases now: later that would wipe a message too.
+function! neopipe#view#figure_paint#changed(has_lost_lines) abort
+  if a:has_lost_lines && !empty(s:drawn)
+    call s:Check()
+  else
+    call s:Soon()
+  endif
+endfunction
+
+" The terminal {{{1
+
+function! s:Probe(graphics) abort
+  call neopipe#editor#screen#run([s:binary, '--picture', 'terminal', string(getpid()), $TERM, a:graphics], function('s:OnProbe', [a:graphics]))
+endfunction
+
+function! s:OnProbe(graphics, lines, error) abort
+  let s:terminals[a:graphics] = empty(a:lines) ? {'protocol': '', 'origin': []} : json_decode(a:lines[0])
+  if s:terminals[a:graphics].protocol ==# 'ask' && s:has_sixel < 0
+    let s:has_sixel = 0
+    call neopipe#editor#screen#ask_attributes(function('s:OnAttributes'))
+  endif
+  call s:OnTerminalKnown()
+endfunction
+
+function! s:OnAttributes(attributes) abort
+  let s:has_sixel = index(a:attributes[1:], '4') >= 0
+  call s:OnTerminalKnown()
+endfunction
+
+function! s:OnTerminalKnown() abort
+  for l:terminal in filter(values(s:terminals), '!empty(v:val)')
+    let l:terminal.protocol = l:terminal.protocol ==# 'ask' && s:has_sixel > 0 ? 'sixel' : l:terminal.protocol
+  endfor
+  call s:Follow()
+  call s:Damage()
+endfunction
+
+" The font, tmux's layout or its client may have changed.
+function! s:ProbeAgain() abort
+  if !empty(s:figures)
+    call map(keys(s:terminals), 's:Probe(v:val)')
+  endif
+endfunction
+
+function! s:Write(terminal, sequences) abort
+  let l:sequences = a:sequences
+  if !empty(a:terminal.origin)
+    let l:sequences = map(copy(l:sequences), '"\ePtmux;" . join(split(v:val, "\e", 1), "\e\e") . "\e\\"')
+  endif
+  call neopipe#editor#screen#write(join(l:sequences, ''))
+endfunction
+
+" Drawing {{{1
+
+function! s:Soon(...) abort
+  if !empty(s:figures) && empty(timer_info(s:timers.check))
+    let s:timers.check = timer_start(a:0 ? a:1 : 0, function('s:Check'))
+  endif
+endfunction
+
+function! s:Damage(...) abort
+  let s:is_damaged = 1
+  call s:Soon()
+endfunction
+
+function! s:Places() abort
+  let l:places = s:is_suspended ? [] : neopipe#view#figure_layout#places(s:figures, s:terminals)
+  for l:place in l:places
+    let l:cell = l:place.terminal.cell[1]
+    let l:place.arguments = [l:place.figure.path, l:place.terminal.protocol, l:place.terminal.colors]
+    let l:place.arguments += [l:place.width, l:place.height, l:place.skip * l:cell, (l:place.skip + l:place.rows) * l:cell]
+    let l:place.key = string([l:place.arguments, l:place.row, l:place.column, l:place.terminal.origin])
+  endfor
+  return l:places
+endfunction
+
+function! s:Check(...) abort
+  call timer_stop(s:timers.check)
+  let s:timers.check = 0
+  if mode() =~# '^[r!]'
+    " Messages have scrolled the screen, and the editor repaints it after them.
+    call s:Erase(0)
+    return s:Soon(s:PROMPT_RETRY_MS)
+  endif
+  let l:places = s:Places()
+  let l:keys = map(copy(l:places), 'v:val.key')
+  if !empty(filter(copy(s:drawn), 'index(l:keys, v:val.key) < 0 || !neopipe#view#figure_layout#is_free(v:val)'))
+    call s:Erase(1)
+  endif
+  if !empty(l:places) && (s:is_damaged || len(l:places) > len(s:drawn))
+    call s:PaintAtRest()
+  endif
+endfunction
+
+function! s:PaintAtRest() abort
+  call timer_stop(s:timers.paint)
+  let s:timers.paint = timer_start(s:REST_MS, function('s:Paint'))
+endfunction
+
+function! s:Erase(repaints) abort
+  let [l:drawn, s:drawn] = [s:drawn, []]
+  for l:place in filter(copy(l:drawn), 'v:val.terminal.protocol ==# "kitty"')
+    call s:Write(l:place.terminal, ["\e_Ga=d,d=I,q=2,i=" . l:place.id . "\e\\"])
+  endfor
+  if a:repaints && !empty(filter(l:drawn, 'v:val.terminal.protocol ==# "sixel"'))
+    call neopipe#editor#screen#repaint()
+  endif
+endfunction
+
+function! s:Paint(timer) abort
+  if mode() =~# '^[r!]'
+    return s:Soon()
+  endif
+  let [l:is_damaged, s:is_damaged] = [s:is_damaged, 0]
+  for l:place in s:Places()
+    let l:old = filter(copy(s:drawn), 'v:val.key ==# l:place.key')
+    let l:sequences = (l:is_damaged || empty(l:old)) && neopipe#view#figure_layout#is_free(l:place) ? s:Sequences(l:place) : []
+    if !empty(l:sequences)
+      let s:last_id = s:last_id % 999 + 1
+      let l:place.id = empty(l:old) ? s:FIRST_ID + s:last_id : l:old[0].id
+      let s:drawn += empty(l:old) ? [l:place] : []
+      call s:Draw(l:place, copy(l:sequences))
+    endif
+  endfor
+endfunction
+
+" kitty puts a picture where the cursor is at its last chunk.
+function! s:Draw(place, sequences) abort
+  let l:origin = a:place.terminal.origin + [0, 0]
+  let a:sequences[0] = a:place.terminal.protocol ==# 'kitty' ? "\e_Gi=" . a:place.id . ',' . a:sequences[0][3:] : a:sequences[0]
+  let a:sequences[-1] = printf("\e7\e[%d;%dH", a:place.row + l:origin[0], a:place.column + l:origin[1]) . a:sequences[-1] . "\e8"
+  call s:Write(a:place.terminal, a:sequences)
+endfunction
+
+" Returns [] until a job has made them.
+function! s:Sequences(place) abort
+  let l:known = filter(copy(s:encoded), 'v:val[0] ==# a:place.arguments')
+  if !empty(l:known)
+    return l:known[0][1]
+  endif
+  let l:sequences = []
+  let s:encoded = s:encoded[max([len(s:encoded) - s:MAX_ENCODED - len(s:drawn), 0]) :] + [[a:place.arguments, l:sequences]]
+  let l:argv = [a:place.figure.binary, '--picture', 'draw'] + map(copy(a:place.arguments), '"" . v:val')
+  call neopipe#editor#screen#run(l:argv, function('s:OnEncoded', [a:place.figure, l:sequences]))
+  return []
+endfunction
+
+function! s:OnEncoded(figure, sequences, lines, error) abort
+  if a:error ==# '' && get(a:lines, -1, '')[-2:] ==# "\e\\"
+    call extend(a:sequences, a:lines)
+    return empty(timer_info(s:timers.paint)) ? s:Paint(0) : 0
+  elseif a:figure.width && get(s:figures, a:figure.path) is# a:figure
+    call neopipe#editor#message#guard('neopipe#editor#message#warning', a:error ==# '' ? 'the figure could not be drawn' : a:error)
+  endif
+  let a:figure.width = 0
+  call s:Soon()
+endfunction
+
+" Events {{{1
+
+function! s:Follow() abort
+  if exists('s:sees_redraws')
+    return
+  endif
+  let s:sees_redraws = neopipe#editor#screen#follow_redraws(function('s:OnRedraw'))
+  if !s:sees_redraws
+    call neopipe#view#statusline#follow_redraws(function('s:OnRedraw'))
+  endif
+  let l:moves = ['WinScrolled', 'WinEnter', 'BufWinEnter', 'TabEnter', 'CursorMoved', 'CursorMovedI', 'CmdlineLeave', 'CompleteChanged', 'CompleteDone']
+  augroup neopipe_figure
+    autocmd!
+    execute 'autocmd' (exists('##SafeState') ? 'SafeState,CmdlineLeave,CompleteChanged' : neopipe#editor#compat#supported_events(l:moves)) '* call s:OnIdle()'
+    autocmd VimResized,FocusGained * call s:ProbeAgain()
+    autocmd ShellCmdPost * call s:Damage()
+    autocmd VimLeavePre * call s:Suspend(1)
+    if exists('##VimSuspend')
+      autocmd VimSuspend * call s:Suspend(1)
+      autocmd VimResume * call s:Suspend(0)
+    endif
+  augroup END
+endfunction
+
+function! s:OnRedraw(buffer) abort
+  if getbufvar(a:buffer, 'neopipe_has_figures')
+    call s:Damage()
+  endif
+endfunction
+
+function! s:OnIdle() abort
+  let l:windows = filter(range(1, winnr('$')), 'getbufvar(winbufnr(v:val), "neopipe_has_figures")')
+  " Vim has no event for CTRL-L. Only a status line of ours tells of it.
+  if !s:sees_redraws && !empty(filter(copy(l:windows), '!neopipe#view#statusline#is_shown(v:val)'))
+    call s:Damage()
+  elseif !empty(l:windows) || !empty(s:drawn)
+    call s:Soon()
+  endif
+endfunction
+
+function! s:Suspend(is_suspended) abort
+  let s:is_suspended = a:is_suspended
+  " A terminal without a second screen would keep sixel.
+  call s:Erase(1)
+  call s:Soon()
+endfunction

@@ -1,0 +1,284 @@
+" Inline marks: a send's state, and then its result, after its last line.
+
+let s:KIND = neopipe#editor#marks#kind()
+let s:UNICODE = &encoding ==# 'utf-8'
+let s:ELLIPSIS = s:UNICODE ? nr2char(0x2026) : '...'
+" No window is wider.
+let s:MAX_CHARACTERS = 400
+" The columns before a mark, and one after it for the cursor.
+let s:MARGIN = 3
+" With less room than this, a result goes to the message line too.
+let s:MIN_ROOM = 12
+
+highlight default link NeoPipeInlineBusy Comment
+highlight default link NeoPipeInline Special
+highlight default link NeoPipeInlineError WarningMsg
+call neopipe#editor#marks#define('NeoPipeInlineBusy', '..')
+call neopipe#editor#marks#define('NeoPipeInline', '=>')
+call neopipe#editor#marks#define('NeoPipeInlineError', '!!')
+
+" Buffer: its places. They outlast the marks, which undo can bring back.
+let s:buffers = {}
+let s:last_id = 0
+let s:timer = 0
+" What the windows showed when the marks in view were last fitted.
+let s:layout = []
+
+" Marks lines as queued, in place of the marks that they had.
+function! neopipe#view#inline#new(owner, buffer, first, last) abort
+  if empty(getbufline(a:buffer, a:last))
+    return {}
+  endif
+  let l:places = s:Places(a:buffer)
+  for [l:old, l:first, l:last] in neopipe#view#inline_places#take(l:places, a:first, a:last + 1)
+    call s:Erase(l:old, l:last)
+  endfor
+  let s:last_id += 1
+  " .line was its last line at some time. .code is that of its lines. .handle is
+  " the editor's while it is drawn, and .width what it was fitted to.
+  let l:mark = {'id': s:last_id, 'owner': a:owner, 'buffer': a:buffer, 'line': 0, 'code': []}
+  call extend(l:mark, {'text': '', 'group': '', 'handle': {}, 'width': 0})
+  call neopipe#view#inline_places#add(l:places, l:mark, a:first, s:LastWithText(a:buffer, a:first, a:last))
+  call s:Set(l:mark, 'queued', 'NeoPipeInlineBusy')
+  return l:mark
+endfunction
+
+function! neopipe#view#inline#running(mark) abort
+  call s:Set(a:mark, 'running' . s:ELLIPSIS, 'NeoPipeInlineBusy')
+endfunction
+
+" {failure} is '' or says in a few words how the send failed.
+function! neopipe#view#inline#finish(mark, lines, failure, language) abort
+  if empty(a:mark)
+    return
+  endif
+  let l:line = a:failure ==# '' ? s:LastLine(a:lines) : s:ErrorLine(a:lines, a:failure, a:language)
+  let l:text = neopipe#view#figure#is_path(l:line) ? '[figure]' : s:Printable(l:line)
+  let l:text = a:failure !=# '' ? '!! ' . l:text : l:text ==# '' ? 'done' : '=> ' . l:text
+  let l:room = s:Set(a:mark, l:text, a:failure ==# '' ? 'NeoPipeInline' : 'NeoPipeInlineError')
+  if l:room < min([strdisplaywidth(l:text), s:MIN_ROOM]) && l:line !=# ''
+    call neopipe#editor#message#note(l:text)
+  endif
+endfunction
+
+function! neopipe#view#inline#remove(mark) abort
+  let l:range = neopipe#view#inline#range(a:mark)
+  if !empty(l:range)
+    call neopipe#view#inline_places#take(s:buffers[a:mark.buffer], l:range[0], l:range[1] + 1)
+    call s:Erase(a:mark, l:range[1])
+  endif
+endfunction
+
+function! neopipe#view#inline#clear(owner) abort
+  for l:places in values(s:buffers)
+    call s:Settle(l:places)
+    for l:index in reverse(filter(range(len(l:places.marks)), 'l:places.marks[v:val].owner is# a:owner'))
+      call s:Erase(remove(l:places.marks, l:index), remove(l:places.lasts, l:index))
+      call remove(l:places.firsts, l:index)
+    endfor
+  endfor
+endfunction
+
+" The [first, last] line of a mark's code now, or [] if the mark has gone.
+function! neopipe#view#inline#range(mark) abort
+  let l:places = get(s:buffers, get(a:mark, 'buffer'), {})
+  if empty(l:places)
+    return []
+  endif
+  call s:Settle(l:places)
+  let l:index = neopipe#view#inline_places#index(l:places, a:mark)
+  return l:index < 0 ? [] : [l:places.firsts[l:index], l:places.lasts[l:index]]
+endfunction
+
+" [line, text] for each mark of a buffer.
+function! neopipe#view#inline#list(buffer) abort
+  if !has_key(s:buffers, a:buffer)
+    return []
+  endif
+  let l:places = s:Places(a:buffer)
+  return map(copy(l:places.marks), '[l:places.lasts[v:key], v:val.text]')
+endfunction
+
+" Text {{{1
+
+function! s:LastWithText(buffer, first, last) abort
+  let l:lines = reverse(getbufline(a:buffer, max([a:first, a:last - 100]), a:last))
+  return a:last - max([match(l:lines, '\S'), 0])
+endfunction
+
+function! s:LastLine(lines) abort
+  return matchstr(reverse(copy(a:lines)), '\S')
+endfunction
+
+function! s:ErrorLine(lines, failure, language) abort
+  if a:failure ==# 'interrupted'
+    return a:failure
+  endif
+  " A pattern may be slow on a line of megabytes.
+  let l:lines = map(copy(a:lines), 'strpart(v:val, 0, 4 * s:MAX_CHARACTERS)')
+  let l:pattern = get(a:language, 'message', '')
+  let l:line = empty(l:pattern) ? '' : matchstr(get(a:language, 'message_is_last') ? reverse(copy(l:lines)) : l:lines, '\C' . l:pattern)
+  let l:line = l:line ==# '' ? s:LastLine(l:lines) : l:line
+  return l:line ==# '' ? a:failure : l:line
+endfunction
+
+function! s:Printable(line) abort
+  let l:text = strcharpart(matchstr(strpart(a:line, 0, 8 * s:MAX_CHARACTERS), '\S.*'), 0, s:MAX_CHARACTERS)
+  return strtrans(substitute(tr(l:text, "\t", ' '), ' \+$', '', ''))
+endfunction
+
+function! s:Cut(text, room) abort
+  if strdisplaywidth(a:text) <= a:room
+    return a:text
+  endif
+  let l:room = a:room - strwidth(s:ELLIPSIS)
+  let l:text = strcharpart(a:text, 0, l:room)
+  while l:text !=# '' && strwidth(l:text) > l:room
+    let l:text = strcharpart(l:text, 0, strchars(l:text) - 1)
+  endwhile
+  return l:text . s:ELLIPSIS
+endfunction
+
+" Drawing {{{1
+
+" Returns the columns that the text has, or a great many if the mark has gone.
+function! s:Set(mark, text, group) abort
+  let l:range = neopipe#view#inline#range(a:mark)
+  if empty(l:range)
+    return s:MAX_CHARACTERS
+  endif
+  call extend(a:mark, {'text': a:text, 'group': a:group})
+  let l:room = s:Draw(a:mark, l:range[1], s:Width(a:mark.buffer))
+  return s:KIND =~# 'virtual\|popup' ? l:room : 0
+endfunction
+
+" That of the narrowest window in this tab page.
+function! s:Width(buffer) abort
+  let l:widths = map(filter(win_findbuf(a:buffer), 'win_id2win(v:val)'), 'neopipe#editor#marks#text_width(v:val)')
+  return empty(l:widths) ? &columns : max([min(l:widths), 1])
+endfunction
+
+function! s:Draw(mark, line, width) abort
+  call s:Erase(a:mark, a:line)
+  let l:used = strdisplaywidth(strpart(getbufline(a:mark.buffer, a:line)[0], 0, 100 * s:MAX_CHARACTERS))
+  let l:wraps = l:used > a:width && getwinvar(bufwinid(a:mark.buffer), '&wrap')
+  let l:room = a:width - (l:wraps ? (l:used - 1) % a:width + 1 : l:used) - s:MARGIN
+  let a:mark.width = a:width
+  if l:room > 0 || s:KIND ==# 'sign'
+    let a:mark.handle = neopipe#editor#marks#put(a:mark.buffer, a:line, s:Cut(a:mark.text, l:room), a:mark.group)
+    if s:KIND ==# 'popup'
+      let s:popups[a:mark.id] = a:mark
+    endif
+  endif
+  return l:room
+endfunction
+
+function! s:Erase(mark, line) abort
+  if !empty(a:mark.handle)
+    call neopipe#editor#marks#erase(a:mark.buffer, a:line, a:mark.handle)
+  endif
+  let [a:mark.handle, a:mark.width] = [{}, 0]
+  if has_key(s:popups, a:mark.id)
+    call remove(s:popups, a:mark.id)
+  endif
+endfunction
+
+" Id: mark. Each popup slows every redraw, so only the marks in view have one.
+let s:popups = {}
+
+" Draws the marks in view that are not drawn, or not for this width.
+function! s:FitView() abort
+  let l:windows = filter(map(range(1, winnr('$')), 'win_getid(v:val)'), 'has_key(s:buffers, winbufnr(v:val))')
+  let l:layout = map(l:windows, 's:View(getwininfo(v:val)[0])')
+  if l:layout ==# s:layout
+    return
+  endif
+  let l:rearranged = map(copy(l:layout), 'v:val[:1]') !=# map(copy(s:layout), 'v:val[:1]')
+  let [s:layout, l:unseen] = [l:layout, copy(s:popups)]
+  for [l:window, l:buffer, l:top, l:bottom, l:width] in l:layout
+    let [l:places, l:width] = [s:Places(l:buffer), s:Width(l:buffer)]
+    let l:index = neopipe#view#inline_places#from(l:places, l:top)
+    while get(l:places.lasts, l:index, l:bottom + 1) <= l:bottom
+      let l:mark = l:places.marks[l:index]
+      if l:mark.width != l:width || (l:rearranged && s:KIND ==# 'popup')
+        call s:Draw(l:mark, l:places.lasts[l:index], l:width)
+      endif
+      let l:unseen[l:mark.id] = {}
+      let l:index += 1
+    endwhile
+  endfor
+  for l:mark in filter(values(l:unseen), '!empty(v:val)')
+    call s:Erase(l:mark, get(neopipe#view#inline#range(l:mark), 1, l:mark.line))
+  endfor
+endfunction
+
+function! s:View(info) abort
+  return [a:info.winid, a:info.bufnr, get(a:info, 'topline', 1), get(a:info, 'botline', 0x7ffffff), a:info.width]
+endfunction
+
+" Edits {{{1
+
+function! s:Places(buffer) abort
+  if has_key(s:buffers, a:buffer)
+    call s:Settle(s:buffers[a:buffer])
+  else
+    let s:buffers[a:buffer] = neopipe#view#inline_places#new(a:buffer)
+    call neopipe#editor#marks#watch(a:buffer, function('s:OnChange', [s:buffers[a:buffer]]))
+    execute 'autocmd neopipe_inline BufUnload,BufReadPre <buffer=' . a:buffer . '> call s:Forget(' . a:buffer . ')'
+  endif
+  return s:buffers[a:buffer]
+endfunction
+
+function! s:OnChange(places, first, end, added) abort
+  call neopipe#view#inline_places#change(a:places, a:first, a:end, a:added)
+  if empty(a:places.touched) && mode() ==# 'i' && !a:added
+    " Plain typing needs no second look.
+    let a:places.changed = []
+  elseif empty(timer_info(s:timer))
+    let s:timer = timer_start(0, function('s:SettleAll'))
+  endif
+endfunction
+
+function! s:SettleAll(...) abort
+  let s:timer = 0
+  call map(values(s:buffers), 's:Settle(v:val)')
+  if s:KIND !=# 'sign'
+    call s:FitView()
+  endif
+endfunction
+
+function! s:Settle(places) abort
+  call neopipe#editor#marks#flush(a:places.buffer)
+  if empty(a:places.changed)
+    return
+  endif
+  let [l:changed, l:touched] = [a:places.changed, copy(a:places.touched)]
+  for [l:mark, l:first, l:last] in l:touched
+    call s:Erase(l:mark, l:last)
+  endfor
+  call neopipe#view#inline_places#settle(a:places)
+  if neopipe#editor#marks#sweep(a:places.buffer, l:changed[0], l:changed[1] - 1)
+    call map(copy(a:places.marks), 'v:val.width ? s:Erase(v:val, a:places.lasts[v:key]) : 0')
+  endif
+  if s:KIND ==# 'sign'
+    call map(copy(a:places.marks), 'v:val.width ? 0 : s:Draw(v:val, a:places.lasts[v:key], &columns)')
+  else
+    " FitView() draws them again.
+    let s:layout = map(s:layout, 'v:val[:1]')
+  endif
+endfunction
+
+function! s:Forget(buffer) abort
+  let l:places = remove(s:buffers, a:buffer)
+  call map(l:places.marks, 's:Erase(v:val, l:places.lasts[v:key])')
+  call map(l:places.touched, 's:Erase(v:val[0], v:val[2])')
+  call neopipe#editor#marks#unwatch(a:buffer)
+  execute 'autocmd! neopipe_inline * <buffer=' . a:buffer . '>'
+endfunction
+
+augroup neopipe_inline
+  autocmd!
+  if s:KIND =~# 'virtual\|popup'
+    execute 'autocmd' neopipe#editor#marks#view_events() '* call s:FitView()'
+  endif
+augroup END

@@ -1,0 +1,76 @@
+" Inline marks, through the functions that a session calls.
+
+function! s:Mark(first, last, lines, ...) abort
+  let l:mark = neopipe#view#inline#new(1, bufnr('%'), a:first, a:last)
+  call neopipe#view#inline#finish(l:mark, a:lines, get(a:000, 0, ''), get(a:000, 1, {}))
+  return l:mark
+endfunction
+
+function! s:Marks() abort
+  return neopipe#view#inline#list(bufnr('%'))
+endfunction
+
+function! s:After(command) abort
+  let &undolevels = &undolevels
+  silent execute a:command
+  return map(s:Marks(), 'v:val[0] . v:val[1][3:]')
+endfunction
+
+function! Test_what_a_mark_says() abort
+  call SetText(['code', ''])
+  let [l:tick, l:undo] = [b:changedtick, changenr()]
+  setlocal nomodified
+  let l:trace = ['TypeError: first', '  at frame', 'KeyError: second', 'goodbye']
+  for [l:arguments, l:text] in [
+        \ [[['1', "  two\tthree  ", ' ']], '=> two three'],
+        \ [[[]], 'done'],
+        \ [[["a\nb\e[2J"]], '=> a^@b^[[2J'],
+        \ [[[repeat('x', 1000000)]], '=> ' . repeat('x', 400)],
+        \ [[l:trace, 'exit 1', {'message': '^\w*Error', 'message_is_last': v:true}], '!! KeyError: second'],
+        \ [[l:trace, 'exit 1', {'message': '^\w*Error', 'message_is_last': v:false}], '!! TypeError: first'],
+        \ [[l:trace, 'exit 1', {'message': '^\w*error'}], '!! goodbye'],
+        \ [[l:trace, 'interrupted'], '!! interrupted'],
+        \ [[[], 'exit 3'], '!! exit 3']]
+    call call('s:Mark', [1, 2] + l:arguments)
+    call assert_equal([[1, l:text]], s:Marks())
+  endfor
+  call assert_equal([l:tick, l:undo, 0, ['code', '']], [b:changedtick, changenr(), &modified, getline(1, '$')])
+endfunction
+
+function! Test_marks_follow_their_code_and_go_with_it() abort
+  call SetText(['a', 'b1', 'b2', 'b3', 'c', 'c', 'd', 'e'])
+  let l:marks = map([[1, 1, 'A'], [2, 4, 'B'], [5, 5, 'C'], [7, 7, 'D'], [8, 8, 'E']], 's:Mark(v:val[0], v:val[1], v:val[2:])')
+  call assert_equal(['2A', '5B', '6C', '8D', '9E'], s:After('normal! ggOnew'))
+  call assert_equal(['2A', '6B', '7C', '9D', '10E'], s:After("normal! 2GA\rx"))
+  call assert_equal(['2A', '7B', '8C', '10D', '11E'], s:After("normal! 4GI\r"))
+  call assert_equal(['2A', '5B', '6C', '8D', '9E'], s:After('3,4delete'))
+  call assert_equal([3, 5], neopipe#view#inline#range(l:marks[1]))
+  call assert_equal(['2A', '6C', '8D', '9E'], s:After('normal! 4GAx'))
+  call assert_equal([], neopipe#view#inline#range(l:marks[1]))
+  call assert_equal(['2A', '6C', '8D', '9E'], s:After('undo'))
+  call assert_equal(['2A', '7D', '8E'], s:After('6,7delete | 5put =''c2'''))
+  call assert_equal(['2A', '7E', '8D'], s:After('7move 8'))
+  call assert_equal(['2A', '8D'], s:After('%substitute/e/E/'))
+  call assert_equal(['2A'], s:After('7join'))
+  " The result of code that was edited while it ran has no place.
+  call neopipe#view#inline#finish(l:marks[3], ['late'], '', {})
+  call neopipe#view#inline#new(2, bufnr('%'), 3, 3)
+  call neopipe#view#inline#clear(1)
+  call assert_equal([[3, 'queued']], s:Marks())
+  call neopipe#view#inline#remove(neopipe#view#inline#new(2, bufnr('%'), 1, 4))
+  call assert_equal([], s:Marks())
+endfunction
+
+function! Test_marks_go_when_the_file_is_read_again() abort
+  call writefile(['a', 'b'], 'file')
+  edit file
+  let l:mark = s:Mark(2, 2, ['B'])
+  edit!
+  call assert_equal([], s:Marks())
+  call s:Mark(1, 1, ['A'])
+  call assert_equal(['2A'], s:After('normal! ggOnew'))
+  bwipeout!
+  call neopipe#view#inline#running(l:mark)
+  call neopipe#view#inline#clear(1)
+  call assert_equal([], neopipe#view#inline#range(l:mark))
+endfunction
