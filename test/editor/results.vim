@@ -153,7 +153,7 @@ function! Test_status() abort
   NeoPipeClose
   set statusline=mine
   call Run(['true'])
-  call assert_equal('mine', InOutput('&statusline'))
+  call assert_match('^mine .*neopipe#', InOutput('&statusline'))
 endfunction
 
 function! Test_done_fires_once_a_send_with_its_result() abort

@@ -118,3 +118,28 @@ function! Test_a_secret_is_kept_nowhere() abort
   call assert_equal(['7 9'], Finish().lines)
   call assert_notmatch('hunter2\|swordfish', execute(['history all', 'NeoPipeInfo', 'messages']))
 endfunction
+
+function! Test_marks_follow_their_sends() abort
+  let l:Marks = function('neopipe#view#inline#list', [bufnr('%')])
+  call Use('c', 'sh', {'session': 'work'})
+  call SetText(['echo a', 'echo b; false', Endless('started'), 'echo never'])
+  1NeoPipe
+  call Finish()
+  call assert_equal([], l:Marks())
+  for l:line in range(1, 4)
+    execute l:line . 'NeoPipeRun'
+  endfor
+  call Until(['started'], {-> Output()})
+  call assert_equal(['=> a', '!! b', 'running', 'queued'], map(l:Marks(), 'matchstr(v:val[1], "[ -~]*")'))
+  NeoPipeStop
+  call Finish()
+  call assert_equal([[1, '=> a'], [2, '!! b'], [3, '!! interrupted']], l:Marks())
+  NeoPipeClear
+  call assert_equal([], l:Marks())
+  1NeoPipeRun
+  split
+  2NeoPipeRun
+  call Finish()
+  NeoPipeClose
+  call assert_equal([[1, '=> a']], l:Marks())
+endfunction

@@ -1,7 +1,13 @@
 " Commands that act on a session's process: Stop, Restart, Input, Clear, Close.
 
+" Of a window's sessions, one that is at work goes before an idle {session}.
+function! s:Busy(session) abort
+  let l:sessions = [a:session] + neopipe#session#registry#of_source(neopipe#session#source#find())
+  return get(filter(l:sessions, '!empty(get(v:val, "sends"))'), 0, a:session)
+endfunction
+
 function! neopipe#feature#control#stop(kill) abort
-  let l:session = neopipe#session#registry#find()
+  let l:session = s:Busy(neopipe#session#registry#find())
   let l:dropped = neopipe#session#outbox#drop(neopipe#session#source#find())
   if l:dropped
     call neopipe#editor#message#warning('dropped ' . neopipe#editor#message#count(l:dropped, 'queued send'))
@@ -51,7 +57,7 @@ function! neopipe#feature#control#input(secret, text) abort
   if a:secret && a:text !=# '' && stridx(histget(':', -1), a:text) >= 0
     call histdel(':', -1)
   endif
-  let l:session = neopipe#session#registry#find_or_fail()
+  let l:session = s:Busy(neopipe#session#registry#find_or_fail())
   if empty(l:session.backend)
     throw 'NeoPipe: no command is running that could take input'
   endif
@@ -90,6 +96,7 @@ function! neopipe#feature#control#clear() abort
     return
   endif
   call neopipe#view#output#clear(l:session.output)
+  call neopipe#session#marks#clear(l:session.id, get(neopipe#session#source#find(), 'id'))
   if l:session.terminal.buffer
     call neopipe#session#registry#control(l:session, {'do': 'clear_terminal'})
     call neopipe#editor#message#note("cleared the terminal's screen; the editor keeps its scrollback")

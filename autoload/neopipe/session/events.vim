@@ -52,6 +52,7 @@ let s:ON = {}
 function! s:ON.begin(session, event) abort
   let l:send = a:session.sends[a:event.send]
   call neopipe#session#result#update(l:send.result, a:event)
+  let a:session.output.wide = get(neopipe#session#send#language(l:send), 'wide')
   if l:send.on_begin(a:session) is# 'again'
     return 'again'
   endif
@@ -61,6 +62,7 @@ function! s:ON.begin(session, event) abort
     call neopipe#editor#message#hint('for ' . l:send.label . ' chose type ' . l:way)
   endif
   let a:session.current = l:send
+  call neopipe#session#marks#update(a:session, l:send)
   if a:event.renewed
     call neopipe#editor#message#warning(l:send.label . ' was started again; its state is new')
   endif
@@ -77,6 +79,20 @@ function! s:ON.output(session, event) abort
   let a:event.folder = a:session.backend.spool
   call a:session.current.on_output(a:session, a:event)
   call neopipe#session#registry#control(a:session, {'do': 'ack', 'sequence': a:event.sequence})
+endfunction
+
+function! s:ON.clear(session, event) abort
+  call neopipe#view#output#retract(a:session.output, a:session.current)
+  let a:session.current.result.figures = []
+endfunction
+
+function! s:ON.figure(session, event) abort
+  let l:send = a:session.current
+  let l:figure = {'path': neopipe#channel#request#text(a:event.path), 'width': a:event.width, 'height': a:event.height}
+  if get(l:send.result.figures, -1, {}) !=# l:figure
+    call add(l:send.result.figures, l:figure)
+  endif
+  call neopipe#view#figure#add(a:session.output, l:figure, l:send.options.npipe_graphics, a:session.backend.path)
 endfunction
 
 function! s:ON.captured(session, event) abort
@@ -106,6 +122,7 @@ function! s:ON.dropped(session, event) abort
   let l:dropped = map(l:ids, 'remove(a:session.sends, v:val)')
   for l:send in l:dropped
     let l:send.result.state = 'dropped'
+    call neopipe#session#marks#update(a:session, l:send)
   endfor
   if !empty(filter(l:dropped, '!v:val.silent'))
     call neopipe#editor#message#warning('dropped ' . neopipe#editor#message#count(len(l:dropped), 'queued send'))
@@ -127,6 +144,7 @@ function! s:Finish(session, send, ending) abort
   if l:result.code == 0 && !a:send.silent
     call neopipe#editor#message#retract_error()
   endif
+  call neopipe#session#marks#update(a:session, a:send)
   call a:send.on_done(a:session)
   call remove(a:session.sends, a:send.id)
   call neopipe#session#status#changed()

@@ -7,6 +7,7 @@ function! neopipe#session#lifetime#close_window() abort
   let l:sessions = neopipe#session#registry#of_source(l:source)
   if !empty(l:source)
     call neopipe#session#outbox#drop(l:source)
+    call neopipe#session#marks#clear(0, l:source.id)
     call neopipe#session#source#forget(l:source)
   endif
   for l:session in l:sessions
@@ -29,6 +30,10 @@ function! s:Close(session) abort
   endif
   call neopipe#view#terminal#close(a:session.terminal)
   call neopipe#editor#window#wipe(a:session.output.buffer)
+  if exists('*neopipe#view#figure#forget')
+    call neopipe#view#figure#forget(a:session.output)
+  endif
+  call neopipe#session#marks#clear(a:session.id, 0)
   call remove(neopipe#session#registry#all(), a:session.id)
   if !empty(a:session.watch)
     call a:session.watch.stop()

@@ -97,7 +97,7 @@ function! neopipe#session#send#place(send) abort
   elseif getbufvar(l:origin.buffer, 'changedtick') == l:origin.tick
     return [l:origin.first, l:origin.last]
   endif
-  let l:marked = []
+  let l:marked = empty(a:send.mark) ? [] : neopipe#view#inline#range(a:send.mark)
   if !empty(l:marked) || empty(l:origin.text)
     return l:marked
   endif
@@ -110,6 +110,11 @@ function! neopipe#session#send#place(send) abort
     let l:index = index(l:lines, l:origin.text[0], l:index + 1)
   endwhile
   return len(l:places) == 1 ? l:places[0] : get(filter(l:places, 'v:val[0] == l:origin.first'), 0, [])
+endfunction
+
+" The `language` event for a send that has begun, or {}.
+function! neopipe#session#send#language(send) abort
+  return a:send.result.language ==# '' ? {} : get(a:send.backend.languages, a:send.result.language, {})
 endfunction
 
 function! s:OnBegin(session) abort dict
