@@ -2,6 +2,7 @@
 CARGO_FLAGS = --locked --target-dir target
 TOOLS = target/venv/bin
 DEMO_EDITOR = vim
+sources = $(shell find src -name '*.$(1)')
 
 .PHONY: all backend demo dist tools lint test bench clean
 
@@ -31,10 +32,10 @@ lint: tools
 	$(TOOLS)/vint --style-problem autoload plugin test doc/demo/vimrc
 	$(TOOLS)/ruff check src test
 	$(TOOLS)/ruff format --check src test
-	$(TOOLS)/mypy --strict --cache-dir target/mypy src/adapter/drivers/python.py
-	shellcheck .ci/run scripts/* src/adapter/drivers/shell.sh doc/demo/tour.sh
-	node --check src/adapter/drivers/node.js
-	ruby -wc src/adapter/drivers/ruby.rb
+	$(TOOLS)/mypy --strict --cache-dir target/mypy $(call sources,py)
+	shellcheck .ci/run scripts/* $(call sources,sh)
+	for file in $(call sources,js); do node --check $$file || exit; done
+	for file in $(call sources,rb); do ruby -wc $$file || exit; done
 
 test: all lint
 	cargo test $(CARGO_FLAGS)

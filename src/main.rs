@@ -1,35 +1,24 @@
 //! NeoPipe's backend. It runs the editor's commands and turns their bytes into
 //! buffer lines; doc/architecture.md has the overview.
 
-mod adapter;
+mod answer;
+mod base;
 mod channel;
-mod encoding;
-mod feeder;
-mod groups;
-mod launch;
-mod outflow;
+mod language;
+mod picture;
 mod process;
-mod protocol;
 mod render;
-mod repl;
-mod resident;
+mod runner;
 mod server;
 mod session;
-mod signals;
-mod spawn;
-mod spool;
-mod sys;
-mod terminal;
-mod words;
+mod sql;
+mod syntax;
+mod transport;
 
+use base::VERSION;
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
-
-/// Errors are sentences for the user, so they are plain strings.
-type Result<T, E = String> = std::result::Result<T, E>;
-
-const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 const HELP: &str = "\
 Backend of NeoPipe, the Vim plugin that sends buffer text to commands.
@@ -55,7 +44,8 @@ fn main() -> ExitCode {
         }
         // The plugin's private entry points.
         ["--serve", protocol, _] => server::serve(protocol, Path::new(&arguments[2])),
-        ["--view", backend] => terminal::hold_window(backend),
+        ["--view", backend] => runner::hold_window(backend),
+        ["--picture", ..] => picture::run(&arguments[1..]),
         _ => {
             eprintln!("neopipe: this program is started by the Vim plugin; try --help");
             return ExitCode::from(2);

@@ -1,14 +1,16 @@
 //! The event loop: it hands requests to sessions, lets each session advance,
 //! and outlives the editor just long enough to end every command.
 
-use crate::Result;
-use crate::channel::Channel;
-use crate::outflow::Io;
-use crate::protocol::{self, Action, Environment, Event, Request, SessionId};
+use crate::answer::answer;
+use crate::base::Result;
+use crate::base::sys::{self, Interest};
+use crate::channel::outflow::Io;
+use crate::channel::protocol::{self, Action, Environment, Event, Request, SessionId};
+use crate::channel::spool::Spool;
+use crate::channel::wire::Channel;
+use crate::language::{LANGUAGES, Language};
+use crate::process::signals::Signals;
 use crate::session::Session;
-use crate::signals::Signals;
-use crate::spool::Spool;
-use crate::sys::{self, Interest};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::rc::Rc;
@@ -26,10 +28,13 @@ pub fn serve(wanted_protocol: &str, spool: &Path) -> Result<()> {
     let cannot_start = |error| format!("cannot start: {}", sys::cause(&error));
     let signals = Signals::install().map_err(cannot_start)?;
     let mut channel = Channel::from_stdio().map_err(cannot_start)?;
-    channel.emit(0, &Event::Hello { protocol: protocol::VERSION, version: crate::VERSION });
+    channel.emit(0, &Event::Hello { protocol: protocol::VERSION, version: crate::base::VERSION });
     channel.flush();
     if wanted_protocol != protocol::VERSION.to_string() {
         return Err(format!("speaks protocol {}, not {wanted_protocol}", protocol::VERSION));
+    }
+    for &&Language { name, filetypes, fences, comment, wide, ref errors, .. } in LANGUAGES {
+        channel.emit(0, &Event::Language { name, filetypes, fences, comment, wide, errors });
     }
     let io = Io { channel, spool: Spool::new(&std::path::absolute(spool).map_err(cannot_start)?) };
     // Staying in the editor's first directory would keep its disk busy.
@@ -79,6 +84,9 @@ impl Server {
             Request::Send { session, send } => {
                 let environment = Rc::clone(&self.environment);
                 self.session(session).enqueue(*send, environment);
+            }
+            Request::Ask { id, question } => {
+                self.io.channel.answer(id, answer(question, &self.environment, &self.io.spool));
             }
             Request::Control { session, action } => {
                 if matches!(action, Action::Attach { .. }) {

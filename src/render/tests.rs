@@ -1,7 +1,7 @@
 use super::page::MAX_LINE;
 use super::*;
+use crate::base::testing::{config, reads, sizes};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 /// Each line's text and colours.
 type Screen = Vec<(Vec<u8>, String)>;
@@ -103,22 +103,10 @@ fn output() -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 5000,
-        rng_seed: RngSeed::Fixed(1453),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(config(5000))]
 
     #[test]
-    fn where_reads_fall_never_changes_the_output(
-        bytes in output(),
-        sizes in prop::collection::vec(1..9usize, 1..20),
-    ) {
-        let mut rest = &bytes[..];
-        let reads = sizes.iter().cycle().map_while(|&size| {
-            rest.split_off(..size.min(rest.len())).filter(|read| !read.is_empty())
-        });
-        prop_assert_eq!(render(reads), render([&bytes[..]]));
+    fn where_reads_fall_never_changes_the_output(bytes in output(), sizes in sizes()) {
+        prop_assert_eq!(render(reads(&bytes, &sizes)), render([&bytes[..]]));
     }
 }

@@ -1,11 +1,14 @@
 //! What the editor can ask of a session, besides sends.
 
-use super::{Active, Session, Stage};
-use crate::encoding::Conversion;
-use crate::outflow::Io;
-use crate::protocol::{Action, Event, Exit, SendId, StopKind};
+use super::{Active, STOP_PATIENCE, Session, Stage};
+use crate::base::{Exit, Result};
+use crate::channel::encoding::Conversion;
+use crate::channel::outflow::Io;
+use crate::channel::protocol::{Action, Event, SendId, StopKind};
+use crate::runner::Line;
 use nix::sys::signal::Signal;
 use std::collections::VecDeque;
+use std::time::Instant;
 
 impl Session {
     pub fn control(&mut self, action: Action, io: &mut Io) {
@@ -21,7 +24,11 @@ impl Session {
             Action::Verdict { show } => self.apply_verdict(show),
             Action::Cancel { send } => self.cancel(send, io),
             Action::Stop { how } => self.stop(how, io),
-            Action::Input { line } => self.input(line.0, io),
+            Action::Input { line, secret } => {
+                if let Err(reason) = self.input(Line { bytes: line.0, secret }, io) {
+                    io.channel.error(self.id, &reason);
+                }
+            }
             Action::Attach { tty } => {
                 if let Err(reason) = self.outputs.view.attach(tty.as_ref()) {
                     io.channel.error(self.id, &reason);
@@ -43,6 +50,10 @@ impl Session {
         if let Some(Active { stage: stage @ Stage::Replay { .. }, .. }) = &mut self.active {
             *stage = Stage::Ended(Exit::INTERRUPTED);
         }
+        if let Some(active) = &mut self.active {
+            active.stop_hint_at =
+                (how == StopKind::Interrupt).then(|| Instant::now() + STOP_PATIENCE);
+        }
         let one_shot = match &mut self.active {
             Some(Active { stage: Stage::Once(process), .. }) => Some(&mut **process),
             _ => None,
@@ -61,9 +72,7 @@ impl Session {
             (StopKind::End, None) => self.state_lost = false,
             (_, Some(_)) if aside_is_running => {}
             (StopKind::Interrupt, Some((_, resident))) => resident.interrupt(),
-            (StopKind::Kill, Some((_, resident))) => {
-                resident.process().groups.signal(Signal::SIGKILL)
-            }
+            (StopKind::Kill, Some((_, resident))) => resident.kill(),
             (_, None) => {}
         }
     }
@@ -88,19 +97,21 @@ impl Session {
         dropped.into_iter().for_each(|queued| io.spool.discard_text(queued.send.text));
     }
 
-    fn input(&mut self, mut line: Vec<u8>, io: &mut Io) {
-        let Some((command, resident)) = &mut self.resident else {
-            return io.channel.error(self.id, "no command is running that could take input");
-        };
-        line.push(b'\n');
-        let encoded = match Conversion::of(command) {
-            Ok(Some(conversion)) => conversion.encode(&line, 1),
-            _ => Ok(line),
-        };
-        match encoded {
-            Ok(line) => resident.input(line),
-            Err(reason) => io.channel.error(self.id, &reason),
+    fn input(&mut self, mut line: Line, io: &mut Io) -> Result<()> {
+        line.bytes.push(b'\n');
+        let flow = &mut self.outputs.flow;
+        if let Some(Active { stage: Stage::Once(process), .. }) = &mut self.active
+            && line.answers(process, flow)
+        {
+            return Ok(());
         }
+        let (command, resident) =
+            self.resident.as_mut().ok_or("no command is running that could take input")?;
+        if let Some(conversion) = Conversion::of(command)? {
+            line.bytes = conversion.encode(&line.bytes, 1)?;
+        }
+        resident.input(line, flow, io);
+        Ok(())
     }
 
     fn apply_verdict(&mut self, show: bool) {

@@ -1,30 +1,35 @@
-//! One window's sends: their queue, the one that runs, and their processes.
+//! A session's sends: their queue, the one that runs, and their processes.
 
 mod control;
 mod start;
 
-use crate::channel::shorten;
-use crate::outflow::{Bystander, Io, Outflow};
+use crate::base::sys::{self, Interest};
+use crate::base::{Exit, Result, Source};
+use crate::channel::outflow::{Bystander, Io, Outflow};
+use crate::channel::protocol::{
+    Command, Environment, Event, Mode, Send, SendId, SessionId, StopKind,
+};
+use crate::channel::spool::SpoolPath;
+use crate::channel::wire::shorten;
 use crate::process::{Process, Sink};
-use crate::protocol::{Command, Environment, Event, Exit, Mode, Send, SendId, SessionId, StopKind};
-use crate::resident::{Outputs, Resident};
-use crate::spool::{self, Source, SpoolPath};
-use crate::sys::{self, Interest};
-use crate::terminal::View;
+use crate::runner::{Outputs, Resident, View};
+use crate::transport::Plan;
 use start::MID_LINE_QUIET;
 use std::collections::VecDeque;
 use std::io::{self, Read};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-/// A send with no known end stays open this long if no other one waits, so that
-/// a quick answer reaches the editor first.
-const LINGER: Duration = Duration::from_millis(5);
+/// A send that runs on this long after Stop gets a hint.
+const STOP_PATIENCE: Duration = Duration::from_secs(3);
+const STOP_HINT: &str = "the command has not stopped; :NeoPipeStop! kills it";
 
 pub struct Session {
     id: SessionId,
     queue: VecDeque<Queued>,
     active: Option<Active>,
+    /// Sends that stand at a debugger's prompt while a later one runs there.
+    paused: Vec<Active>,
     resident: Option<(Command, Box<dyn Resident>)>,
     /// The resident died by itself, so its successor's state is news.
     state_lost: bool,
@@ -36,6 +41,7 @@ pub struct Session {
 
 struct Queued {
     send: Send,
+    plan: Result<Plan>,
     environment: Rc<Environment>,
     since: Instant,
 }
@@ -46,6 +52,7 @@ struct Active {
     stage: Stage,
     died: bool,
     error: Option<String>,
+    stop_hint_at: Option<Instant>,
 }
 
 enum Stage {
@@ -68,6 +75,7 @@ impl Session {
             id,
             queue: VecDeque::new(),
             active: None,
+            paused: Vec::new(),
             resident: None,
             state_lost: false,
             leftovers: Vec::new(),
@@ -76,8 +84,13 @@ impl Session {
         }
     }
 
-    pub fn enqueue(&mut self, send: Send, environment: Rc<Environment>) {
-        self.queue.push_back(Queued { send, environment, since: Instant::now() });
+    pub fn enqueue(&mut self, mut send: Send, environment: Rc<Environment>) {
+        let plan = Plan::of(&send.command);
+        if send.command.mode == Mode::Auto {
+            let stays = plan.as_ref().map_or(true, |plan| plan.has_exact_ends(&send.command));
+            send.command.mode = if stays { Mode::Repl } else { Mode::Once };
+        }
+        self.queue.push_back(Queued { send, plan, environment, since: Instant::now() });
     }
 
     pub fn is_over(&self) -> bool {
@@ -96,10 +109,10 @@ impl Session {
         if let Some((_, resident)) = &self.resident {
             resident.interest(&self.outputs, interest);
         }
+        self.active.iter().filter_map(|active| active.stop_hint_at).for_each(|at| interest.at(at));
         match self.active.as_ref().map(|active| &active.stage) {
             Some(Stage::Once(process)) => process.interest(interest, has_room),
             Some(Stage::Replay { .. }) if has_room => interest.within(Duration::ZERO),
-            Some(Stage::Ended(Exit::UNKNOWN)) => interest.within(LINGER),
             Some(Stage::Ended(_)) => interest.within(Duration::ZERO),
             None if !self.queue.is_empty() && self.outputs.flow.has_credit() => {
                 interest.within(MID_LINE_QUIET)
@@ -110,9 +123,7 @@ impl Session {
 
     pub fn advance(&mut self, io: &mut Io) {
         self.advance_processes(io);
-        while self.active.is_none()
-            && let Some(queued) = self.next_send()
-        {
+        while let Some(queued) = self.next_send() {
             self.begin(queued, io);
             self.advance_processes(io);
         }
@@ -141,30 +152,32 @@ impl Session {
 
     fn advance_resident(&mut self, io: &mut Io) {
         let Some((_, resident)) = &mut self.resident else { return };
-        let ended = resident.advance(&mut self.outputs);
+        let ended = resident.advance(&mut self.outputs, io);
         let process = resident.process();
         let retired = process.is_ending();
         let exit =
             process.finished().or((retired && process.is_gone()).then_some(Exit::INTERRUPTED));
-        let is_residents = |active: &&mut Active| {
-            matches!(active.stage, Stage::Resident | Stage::Ended(Exit::UNKNOWN))
-        };
-        match self.active.as_mut().filter(is_residents) {
+        let cause = exit.and_then(|_| resident.cause_of_death());
+        let retired = retired && cause.is_none();
+        match self.active.as_mut().filter(|active| matches!(active.stage, Stage::Resident)) {
             Some(active) => {
                 active.died = exit.is_some() && !retired;
-                if let Some(outcome) = exit.map(Ok).or(ended) {
-                    active.stage = Stage::Ended(*outcome.as_ref().unwrap_or(&Exit::code(1)));
-                    active.error = active.error.take().or(outcome.err());
+                let outcome = exit.map(Ok).or(ended.clone());
+                if let Some(outcome) = outcome {
+                    active.stage = Stage::Ended(outcome.unwrap_or(Exit::code(1)));
+                    active.error = active.error.take().or(ended.and_then(Result::err)).or(cause);
                 }
             }
             None => {
                 if let Some(exit) = exit.filter(|_| !retired) {
                     self.outputs.flow.end_result(io);
                     io.channel.emit(self.id, &Event::Exited(exit));
+                    cause.iter().for_each(|cause| io.channel.error(self.id, cause));
                 }
             }
         }
-        if exit.is_some() {
+        if let Some(exit) = exit {
+            self.paused.iter_mut().for_each(|paused| paused.stage = Stage::Ended(exit));
             self.state_lost = !retired;
             self.leftovers
                 .extend(self.resident.take().map(|(_, resident)| resident.into_process()));
@@ -174,6 +187,9 @@ impl Session {
     fn advance_active(&mut self, io: &mut Io) {
         let Some(active) = &mut self.active else { return };
         let flow = &mut self.outputs.flow;
+        if active.stop_hint_at.take_if(|time| *time <= Instant::now()).is_some() {
+            flow.note(STOP_HINT);
+        }
         let ended = match &mut active.stage {
             Stage::Once(process) => {
                 process.advance(flow);
@@ -184,13 +200,10 @@ impl Session {
             Stage::Replay { source, verbatim, exit } => match replay(source, *verbatim, flow) {
                 Ok(at_end) => at_end.then_some(*exit),
                 Err(error) => {
-                    active.error = Some(spool::read_error(&error));
+                    active.error = Some(Source::read_error(&error));
                     Some(Exit::code(1))
                 }
             },
-            Stage::Ended(Exit::UNKNOWN) if self.queue.is_empty() => {
-                (active.began.elapsed() >= LINGER).then_some(Exit::UNKNOWN)
-            }
             Stage::Ended(exit) => Some(*exit),
             Stage::Resident | Stage::Verdict(..) => None,
         };
@@ -227,6 +240,7 @@ impl Session {
             self.id,
             &Event::Done { send: active.id, exit, milliseconds, died: active.died, error },
         );
+        self.active = self.paused.pop();
     }
 
     /// A result with a hole in it must never pass for a whole one.

@@ -45,7 +45,8 @@ impl Backend {
         let mut line = String::new();
         self.events.read_line(&mut line).unwrap();
         assert!(line.len() <= 4096, "a message of {} bytes", line.len());
-        serde_json::from_str::<Value>(&line).unwrap()[1].take()
+        let event = serde_json::from_str::<Value>(&line).unwrap()[1].take();
+        if event["event"] == "language" { self.next() } else { event }
     }
 
     /// The events up to the `done` of a session, that one included.

@@ -1,0 +1,8 @@
+//! The editor's side: messages, the files that carry bulk, and flow control.
+
+pub mod encoding;
+mod figures;
+pub mod outflow;
+pub mod protocol;
+pub mod spool;
+pub mod wire;

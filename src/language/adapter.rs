@@ -1,0 +1,131 @@
+//! How a program is started so that it takes code, and how it is talked to.
+//! An adapter touches no disk and no process: its program may be far away.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::time::Instant;
+
+pub struct Adapter {
+    /// What `npipe_adapter` calls it.
+    pub name: &'static str,
+    /// Names of the program, without a folder or a version number.
+    pub programs: &'static [&'static str],
+    /// Whether these arguments leave one of `programs` a REPL.
+    pub is_repl: fn(program: &str, arguments: &[String]) -> bool,
+    pub wiring: Wiring,
+    pub launch: fn(&Start) -> Launch,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wiring {
+    /// Stdin is a pipe. Output is a raw pty here, unless `npipe_tty` is off,
+    /// and a pipe far away.
+    Driver,
+    /// A pipe each way.
+    Pipes,
+    /// One raw pty for everything, as the controlling terminal. `Step::Job`
+    /// goes nowhere.
+    Terminal,
+}
+
+pub struct Start<'a> {
+    /// The program and the user's arguments, without any wrapper.
+    pub words: &'a [String],
+    /// A private folder on the program's machine, which goes when it ends.
+    pub folder: &'a Path,
+    /// `npipe_kernel`.
+    pub kernel: &'a [u8],
+    /// Type 'auto' chose the program.
+    pub auto: bool,
+}
+
+pub struct Launch {
+    /// Names in the folder, and their content.
+    pub files: Vec<(&'static str, Vec<u8>)>,
+    /// These go after the user's own.
+    pub arguments: Vec<OsString>,
+    pub environment: Vec<(&'static str, OsString)>,
+    pub dialogue: Box<dyn Dialogue>,
+}
+
+/// One send. Each line of `code` ends with a newline.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub code: &'a [u8],
+    /// The buffer's absolute path, or a name in angle brackets.
+    pub name: &'a [u8],
+    /// Where `code` starts in the buffer, from 1.
+    pub line: usize,
+}
+
+/// What a dialogue wants done, in order.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Step {
+    /// Write to the program's stdin.
+    Type(Vec<u8>),
+    /// Write to the FIFO `jobs` in the folder.
+    Job(Vec<u8>),
+    /// SIGINT, to the program and its children.
+    Interrupt,
+    Show(Vec<u8>),
+    /// The program has started, and takes jobs.
+    Ready,
+    /// The newest job is over, with this code.
+    End(i32),
+    /// Why the newest job, or else the start, fails.
+    Fail(String),
+    /// For the message line.
+    Note(String),
+    Figure {
+        extension: String,
+        image: Vec<u8>,
+    },
+    /// Forget what this job has shown.
+    Clear,
+    /// A debugger waits. Jobs may come before this one has ended.
+    Paused,
+    Resumed,
+}
+
+/// The conversation with one process, as a state machine.
+pub trait Dialogue {
+    /// The program has been started.
+    fn open(&mut self, _steps: &mut Vec<Step>) {}
+
+    /// Output came. The steps must not depend on where reads end.
+    fn receive(&mut self, bytes: &[u8], steps: &mut Vec<Step>);
+
+    /// Before `Ready`: the output so far was a question, such as for a
+    /// password. It was shown and has been answered, so forget it.
+    fn answered(&mut self) {}
+
+    /// Comes after `Ready`, and after the last job's `End` or `Paused`.
+    fn submit(&mut self, job: Job, steps: &mut Vec<Step>);
+
+    /// The user stops the newest job, perhaps not for the first time.
+    fn interrupt(&mut self, steps: &mut Vec<Step>);
+
+    /// A line of `:NeoPipeInput`, with its newline, while a job runs.
+    fn input(&mut self, line: &[u8], steps: &mut Vec<Step>) {
+        steps.push(Step::Type(line.into()));
+    }
+
+    /// The program is to end. Pipes are then closed; a terminal has no EOF,
+    /// so there the dialogue must ask it to leave.
+    fn close(&mut self, _steps: &mut Vec<Step>) {}
+
+    /// The program is gone. Show what was held back, which may tell why.
+    fn release(&mut self, steps: &mut Vec<Step>);
+
+    /// When `wake` is due.
+    fn deadline(&self) -> Option<Instant> {
+        None
+    }
+
+    fn wake(&mut self, _steps: &mut Vec<Step>) {}
+
+    /// Whether code must be in `npipe_encoding`, like the program's output.
+    fn needs_encoded_code(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,5 @@
+//! duckdb.
+
+use super::facts::Language;
+
+pub const LANGUAGE: Language = Language { name: "duckdb", ..Language::PLAIN };

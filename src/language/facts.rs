@@ -1,0 +1,72 @@
+//! The record of what is known of one language.
+
+use super::adapter::{Adapter, Job};
+use super::choice::{Choice, Situation};
+use crate::base::Result;
+use crate::channel::protocol::Errors;
+use crate::syntax::Finder;
+use std::path::Path;
+
+pub struct Language {
+    pub name: &'static str,
+    /// Values of 'filetype'.
+    pub filetypes: &'static [&'static str],
+    /// Words after a Markdown fence, in lower case, besides the filetypes.
+    pub fences: &'static [&'static str],
+    /// Programs in a `#!` line, without a folder or a version number.
+    pub shebangs: &'static [&'static str],
+    /// What starts a comment that ends with its line.
+    pub comment: &'static str,
+    pub adapters: &'static [&'static Adapter],
+    /// The program for type 'auto', or what to set.
+    pub choose: fn(&Situation) -> Result<Choice>,
+    /// Without it, a paragraph is a statement.
+    pub statements: Option<Finder>,
+    pub errors: Errors,
+    /// For type 't'. `None` types the text as it is.
+    pub habits: fn(&Paste) -> Option<Typed>,
+    /// Set for every command, since any of them may start this program.
+    pub environment: &'static [(&'static str, &'static str)],
+    /// Words in a one-shot command, or in its code, that may lead to a password prompt.
+    pub askers: &'static [&'static str],
+    /// Its output has long rows, which should scroll and not wrap.
+    pub wide: bool,
+}
+
+/// A send of type 't'. Some REPLs read a paste differently from a file.
+pub struct Paste<'a> {
+    /// The program and its arguments, without any wrapper. It may be of any language.
+    pub words: &'a [String],
+    /// The name of the adapter that type 'c' would use, or nothing.
+    pub adapter: &'a str,
+    pub job: Job<'a>,
+    /// Where `Typed::script` would be saved. A far program could not read it.
+    pub script: Option<&'a Path>,
+}
+
+pub struct Typed {
+    /// Ends with a newline.
+    pub text: Vec<u8>,
+    pub script: Option<Vec<u8>>,
+}
+
+impl Language {
+    /// For the fields that a language has no use for.
+    pub const PLAIN: Self = Self {
+        name: "",
+        filetypes: &[],
+        fences: &[],
+        shebangs: &[],
+        comment: "#",
+        adapters: &[],
+        choose: |situation| {
+            Err(format!("no program is known for {}; set npipe_com", situation.word))
+        },
+        statements: None,
+        errors: Errors::NONE,
+        habits: |_| None,
+        environment: &[],
+        askers: &[],
+        wide: false,
+    };
+}

@@ -1,0 +1,5 @@
+//! fish.
+
+use super::facts::Language;
+
+pub const LANGUAGE: Language = Language { name: "fish", ..Language::PLAIN };

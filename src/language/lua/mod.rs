@@ -1,0 +1,5 @@
+//! lua.
+
+use super::facts::Language;
+
+pub const LANGUAGE: Language = Language { name: "lua", ..Language::PLAIN };

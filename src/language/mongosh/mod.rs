@@ -1,0 +1,5 @@
+//! mongosh.
+
+use super::facts::Language;
+
+pub const LANGUAGE: Language = Language { name: "mongosh", ..Language::PLAIN };

@@ -1,0 +1,52 @@
+//! A command's /dev/tty, apart from its stdin and output. ssh and sudo ask for
+//! passwords there.
+
+use super::readers;
+use crate::base::sys::{self, Chunk, Interest};
+use nix::sys::termios::{LocalFlags, SetArg, tcgetattr, tcsetattr};
+use nix::unistd::{Pid, ttyname};
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::{AsRawFd, RawFd};
+
+pub struct Prompter {
+    master: File,
+    /// While nobody has it open, the master would poll as hung up.
+    slave: File,
+    /// The last output was an unfinished line.
+    is_asking: bool,
+}
+
+impl Prompter {
+    pub fn open() -> io::Result<Self> {
+        let (master, slave) = sys::open_pty(sys::window_size(80, 24))?;
+        sys::set_nonblocking(&master)?;
+        // A secret stays hidden, whatever the program expects.
+        let mut modes = tcgetattr(&slave)?;
+        modes.local_flags.remove(LocalFlags::ECHO);
+        tcsetattr(&slave, SetArg::TCSANOW, &modes)?;
+        Ok(Self { master, slave, is_asking: false })
+    }
+
+    pub fn device(&self) -> RawFd {
+        self.slave.as_raw_fd()
+    }
+
+    pub fn interest<'a>(&'a self, interest: &mut Interest<'a>) {
+        interest.readable(&self.master);
+    }
+
+    pub fn read(&mut self, take: impl FnOnce(&[u8])) {
+        if let Chunk::Data(bytes) = sys::read_chunk(&self.master, &mut [0; 4096]) {
+            self.is_asking = !bytes.ends_with(b"\n");
+            take(bytes);
+        }
+    }
+
+    /// A program may also print its question elsewhere, and only read here.
+    pub fn answer(&mut self, line: &[u8], group: Pid) -> bool {
+        let is_read =
+            || ttyname(&self.slave).is_ok_and(|path| readers::waits_on(group, &path) == Some(true));
+        (std::mem::take(&mut self.is_asking) || is_read()) && self.master.write_all(line).is_ok()
+    }
+}

@@ -1,0 +1,34 @@
+//! The ways to run a send: in a new process, or in one that stays.
+
+mod adapted;
+mod greeting;
+pub mod once;
+mod piped;
+mod resident;
+mod terminal;
+mod view;
+
+pub use resident::{Line, Outputs, Resident};
+pub use view::{View, hold_window};
+
+use crate::base::Result;
+use crate::channel::protocol::{Environment, Mode, Send};
+use crate::channel::spool::Spool;
+use crate::transport::Plan;
+
+/// Starts the long-running command of a send of type 'c' or 't'.
+pub fn start_resident(
+    send: &Send,
+    plan: Plan,
+    environment: &Environment,
+    view: &View,
+    spool: &mut Spool,
+) -> Result<Box<dyn Resident>> {
+    Ok(match (send.command.mode, plan.adapter()) {
+        (Mode::Terminal, _) => Box::new(terminal::Terminal::start(send, plan, environment, view)?),
+        (_, Some(adapter)) => {
+            Box::new(adapted::Adapted::start(send, plan, adapter, environment, spool)?)
+        }
+        (_, None) => Box::new(piped::Piped::start(send, environment)?),
+    })
+}

@@ -1,0 +1,83 @@
+//! What a session needs from a long-running command, of type 'c' or 't'.
+
+use super::view::View;
+use crate::base::sys::Interest;
+use crate::base::{Exit, Result, Source};
+use crate::channel::outflow::{Io, Outflow};
+use crate::channel::protocol::Origin;
+use crate::channel::spool::Spool;
+use crate::process::Process;
+use nix::sys::signal::Signal;
+use std::time::Instant;
+
+/// Where a session's output can go.
+pub struct Outputs {
+    pub flow: Outflow,
+    pub view: View,
+}
+
+/// A line of `:NeoPipeInput`, with its newline.
+pub struct Line {
+    pub bytes: Vec<u8>,
+    pub secret: bool,
+}
+
+impl Line {
+    /// Shows it after its prompt, as a terminal would.
+    pub fn echo(&self, flow: &mut Outflow) {
+        if !self.secret {
+            flow.show(&self.bytes);
+        } else if flow.mid_line_since().is_some() {
+            flow.show(b"\n");
+        }
+    }
+
+    /// Gives it to a question on the process's /dev/tty. False if there is none.
+    pub fn answers(&self, process: &mut Process, flow: &mut Outflow) -> bool {
+        let answered = process.answer(&self.bytes);
+        match (answered, self.secret) {
+            (true, true) => flow.erase_question(),
+            (true, false) => self.echo(flow),
+            _ => {}
+        }
+        answered
+    }
+}
+
+pub trait Resident {
+    fn process(&mut self) -> &mut Process;
+
+    fn into_process(self: Box<Self>) -> Process;
+
+    fn adapter_name(&self) -> &'static str;
+
+    /// Starts a send. The next one comes only after this one has ended or paused.
+    fn submit(&mut self, text: Source, origin: &Origin, spool: &mut Spool) -> Result<()>;
+
+    /// Moves bytes, and returns the newest send's outcome when it ends.
+    fn advance(&mut self, outputs: &mut Outputs, io: &mut Io) -> Option<Result<Exit>>;
+
+    fn interest<'a>(&'a self, outputs: &Outputs, interest: &mut Interest<'a>);
+
+    /// Since when the newest send stands at a debugger's prompt.
+    fn paused_since(&self) -> Option<Instant> {
+        None
+    }
+
+    /// Why the process has exited, if more is known than its code.
+    fn cause_of_death(&mut self) -> Option<String> {
+        None
+    }
+
+    fn interrupt(&mut self);
+
+    fn kill(&mut self) {
+        self.process().groups.signal(Signal::SIGKILL);
+    }
+
+    /// Gives a line to whatever is reading.
+    fn input(&mut self, line: Line, flow: &mut Outflow, io: &mut Io);
+
+    /// Sends EOF and starts the countdown to signals.
+    fn retire(&mut self);
+}

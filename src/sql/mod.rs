@@ -1,0 +1,1 @@
+//! Splits SQL into statements as its programs do.
