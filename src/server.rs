@@ -33,8 +33,11 @@ pub fn serve(wanted_protocol: &str, spool: &Path) -> Result<()> {
     if wanted_protocol != protocol::VERSION.to_string() {
         return Err(format!("speaks protocol {}, not {wanted_protocol}", protocol::VERSION));
     }
-    for &&Language { name, filetypes, fences, comment, wide, ref errors, .. } in LANGUAGES {
-        channel.emit(0, &Event::Language { name, filetypes, fences, comment, wide, errors });
+    for &&Language { name, filetypes, fences, adapters, comment, wide, ref errors, .. } in LANGUAGES
+    {
+        let programs = &adapters.iter().flat_map(|it| it.programs).copied().collect::<Vec<_>>();
+        channel
+            .emit(0, &Event::Language { name, filetypes, fences, programs, comment, wide, errors });
     }
     let io = Io { channel, spool: Spool::new(&std::path::absolute(spool).map_err(cannot_start)?) };
     // Staying in the editor's first directory would keep its disk busy.
@@ -86,7 +89,7 @@ impl Server {
                 self.session(session).enqueue(*send, environment);
             }
             Request::Ask { id, question } => {
-                self.io.channel.answer(id, answer(question, &self.environment, &self.io.spool));
+                self.io.channel.answer(id, answer(*question, &self.environment, &self.io.spool));
             }
             Request::Control { session, action } => {
                 if matches!(action, Action::Attach { .. }) {

@@ -85,7 +85,7 @@ pub enum Request {
     /// Gets an `Event::Answer` with the same `id`.
     Ask {
         id: u64,
-        question: Question,
+        question: Box<Question>,
     },
 }
 
@@ -238,6 +238,8 @@ pub enum Event<'a> {
         name: &'a str,
         filetypes: &'a [&'a str],
         fences: &'a [&'a str],
+        /// What its adapters drive.
+        programs: &'a [&'a str],
         comment: &'a str,
         wide: bool,
         #[serde(flatten)]
