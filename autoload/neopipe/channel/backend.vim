@@ -96,7 +96,7 @@ function! s:Apply(listener, backend, event) abort
   elseif l:kind ==# 'hello'
     return extend(a:backend, {'protocol': a:event.protocol, 'version': a:event.version})
   elseif l:kind ==# 'note'
-    return neopipe#editor#message#note(a:event.text)
+    return neopipe#editor#message#advice(a:event.text)
   elseif l:kind ==# 'error'
     return neopipe#editor#message#error(a:event.text)
   elseif l:kind ==# 'died'

@@ -1,10 +1,12 @@
 " Messages: one line each, kept in :messages, and never a prompt.
 
 let s:RETRY_MS = 100
+let s:ADVICE_SECONDS = 0.5
 let s:waiting = []
 let s:retry_timer = 0
 let s:recent_errors = []
 let s:said = {}
+let s:advice = {}
 " Whether the last thing shown was an error.
 let s:shows_error = 0
 
@@ -39,6 +41,12 @@ endfunction
 
 function! neopipe#editor#message#note(text) abort
   call s:Post('None', a:text)
+endfunction
+
+" A note that stays in view beside an error which follows at once.
+function! neopipe#editor#message#advice(text) abort
+  call s:Post('None', a:text)
+  let s:advice = {'text': s:waiting[-1][1], 'time': reltime()}
 endfunction
 
 " A note that is given only the first time.
@@ -84,13 +92,18 @@ function! neopipe#editor#message#flush(...) abort
   let s:shows_error = index(map(copy(l:messages), 'v:val[0]'), 'ErrorMsg') >= 0
   let l:has_ruler = &ruler && (&laststatus == 0 || (&laststatus == 1 && winnr('$') == 1))
   let l:room = &columns * &cmdheight - (&showcmd ? 12 : 1) - (l:has_ruler ? 18 : 0)
-  let l:all = 'NeoPipe: ' . join(map(copy(l:messages), 'v:val[1]'), '; ')
+  let l:texts = map(copy(l:messages), 'v:val[1]')
+  if s:shows_error && !empty(s:advice) && reltimefloat(reltime(s:advice.time)) < s:ADVICE_SECONDS
+    " Last, where a cure belongs.
+    let l:texts = filter(l:texts, 'v:val !=# s:advice.text') + [s:advice.text]
+  endif
+  let l:all = 'NeoPipe: ' . join(l:texts, '; ')
   for [l:highlight, l:text] in l:messages
     redraw
     execute 'echohl' l:highlight
     echomsg 'NeoPipe: ' . l:text
   endfor
-  if len(l:messages) > 1 || strdisplaywidth(l:all) > l:room
+  if len(l:texts) > 1 || strdisplaywidth(l:all) > l:room
     " The redraw takes back the hit-enter prompt; :messages has the full text.
     redraw
     echo s:Shorten(l:all, max([l:room, 20]))

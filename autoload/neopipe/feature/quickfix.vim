@@ -1,18 +1,10 @@
 " :NeoPipeErrors: the last result as a quickfix list that leads to the source.
 
-let s:cpoptions = &cpoptions
-set cpoptions&vim
-
 " What programs call the text that they read from stdin.
 let s:STDIN_NAMES = ['<stdin>', '[stdin]', '/dev/stdin', 'stdin', '-', '{standard input}', '<standard input>']
 
-" Tried before 'errorformat': Python, Node, Ruby, psql, bash, sqlite3, dash.
-let s:FORMATS = join([
-      \ '%*\sFile "%f"\, line %l\, %m', '%*\sFile "%f"\, line %l',
-      \ '%*\sat %m (%f:%l:%c)', '%*\sat %f:%l:%c', '%*\sfrom %f:%l:%m',
-      \ 'psql:%f:%l: %m', '%f: line %l: %m', '%*\w error near line %l: %m',
-      \ 'sh: %l: %m', 'dash: %l: %m', '/%\S%#/sh: %l: %m', '/%\S%#/dash: %l: %m',
-      \ ], ',')
+" How many lines at each end of a result tell whose error it holds.
+let s:SAMPLE_LINES = 200
 
 function! neopipe#feature#quickfix#load() abort
   let l:session = neopipe#session#registry#find_or_fail()
@@ -22,12 +14,14 @@ function! neopipe#feature#quickfix#load() abort
   endif
   let l:send = l:session.last
   " An adapter counts lines from the top of the buffer, stdin from the top of the send.
-  let l:adapted = l:send.options.npipe_type ==# 'c' && get(l:session.process, 'adapter', '') !~# '^\%(npipe_marker\)\=$'
+  let l:adapted = l:send.result.mode ==# 'repl' && get(l:session.process, 'adapter', '') !~# '^\%(npipe_marker\)\=$'
   let l:format = getbufvar(l:send.origin.buffer, '&errorformat')
-  let l:format = s:FORMATS . ',' . (empty(l:format) ? &errorformat : l:format)
+  let l:languages = s:Languages(l:send)
+  let l:format = join(map(copy(l:languages), 'join(v:val.formats, ",")') + [empty(l:format) ? &errorformat : l:format], ',')
   let l:newest = bufnr('$')
+  let l:speaker = s:Speaker(l:languages, l:lines, l:send.result.language)
   let l:items = getqflist({'lines': l:lines, 'efm': l:format}).items
-  " Parsing has made a buffer for each name, be it <stdin> or node:internal/vm.
+  " Parsing has made a buffer for each name, be it <stdin> or a built-in module.
   let l:strays = filter(range(l:newest + 1, bufnr('$')), '!filereadable(bufname(v:val))')
   for l:item in l:items
     call s:Relocate(l:item, l:send.origin, l:adapted)
@@ -36,8 +30,9 @@ function! neopipe#feature#quickfix#load() abort
       call extend(l:item, {'bufnr': 0, 'lnum': 0, 'col': 0, 'valid': 0, 'text': l:text})
     endif
   endfor
-  call s:ExplainFirstFrame(l:items)
-  let l:items = s:ExplainLastFrame(l:items)
+  if !empty(get(l:speaker, 'message'))
+    let l:items = call(l:speaker.message_is_last ? 's:ExplainLastFrame' : 's:ExplainFirstFrame', [l:items, l:speaker])
+  endif
   " Without the lines before the first position, :cfirst goes somewhere.
   let l:items = l:items[max([index(map(copy(l:items), 'v:val.valid'), 1), 0]) :]
   call map(l:strays, 'neopipe#editor#window#wipe(v:val)')
@@ -46,9 +41,35 @@ function! neopipe#feature#quickfix#load() abort
   call neopipe#editor#message#note(neopipe#editor#message#count(l:count, 'position') . ' in the quickfix list')
 endfunction
 
+" The languages that have error formats, the send's own first. The others count
+" too, because one program often runs another.
+function! s:Languages(send) abort
+  let l:all = map(sort(keys(a:send.backend.languages)), 'a:send.backend.languages[v:val]')
+  let l:own = filter(copy(l:all), 'v:val.name ==# a:send.result.language')
+  return filter(l:own + filter(l:all, 'v:val.name !=# a:send.result.language'), '!empty(v:val.formats)')
+endfunction
+
+" The language whose formats find a position in {lines}, or {}: the send's own,
+" or else the one that finds most.
+function! s:Speaker(languages, lines, own) abort
+  let l:sample = len(a:lines) > 2 * s:SAMPLE_LINES ? a:lines[: s:SAMPLE_LINES] + a:lines[-s:SAMPLE_LINES :] : a:lines
+  let l:counts = map(copy(a:languages), {_, language -> s:Positions(l:sample, language)})
+  return max(l:counts) ? a:languages[l:counts[0] && a:languages[0].name ==# a:own ? 0 : index(l:counts, max(l:counts))] : {}
+endfunction
+
+function! s:Positions(lines, language) abort
+  return len(filter(getqflist({'lines': a:lines, 'efm': join(a:language.formats, ',')}).items, 'v:val.valid'))
+endfunction
+
 " Points a position in the sent text to its line in the source buffer.
 function! s:Relocate(item, origin, adapted) abort
   let l:name = a:item.bufnr ? bufname(a:item.bufnr) : ''
+  if l:name =~# '^<buffer \d\+>$'
+    " In a shared session, this may be another buffer than the send's.
+    let l:buffer = str2nr(matchstr(l:name, '\d\+'))
+    let a:item.bufnr = bufexists(l:buffer) ? l:buffer : a:item.bufnr
+    return
+  endif
   let l:is_named_send = l:name ==# a:origin.name && l:name =~# '^<'
   if a:item.lnum <= 0 || !(l:name ==# '' || l:is_named_send || index(s:STDIN_NAMES, l:name) >= 0)
     return
@@ -59,33 +80,36 @@ function! s:Relocate(item, origin, adapted) abort
   endif
 endfunction
 
-" Node names the error before its first frame.
-function! s:ExplainFirstFrame(items) abort
+" For a program that states the error before its first frame.
+function! s:ExplainFirstFrame(items, language) abort
   let l:error = ''
   for l:item in a:items
-    if !l:item.valid && l:item.text =~# '^\%(\w*Error\>\|Uncaught \)'
+    if !l:item.valid && l:item.text =~# a:language.message
       let l:error = l:item.text
     elseif l:item.valid && l:error !=# ''
-      let l:item.text = l:item.col && l:item.text !~# '\s' ? l:error : l:item.text
+      let l:item.text = s:IsBare(l:item, a:language) ? l:error : l:item.text
       let l:error = ''
     endif
   endfor
+  return a:items
 endfunction
 
-" Python names the exception only after its last frame. It goes on that frame,
-" in place of the lines between, so that :clast leads there.
-function! s:ExplainLastFrame(items) abort
+function! s:IsBare(item, language) abort
+  return a:item.text ==# '' || (a:language.bare_frame !=# '' && a:item.text =~# a:language.bare_frame)
+endfunction
+
+" For one that states it only after its last frame. It goes on that frame, in
+" place of the lines between, so that :clast leads there.
+function! s:ExplainLastFrame(items, language) abort
   let [l:kept, l:frame] = [[], -1]
   for l:item in a:items
     call add(l:kept, l:item)
     if l:item.valid
-      let l:frame = l:item.text =~# '^\%(in \S\+\)\=$' ? len(l:kept) - 1 : -1
-    elseif l:frame >= 0 && l:item.text =~# '^\h[[:alnum:]_.]*\%(: \|$\)'
+      let l:frame = s:IsBare(l:item, a:language) ? len(l:kept) - 1 : -1
+    elseif l:frame >= 0 && l:item.text =~# a:language.message
       let l:kept[l:frame].text = remove(l:kept, l:frame + 1, -1)[-1].text
       let l:frame = -1
     endif
   endfor
   return l:kept
 endfunction
-
-let &cpoptions = s:cpoptions

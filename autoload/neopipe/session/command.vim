@@ -33,7 +33,7 @@ function! s:Request(options) abort
   return extend(l:command, {
         \ 'argv': map(l:is_list ? copy(a:options.npipe_com) : s:Shell(), 'neopipe#channel#request#bytes(v:val)'),
         \ 'script': l:is_list ? v:null : neopipe#channel#request#bytes(a:options.npipe_com),
-        \ 'tty': (a:options.npipe_tty < 0 ? index(['repl', 'auto'], l:command.mode) >= 0 : a:options.npipe_tty) ? v:true : v:false,
+        \ 'tty': a:options.npipe_tty < 0 ? v:null : a:options.npipe_tty ? v:true : v:false,
         \ 'adapter': a:options.npipe_adapter, 'marker': neopipe#channel#request#bytes(a:options.npipe_marker),
         \ 'encoding': a:options.npipe_encoding, 'editor_encoding': &encoding,
         \ 'kernel': neopipe#channel#request#bytes(a:options.npipe_kernel), 'auto': v:false,

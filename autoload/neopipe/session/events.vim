@@ -100,9 +100,15 @@ function! s:ON.captured(session, event) abort
 endfunction
 
 function! s:ON.done(session, event) abort
-  if has_key(a:session.sends, a:event.send)
-    call s:Finish(a:session, a:session.sends[a:event.send], a:event)
+  if !has_key(a:session.sends, a:event.send)
+    return
   endif
+  let l:send = a:session.sends[a:event.send]
+  if l:send.result.state ==# 'running' && a:session.current isnot# l:send && a:session.output.owner is# a:session.current
+    " Sends have run inside it, at a debugger's prompt. What came since is its own.
+    let [a:session.output.owner, a:session.last, a:session.current] = [l:send, l:send, l:send]
+  endif
+  call s:Finish(a:session, l:send, a:event)
 endfunction
 
 function! s:ON.exited(session, event) abort
@@ -165,7 +171,7 @@ function! s:Report(send) abort
     return
   endif
   let l:text = neopipe#session#result#describe_exit(l:result)
-  if !l:result.died && index(['repl', 'terminal'], l:result.mode ==# '' ? a:send.command.mode : l:result.mode) >= 0
+  if !l:result.died && index(['repl', 'terminal'], l:result.mode) >= 0
     " A bare "exit 1" would read as if the long-running command had ended.
     let l:text = printf('the send %s (%s)', l:result.code == s:INTERRUPTED ? 'was interrupted' : 'failed', l:text)
     let l:text .= l:result.renewed ? '; the state is new' : ''
