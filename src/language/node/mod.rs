@@ -1,6 +1,6 @@
 //! Node.js.
 
-use super::adapter::{Adapter, Launch, Wiring};
+use super::adapter::{Adapter, Launch, Start, Wiring};
 use super::arguments::split_arguments;
 use super::facts::Language;
 use crate::channel::protocol::Errors;
@@ -8,14 +8,23 @@ use crate::channel::protocol::Errors;
 pub const LANGUAGE: Language = Language {
     name: "node",
     filetypes: &["javascript"],
+    fences: &["js", "node", "mjs", "cjs"],
+    shebangs: &["node", "nodejs"],
     comment: "//",
     adapters: &[&ADAPTER],
     choose: |situation| situation.first_of(&["node", "nodejs"], "node"),
     errors: Errors {
-        formats: &[r"%*\sat %m (%f:%l:%c)", r"%*\sat %f:%l:%c"],
-        message: r"^\%(\w*Error\>\|Uncaught \)",
+        // A brace follows the last frame of an error that has properties.
+        formats: &[
+            r"%*\sat %m (file://%f:%l:%c)%.%#",
+            r"%*\sat %m (%f:%l:%c)%.%#",
+            r"%*\sat async %f:%l:%c%.%#",
+            r"%*\sat file://%f:%l:%c%.%#",
+            r"%*\sat %f:%l:%c%.%#",
+        ],
+        message: r"^\%(\w*\%(Error\|Exception\)\>\|Uncaught \)",
         message_is_last: false,
-        bare_frame: r"^\S*$",
+        bare_frame: r"^\%(async \|new \)\=\S*$",
     },
     ..Language::PLAIN
 };
@@ -25,17 +34,39 @@ const ADAPTER: Adapter = Adapter {
     programs: &["node", "nodejs"],
     is_repl,
     wiring: Wiring::Driver,
-    launch: |start| {
-        Launch::driver(
-            start,
-            &["--no-force-async-hooks-checks"],
-            "driver.js",
-            include_str!("driver.js"),
-        )
-    },
+    launch,
 };
 
-const NOT_A_REPL: [&str; 13] = [
+/// The part of the driver that speaks to the backend, for any program built on Node.
+/// The ending `.cjs` holds whatever a package.json above the folder says.
+pub const LINK_FILES: [(&str, &str); 6] = [
+    ("binding.cjs", include_str!("driver/binding.cjs")),
+    ("keeper.cjs", include_str!("driver/keeper.cjs")),
+    ("link.cjs", include_str!("driver/link.cjs")),
+    ("output.cjs", include_str!("driver/output.cjs")),
+    ("streams.cjs", include_str!("driver/streams.cjs")),
+    ("terminate.cjs", include_str!("driver/terminate.cjs")),
+];
+
+const OWN_FILES: [(&str, &str); 6] = [
+    ("errors.cjs", include_str!("driver/errors.cjs")),
+    ("evaluate.cjs", include_str!("driver/evaluate.cjs")),
+    ("modules.cjs", include_str!("driver/modules.cjs")),
+    ("owners.cjs", include_str!("driver/owners.cjs")),
+    ("rewrite.cjs", include_str!("driver/rewrite.cjs")),
+    ("sources.cjs", include_str!("driver/sources.cjs")),
+];
+
+fn launch(start: &Start) -> Launch {
+    // Those checks abort the process after a loop in a callback is terminated.
+    let arguments = ["--no-force-async-hooks-checks"];
+    let mut launch = Launch::driver(start, &arguments, "main.cjs", include_str!("driver/main.cjs"));
+    let files = LINK_FILES.into_iter().chain(OWN_FILES);
+    launch.files.extend(files.map(|(name, source)| (name, source.into())));
+    launch
+}
+
+const NOT_A_REPL: [&str; 15] = [
     "-c",
     "-e",
     "-h",
@@ -45,15 +76,44 @@ const NOT_A_REPL: [&str; 13] = [
     "--check",
     "--eval",
     "--help",
+    "--input-type",
     "--print",
     "--run",
     "--test",
     "--version",
+    "--watch",
+];
+
+const WITH_VALUE: [&str; 8] = [
+    "-C",
+    "-r",
+    "--conditions",
+    "--env-file",
+    "--experimental-loader",
+    "--import",
+    "--loader",
+    "--require",
 ];
 
 fn is_repl(_: &str, arguments: &[String]) -> bool {
-    let (options, operands) = split_arguments(arguments, &["-r", "--require", "--import"]);
+    let (options, operands) = split_arguments(arguments, &WITH_VALUE);
     let runs_something_else =
         |option: &&str| NOT_A_REPL.contains(&option.split('=').next().unwrap_or(""));
     operands.is_empty() && !options.iter().any(runs_something_else)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_a_repl_gets_the_adapter() {
+        let is_repl = |line: &str| {
+            super::is_repl("node", &line.split_whitespace().map(Into::into).collect::<Vec<_>>())
+        };
+        for line in ["", "-i", "-r ./setup.js", "--env-file .env", "--max-old-space-size=99"] {
+            assert!(is_repl(line), "{line}");
+        }
+        for line in ["app.js", "-", "-p", "--eval=1", "--input-type=module", "--test"] {
+            assert!(!is_repl(line), "{line}");
+        }
+    }
 }

@@ -1,8 +1,8 @@
-//! Ruby.
+//! Ruby, by itself and in irb. pry has only habits for a terminal.
 
 mod habits;
 
-use super::adapter::{Adapter, Launch, Wiring};
+use super::adapter::{Adapter, Launch, Start, Wiring};
 use super::arguments::split_arguments;
 use super::facts::Language;
 use crate::channel::protocol::Errors;
@@ -10,26 +10,91 @@ use crate::channel::protocol::Errors;
 pub const LANGUAGE: Language = Language {
     name: "ruby",
     filetypes: &["ruby"],
-    adapters: &[&ADAPTER],
+    fences: &["rb"],
+    shebangs: &["ruby"],
+    adapters: &[&RUBY, &IRB],
     choose: |situation| situation.first_of(&["ruby"], "ruby"),
     habits: habits::prepare,
-    errors: Errors { formats: &[r"%*\sfrom %f:%l:%m"], ..Errors::NONE },
+    errors: Errors {
+        formats: &[r"%*\sfrom %f:%l:%m", r"%f:%l:in %.%\{-}': %m"],
+        message: r"^\S.* (\u[[:alnum:]_:]*)$",
+        ..Errors::NONE
+    },
     ..Language::PLAIN
 };
 
-const ADAPTER: Adapter = Adapter {
+const RUBY: Adapter = Adapter {
     name: "ruby",
     programs: &["ruby"],
-    is_repl,
+    is_repl: ruby_is_repl,
     wiring: Wiring::Driver,
-    launch: |start| Launch::driver(start, &[], "driver.rb", include_str!("driver.rb")),
+    launch: |start| launch(start, &[]),
 };
 
-const HARMLESS: [&str; 9] =
-    ["-w", "-W", "-I", "-r", "-E", "--enable", "--disable", "--jit", "--yjit"];
+const IRB: Adapter = Adapter {
+    name: "irb",
+    programs: &["irb"],
+    is_repl: irb_is_repl,
+    wiring: Wiring::Driver,
+    // irb would run a script line by line. It requires this after ~/.irbrc.
+    launch: |start| launch(start, &["-r"]),
+};
 
-fn is_repl(_: &str, arguments: &[String]) -> bool {
+const PARTS: [(&str, &str); 4] = [
+    ("irb.rb", include_str!("driver/irb.rb")),
+    ("output.rb", include_str!("driver/output.rb")),
+    ("report.rb", include_str!("driver/report.rb")),
+    ("session.rb", include_str!("driver/session.rb")),
+];
+
+fn launch(start: &Start, arguments: &[&str]) -> Launch {
+    let mut launch = Launch::driver(start, arguments, "main.rb", include_str!("driver/main.rb"));
+    launch.files.extend(PARTS.map(|(name, source)| (name, source.into())));
+    launch
+}
+
+const HARMLESS: [&str; 11] =
+    ["-w", "-W", "-I", "-r", "-E", "-U", "--enable", "--disable", "--encoding", "--jit", "--yjit"];
+
+fn ruby_is_repl(_: &str, arguments: &[String]) -> bool {
     let (options, operands) = split_arguments(arguments, &["-I", "-r", "-E"]);
     operands.is_empty()
         && options.iter().all(|option| HARMLESS.iter().any(|start| option.starts_with(start)))
+}
+
+const IRB_WITH_VALUE: [&str; 9] = [
+    "-E",
+    "-I",
+    "-r",
+    "--back-trace-limit",
+    "--context-mode",
+    "--encoding",
+    "--inspect",
+    "--prompt",
+    "--prompt-mode",
+];
+
+fn irb_is_repl(_: &str, arguments: &[String]) -> bool {
+    let (options, operands) = split_arguments(arguments, &IRB_WITH_VALUE);
+    operands.is_empty()
+        && !options.iter().any(|option| ["--", "-h", "-v", "--help", "--version"].contains(option))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::language::adapter_for;
+
+    fn adapter(line: &str) -> Option<&'static str> {
+        let words: Vec<_> = line.split(' ').map(Into::into).collect();
+        adapter_for(&words).map(|(_, adapter)| adapter.name)
+    }
+
+    #[test]
+    fn only_a_repl_gets_an_adapter() {
+        assert_eq!(adapter("ruby -w -rjson -I lib"), Some("ruby"));
+        assert_eq!(adapter("irb3.1 -f --prompt simple -r ./app"), Some("irb"));
+        for line in ["ruby -ne print", "ruby app.rb", "irb app.rb", "irb --version", "pry"] {
+            assert_eq!(adapter(line), None, "{line}");
+        }
+    }
 }

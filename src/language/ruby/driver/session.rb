@@ -1,0 +1,215 @@
+# Runs each send as a piece of its file, in one binding. A `def` at the top
+# level can replace any of Kernel's functions, so they are called on Kernel.
+class Session
+  Job = Struct.new(:marker, :line, :name, :code)
+  # What leaves the prompt of binding.irb or binding.pry.
+  RESUME = /\A\s*(exit|quit|continue|c)\s*\z/.freeze
+
+  #: (String, is_irb: bool) -> void
+  def self.start(folder, is_irb:)
+    ARGV.clear
+    session = new(File.open(File.join(folder, 'jobs'), 'rb'))
+    Binding.prepend(session.breakpoints)
+    return Irb.take_over(session) if is_irb
+
+    # From there, no backtrace has a frame of the main file.
+    Kernel.at_exit { session.serve(Script.new) }
+  end
+
+  # How plain ruby takes a send. Irb has the same three methods.
+  class Script
+    def initialize
+      # An assignment to $0 itself would rename the process.
+      alias $0 $neopipe_program
+      alias $PROGRAM_NAME $neopipe_program
+    end
+
+    #: () -> Binding
+    def scope
+      TOPLEVEL_BINDING
+    end
+
+    # The send is the main program, as `__FILE__ == $0` asks.
+    #: (String) -> void
+    def enter(name)
+      $neopipe_program = name
+    end
+
+    #: (untyped, String) { (String) -> void } -> void
+    def show(value, _code)
+      yield "#{value.inspect}\n" unless nil.equal?(value)
+    end
+  end
+
+  #: (IO) -> void
+  def initialize(jobs)
+    @jobs = jobs
+    @pid = Process.pid
+    @out = Output.install
+    @stop = Kernel.proc { Kernel.raise Interrupt, '' if @is_stoppable }
+    # Without it, inspect escapes all but ASCII under LANG=C.
+    verbose, $VERBOSE = $VERBOSE, nil
+    Encoding.default_external = 'UTF-8' if Encoding.default_external == Encoding::US_ASCII
+    $VERBOSE = verbose
+  end
+
+  #: (Script | Irb) -> void
+  def serve(host)
+    @host = host
+    Signal.trap('INT', @stop)
+    while (job = next_job)
+      run(job, host.scope)
+    end
+  ensure
+    Output.settle
+  end
+
+  # Makes binding.irb and binding.pry pause the send, where it can be paused.
+  #: () -> Module
+  def breakpoints
+    session = self
+    Module.new do
+      define_method(:irb) { |**options| session.can_pause? ? session.pause(self) : super(**options) }
+      define_method(:pry) { |*words| session.can_pause? && defined?(::Pry) ? session.pause(self) : super(*words) }
+    end
+  end
+
+  #: () -> bool
+  def can_pause?
+    !@job.nil? && Thread.current == Thread.main && Process.pid == @pid
+  end
+
+  # Sends, and lines on stdin, run in `scope` until one of them says to go on.
+  #: (Binding) -> nil
+  def pause(scope)
+    write("Paused at #{scope.source_location.join(':')}; send `exit` to go on\n")
+    record('paused')
+    sources = [@jobs, STDIN].reject(&:closed?)
+    Kernel.loop do
+      if IO.select(sources).first.include?(@jobs)
+        break unless take_paused_job(scope)
+      elsif (line = STDIN.gets("\n"))
+        break if resumes?(line, scope)
+
+        attempt { evaluate(Job.new(nil, 1, '(irb)', line), scope) }
+      else
+        sources.delete(STDIN)
+      end
+    end
+    nil
+  ensure
+    record('resumed')
+  end
+
+  private
+
+  def resumes?(code, scope)
+    word = code.b[RESUME, 1]
+    word && !scope.local_variable_defined?(word)
+  end
+
+  # Returns whether to stay paused.
+  def take_paused_job(scope)
+    header = @jobs.gets("\n") || Kernel.exit
+    return true if header == "\n"
+
+    job = job_of(header)
+    return run(job, scope) || true unless resumes?(job.code, scope)
+
+    record('began', job)
+    record('end 0', job)
+    false
+  end
+
+  def next_job
+    header = @jobs.gets("\n")
+    # An empty line only announces a SIGINT.
+    header = @jobs.gets("\n") while header == "\n"
+    header && job_of(header)
+  rescue Exception => e
+    Kernel.raise if ends_program?(e) || @jobs.closed?
+
+    # Another thread's error, under abort_on_exception.
+    write(Report.of(e))
+    retry
+  end
+
+  def job_of(header)
+    marker, line, _, size, name = header.chomp("\n").split(/ /, 5)
+    Job.new(marker, line.to_i, name.force_encoding('UTF-8'), @jobs.read(size.to_i).force_encoding('UTF-8'))
+  end
+
+  def run(job, scope)
+    outer, @job = @job, job
+    status = attempt do
+      record('began')
+      with_own_trap { evaluate(job, scope) }
+    end
+    # A child of `fork` must not take the parent's jobs.
+    Kernel.exit(status) if Process.pid != @pid
+    record("end #{status}")
+  ensure
+    @job = outer
+  end
+
+  # A handler that a send has set for SIGINT holds during sends, not between them.
+  def with_own_trap
+    Signal.trap('INT', @users_trap) if @users_trap
+    yield
+  ensure
+    handler = Signal.trap('INT', @stop)
+    @users_trap = Proc === handler && !handler.equal?(@stop) ? handler : nil
+  end
+
+  def evaluate(job, scope)
+    @host.enter(job.name)
+    provide_data(job.code)
+    @host.show(scope.eval(job.code, job.name, job.line), job.code) { |text| write(text) }
+  end
+
+  # The text after __END__.
+  def provide_data(code)
+    _, mark, data = code.b.partition(/^__END__\r?\n/)
+    return if mark.empty?
+
+    Kernel.require 'stringio'
+    Object.__send__(:remove_const, :DATA) if Object.const_defined?(:DATA, false)
+    Object.const_set(:DATA, StringIO.new(data.force_encoding('UTF-8')))
+  end
+
+  # Returns the status. An error's message is user code too, so Stop can end it.
+  def attempt(&block)
+    stoppable(&block)
+    0
+  rescue Exception => e
+    Kernel.raise if ends_program?(e)
+
+    begin
+      write(stoppable { Report.of(e) })
+    rescue Interrupt
+      nil
+    end
+    1
+  end
+
+  def stoppable
+    outer = @is_stoppable
+    @is_stoppable = true
+    yield
+  ensure
+    @is_stoppable = outer
+  end
+
+  def ends_program?(error)
+    SystemExit === error || (SignalException === error && !(Interrupt === error))
+  end
+
+  def write(text)
+    Output.settle
+    @out.write(text)
+  end
+
+  def record(text, job = @job)
+    write("\x1e#{job.marker} #{text}\n")
+  end
+end

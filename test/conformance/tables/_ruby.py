@@ -1,0 +1,121 @@
+"""What ruby and irb have in common."""
+
+from ..table import Table
+
+BUSY = "stop_at = Time.now + 90; nil while Time.now < stop_at"
+FLOOD = "3000.times { |i| puts i }"
+FLOODED = [str(i) for i in range(3000)]
+
+
+def table(**fields):
+    made = Table(
+        suffix=".rb",
+        say="puts '%s'",
+        comment="#",
+        remember="kept = 42",
+        recall="kept",
+        verbatim=(
+            "puts <<'END'\n  a \\n #{x}\n\n\t\"b\" 'c'\nEND",
+            ["  a \\n #{x}", "", "\t\"b\" 'c'"],
+        ),
+        length="'%s'.size",
+        no_newline="print 'abc'",
+        order="puts 1; warn 2; system 'echo 3'; puts 4",
+        exception=("raise 'boom'", r"boom \(RuntimeError\)"),
+        syntax_error=("def 1", "SyntaxError"),
+        unclosed_quote=('"open', "SyntaxError"),
+        endless=[BUSY, "sleep 90", "gets", "system 'sleep 90'", "Thread.new { sleep 90 }.join"],
+        read="line = gets; nil",
+        print_read="puts line",
+        exit=("exit 3", 3),
+        **fields,
+    )
+    for check in CASES:
+        made.case()(check)
+    made.case(local=True)(children_see_a_terminal)
+    return made
+
+
+def values(repl):
+    code = 'def f(n)\n\n  n * 2\nend\na = [1]\n  .map { |n| f(n) }\na + ["é"]'
+    repl.gives(code, '[2, "é"]')
+    repl.gives("nil")
+    repl.gives("DATA.read\n__END__\ntext", '"text\\n"')
+
+
+def errors_have_only_the_users_frames(repl):
+    here = "[^\n]*/my script.rb"
+    pattern = rf"^{here}:2:in .*boom \(RuntimeError\)\n\tfrom {here}:3:[^\n]*$"
+    repl.fails("\ndef g() raise 'boom' end\ng", pattern)
+    assert repl.errors()[0] == (2, "boom (RuntimeError)")
+    assert [line for line, _ in repl.errors()] == [2, 3]
+    repl.fails('1\n"open', rf"^{here}:2: .*SyntaxError")
+    repl.fails("begin; 1 / 0; rescue; raise 'second'; end", "(?s)second.*divided by 0")
+    repl.matches("puts caller", "")
+
+
+def the_file_is_the_source(repl):
+    repl.write("lib/near.rb", "NEAR = 7")
+    repl.edit("lib/my app.rb")
+    code = "require_relative 'near'; puts NEAR, __FILE__, __dir__, __LINE__"
+    repl.gives(code, "7", str(repl.source), str(repl.source.parent), "9", line=9)
+
+
+def a_flood_keeps_its_order_and_its_end(repl):
+    steps = ["warn 'w'", "$stderr.puts 'e'", "system 'echo c'", "Process.wait(fork { puts 'f' })"]
+    code = "".join(f"{FLOOD}; {step}\n" for step in steps)
+    repl.gives(f"{code}nil", *[line for word in "wecf" for line in [*FLOODED, word]])
+    threads = "4.times.map { Thread.new { 3000.times { |i| puts i; Thread.pass } } }.each(&:join)"
+    assert sorted(repl.send(f"{threads}; nil").lines) == sorted(FLOODED * 4)
+    repl.start(f"$stdout.sync = false; {FLOOD}; puts 'last'; {BUSY}")
+    repl.shows("^last$")
+    repl.stop()
+    repl.gives(f"{FLOOD}; exit! 4", *FLOODED, status=4)
+
+
+def children_see_a_terminal(repl):
+    repl.gives("system('test -t 1') && $stdout.tty?", "true")
+
+
+def sends_run_at_a_breakpoint(repl):
+    def send_while_paused(code, shown):
+        repl.editor.run(repl.send_command([code]))
+        repl.shows(shown)
+
+    repl.start('def double(x)\n  binding.irb\n  puts "got #{x * 2}"\nend\ndouble(1)')
+    repl.shows("^Paused at .*my script.rb:2")
+    send_while_paused("nope", "NameError")
+    send_while_paused('x += 20; puts "now #{x}"', "^now 21$")
+    send_while_paused("exit", "^got 42$")
+    assert repl.finish().code == 0
+    for code in ["double(4)", "require 'pry'; ->(x) { binding.pry; puts \"got #{x * 2}\" }[4]"]:
+        repl.editor.run("NeoPipeClear")
+        repl.start(code)
+        repl.shows("^Paused at")
+        repl.input("x += 1")
+        repl.input("c")
+        assert repl.finish().lines[-1] == "got 10"
+    assert "got 2" not in repl.stops("double(1)").lines
+    repl.gives("6 * 7", "42")
+
+
+def nothing_wedges_the_driver(repl):
+    repl.restart()
+    repl.gives("trap('INT', 'IGNORE'); nil")
+    repl.stops("sleep 90")
+    repl.gives("pid = fork; Process.wait(pid) if pid; nil")
+    repl.fails("raise Class.new(StandardError) { def message() raise end }", "cannot be read")
+    repl.fails("def deep() deep end; deep", "SystemStackError")
+    repl.fails("throw :up", "UncaughtThrowError")
+    repl.gives("def raise(*) end; def loop() end; def sleep(*) end; STDOUT.reopen(File::NULL); nil")
+    repl.fails("1 / 0", "ZeroDivisionError")
+
+
+CASES = [
+    values,
+    errors_have_only_the_users_frames,
+    the_file_is_the_source,
+    a_flood_keeps_its_order_and_its_end,
+    sends_run_at_a_breakpoint,
+    nothing_wedges_the_driver,
+]
