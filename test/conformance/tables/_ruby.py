@@ -27,7 +27,7 @@ def table(**fields):
         endless=[BUSY, "sleep 90", "gets", "system 'sleep 90'", "Thread.new { sleep 90 }.join"],
         read="line = gets; nil",
         print_read="puts line",
-        exit=("exit 3", 3),
+        exit=("Kernel.exit 3", 3),
         **fields,
     )
     for check in CASES:

@@ -22,7 +22,7 @@ def values_are_shown_as_by_irb(repl):
     repl.gives("_ + 1", "8")
     rows = "['a' * 150, 'b' * 150]"
     repl.gives(rows, f'["{"a" * 150}",', f' "{"b" * 150}"]')
-    repl.gives("BasicObject.new", "(Object doesn't support #inspect)")
+    repl.matches("BasicObject.new", "Object doesn.t support #inspect")
 
 
 @case()

@@ -11,7 +11,7 @@ from ...support.editor import ROOT, wait_for
 from ...support.tools import missing
 from ..table import Table, Version
 
-MONGOSH = ROOT / "target/npm/node_modules/mongosh/bin/mongosh.js"
+MONGOSH = ROOT / "target/npm/node_modules/.bin/mongosh"
 BUSY = "for (const end = Date.now() + 9e4; Date.now() < end;)"
 # Without these, mongosh would reach for the network.
 OFFLINE = {"enableTelemetry": False, "snippetIndexSourceURLs": "", "updateURL": ""}
@@ -130,3 +130,16 @@ def errors_name_their_lines(repl):
     assert [line for line, _ in repl.errors()] == [3]
     repl.fails("print(1)\nif (1) {\n  let 5\n}", r"^SyntaxError.*\(13:", line=11)
     assert [line for line, _ in repl.errors()] == [13]
+
+
+@case()
+def a_password_is_asked_for_at_the_start(repl):
+    repl.gives("db = db.getSiblingDB('test'); void db.dropAllUsers()")
+    repl.gives("void db.createUser({user: 'reader', pwd: 'sesame', roles: ['read']})")
+    repl.use(f"{repl.version.command} -u reader")
+    repl.start("db.runCommand({connectionStatus: 1}).authInfo.authenticatedUsers[0].user")
+    repl.shows("^Enter password")
+    repl.input("sesame")
+    result = repl.finish()
+    assert (result.lines, result.code) == (["reader"], 0), result
+    assert "sesame" not in "".join(repl.output())
