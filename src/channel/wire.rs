@@ -88,27 +88,19 @@ impl Channel {
     /// Returns the requests that have arrived, and answers malformed ones.
     pub fn receive(&mut self) -> Vec<Request> {
         let mut buffer = [0; sys::READ_SIZE];
-        let mut requests = Vec::new();
-        match sys::read_chunk(&self.input, &mut buffer) {
-            Chunk::Data(bytes) if self.open => {
-                for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
-                    if self.partial_request.len() < MAX_REQUEST {
-                        self.partial_request.extend_from_slice(piece);
-                    }
-                    if piece.ends_with(b"\n") {
-                        requests.extend(self.parse_request());
-                    }
-                }
+        let lines = match sys::read_chunk(&self.input, &mut buffer) {
+            Chunk::Data(bytes) if self.open => whole_lines(&mut self.partial_request, bytes),
+            Chunk::End => {
+                self.close();
+                Vec::new()
             }
-            Chunk::End => self.close(),
-            _ => {}
-        }
-        requests
+            _ => Vec::new(),
+        };
+        lines.iter().filter_map(|line| self.parse_request(line)).collect()
     }
 
-    fn parse_request(&mut self) -> Option<Request> {
-        let line = std::mem::take(&mut self.partial_request);
-        serde_json::from_slice::<(i64, Request)>(&line)
+    fn parse_request(&mut self, line: &[u8]) -> Option<Request> {
+        serde_json::from_slice::<(i64, Request)>(line)
             .map(|(_, request)| request)
             .inspect_err(|error| self.error(0, &format!("malformed request: {error}")))
             .ok()
@@ -173,6 +165,43 @@ impl Channel {
     }
 }
 
+/// Returns the lines that `bytes` finishes. The rest stays in `partial`.
+fn whole_lines(partial: &mut Vec<u8>, bytes: &[u8]) -> Vec<Vec<u8>> {
+    let mut lines = Vec::new();
+    for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
+        if partial.len() < MAX_REQUEST {
+            partial.extend_from_slice(piece);
+        }
+        if piece.ends_with(b"\n") {
+            lines.push(std::mem::take(partial));
+        }
+    }
+    lines
+}
+
 pub fn shorten(text: &str) -> &str {
     text.char_indices().nth(MAX_TEXT_CHARS).map_or(text, |(end, _)| &text[..end])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::whole_lines;
+    use crate::base::testing::{config, reads, sizes};
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(config(1000))]
+
+        #[test]
+        fn where_reads_fall_never_changes_the_messages(
+            messages in prop::collection::vec("[^\n]{0,12}\n", 0..8),
+            rest in "[^\n]{0,4}",
+            sizes in sizes(),
+        ) {
+            let (stream, mut partial) = (messages.concat() + &rest, Vec::new());
+            let lines = reads(stream.as_bytes(), &sizes).flat_map(|read| whole_lines(&mut partial, read));
+            prop_assert_eq!(lines.map(|line| String::from_utf8(line).unwrap()).collect::<Vec<_>>(), messages);
+            prop_assert_eq!(partial, rest.as_bytes());
+        }
+    }
 }

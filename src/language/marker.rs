@@ -148,7 +148,9 @@ mod tests {
                 }
             }
         }
-        String::from_utf8([seen, scanner.release()].concat()).unwrap().replace(&scanner.token, "T")
+        String::from_utf8([seen, scanner.release()].concat())
+            .unwrap()
+            .replace(&scanner.token[1..], "T")
     }
 
     #[test]
@@ -172,7 +174,7 @@ mod tests {
                 let mut scanner = Scanner::new(lead.as_bytes());
                 let (marker, long) = (scanner.next_marker(), "x".repeat(20));
                 let whole = format!("{lead}{marker}");
-                let known = ["a", "\n", "\"", "\x1e", "Q", " 3", &long, &whole, &marker[..11]];
+                let known = ["a", "\n", "\"", "\x1e", "Q", " 3", &long, &whole, &marker];
                 let output: String = parts.iter().map(|&part| known[part]).collect();
                 seen(&mut scanner, reads(output.as_bytes(), sizes))
             };

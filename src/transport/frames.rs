@@ -66,6 +66,21 @@ pub fn input(data: &[u8]) -> Vec<u8> {
     [pieces("bulk", data), frame("flush", b"")].concat()
 }
 
+/// The line that makes the boot script run this one.
+fn evaluation(script: &str) -> Vec<u8> {
+    let lines = script.split_inclusive('\n').map(str::trim_start);
+    let script: String = lines.filter(|line| !line.starts_with('#')).collect();
+    let mut line = b"eval \"$(printf %b '".to_vec();
+    escape(script.as_bytes(), &mut line);
+    line.extend(b"')\"\n");
+    line
+}
+
+/// Makes the far side boot again on a terminal, and say another hello.
+pub fn reboot_on_terminal(boot: &str) -> Vec<u8> {
+    evaluation(&format!("np_boot='{boot}'\n{}", include_str!("terminal.sh")))
+}
+
 /// The relay itself, and all that it needs to start the program.
 pub fn setup(
     folder: &Path,
@@ -73,11 +88,7 @@ pub fn setup(
     variables: &[(&str, OsString)],
     terminal: bool,
 ) -> Vec<u8> {
-    let lines = include_str!("relay.sh").split_inclusive('\n').map(str::trim_start);
-    let script: String = lines.filter(|line| !line.starts_with('#')).collect();
-    let mut out = b"eval \"$(printf %b '".to_vec();
-    escape(script.as_bytes(), &mut out);
-    out.extend(b"')\"\n");
+    let mut out = evaluation(include_str!("relay.sh"));
     out.extend(frame("folder", folder.as_os_str().as_encoded_bytes()));
     for (name, content) in &launch.files {
         out.extend([frame("file", name.as_bytes()), pieces("data", content)].concat());

@@ -38,6 +38,8 @@ pub struct Relay {
     adapter: &'static Adapter,
     stage: Stage,
     scanner: Scanner,
+    /// The boot script, until it has been tried a second time.
+    boot: Option<String>,
     has_banner: bool,
     /// What the wrappers have said, which matters only if they fail.
     remarks: Vec<u8>,
@@ -105,6 +107,7 @@ impl Relay {
             adapter,
             stage: Stage::Connecting { words: plan.words, command: Box::new(command), variables },
             scanner,
+            boot: Some(boot),
             has_banner: route.has_banner,
             remarks: Vec::new(),
             keyboard,
@@ -158,7 +161,10 @@ impl Relay {
     fn launch(&mut self, has_terminal: bool, temp: &[u8]) -> Option<Heard> {
         let Stage::Connecting { words, command, variables } = &self.stage else { return None };
         let terminal = self.keyboard.is_some();
-        if terminal && !has_terminal {
+        if let Some(boot) = self.boot.take_if(|_| terminal && !has_terminal) {
+            self.write(frames::reboot_on_terminal(&boot));
+            return None;
+        } else if terminal && !has_terminal {
             self.stage = Stage::Over;
             self.process.groups.signal(Signal::SIGTERM);
             self.process.end();

@@ -84,7 +84,7 @@ np_feed() {
 # A hang-up kills the relay, and thereby the program. This outlives both.
 np_survive() {
   trap '' HUP TERM
-  read -r np_line <"$np_folder/queue"
+  read -r _ <"$np_folder/queue"
   np_clean_up
 }
 

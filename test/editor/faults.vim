@@ -136,9 +136,46 @@ function! Test_a_removed_spool_folder_is_made_again() abort
   call assert_equal(5000, len(Run(['']).lines))
 endfunction
 
-function! Test_a_command_has_no_dev_tty() abort
+function! Test_a_command_never_gets_the_editors_terminal() abort
   call Use('s', 'echo secret: >/dev/tty')
   call assert_match('/dev/tty: No such device', Run(['']).lines[0])
+  NeoPipeClose
+  call Use('c', 'echo shown >/dev/tty; cat')
+  call Run([''])
+  call Until(['shown'], {-> Matching(Output(), 'shown')})
+endfunction
+
+function! Test_silence_is_explained_once() abort
+  call Use('c', 'sort')
+  call Run(['b', 'a'])
+  tabnew
+  call Use('s', 'trap "" INT; echo started; sleep 100')
+  NeoPipe
+  call Until(['started'], {-> Output()})
+  NeoPipeStop
+  call Until(2, {-> len(Messages())})
+  call assert_match("^the command has printed nothing; .* npipe_type 's'$", Messages()[0])
+  call assert_equal('the command has not stopped; :NeoPipeStop! kills it', Messages()[1])
+endfunction
+
+function! Test_other_process_groups_are_found_without_proc() abort
+  let l:hide = 'mount -t tmpfs none /proc'
+  if system('unshare --mount ' . l:hide . ' && echo may') !=# "may\n"
+    throw 'skip: hiding /proc needs an unshare that may mount'
+  endif
+  call writefile(['#!/bin/sh', 'exec unshare --mount sh -c ''' . l:hide . ' && exec "$@"'' sh '
+        \ . shellescape(neopipe#channel#backend#path()) . ' "$@"'], 'blind')
+  call setfperm('blind', 'rwx------')
+  let g:neopipe_backend = './blind'
+  for l:command in ['NeoPipeStop', 'NeoPipeClose']
+    call Use('s', 'ls /proc; timeout 60 sh -c ''echo $$; exec sleep 60''; :')
+    NeoPipe
+    call Until(1, {-> Output()[0] =~# '^\d\+$' && len(Output()) == 1})
+    let l:pid = Output()[0]
+    execute l:command
+    call Until(0, {-> IsAlive(l:pid)})
+    NeoPipeClose
+  endfor
 endfunction
 
 function! Test_fifty_sessions() abort

@@ -79,6 +79,16 @@ function! Test_a_password_prompt_gets_no_send() abort
   call s:Receives(['secret code'])
 endfunction
 
+function! Test_no_send_goes_to_a_hidden_prompt_whatever_its_words() abort
+  call Use('t', 'python3', {'split': '20new'})
+  call neopipe#send(['import getpass; k = getpass.getpass("Well? ")'])
+  call neopipe#send(['print(len(k))'])
+  call Until(['the send waits while input is hidden; answer with :NeoPipeInput!'], {-> Messages()})
+  NeoPipeInput! abc
+  call s:Prints('3')
+  call assert_equal([], Matching(Terminal(), 'abc'))
+endfunction
+
 function! s:CheckPython(command) abort
   call Use('t', a:command, {'split': '20new'})
   for l:code in [['def f():', '    a = 1', '', '    return a', 'def g():', '    return 2'],

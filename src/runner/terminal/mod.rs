@@ -45,6 +45,9 @@ pub struct Terminal {
     last_activity: Instant,
     next_probe: Instant,
     reading_since: Option<Instant>,
+    /// The program was last seen at a prompt for a secret.
+    is_hidden: bool,
+    told_of_hidden: bool,
     /// The script that the last send names.
     script: Option<SpoolPath>,
 }
@@ -79,6 +82,8 @@ impl Terminal {
             last_activity: Instant::now(),
             next_probe: Instant::now(),
             reading_since: None,
+            is_hidden: false,
+            told_of_hidden: false,
             script: None,
         })
     }
@@ -89,9 +94,11 @@ impl Terminal {
         self.next_probe = Instant::now() + (quiet / 4).clamp(QUIET_READER / 2, QUIET_UNSEEN_EDITOR);
         let has_editor = !modes.local_flags.contains(LocalFlags::ICANON);
         let hides_keys = !has_editor && !modes.local_flags.contains(LocalFlags::ECHO);
+        // Behind ssh the modes are always raw, so that only the words can tell.
+        self.is_hidden = hides_keys || (has_editor && self.screen.asks_for_secret());
         let unread =
             sys::open_device(&self.slave_path).map_or(0, |slave| sys::unread_bytes(&slave));
-        if unread > 0 || (hides_keys && self.screen.asks_for_password()) {
+        if unread > 0 || self.is_hidden {
             return false;
         }
         let reading = tcgetpgrp(&self.master)
@@ -171,6 +178,12 @@ impl Resident for Terminal {
             view.show(&self.screen.farewell());
         } else if !self.process.has_exited() && !self.process.is_ending() {
             self.type_when_ready();
+        }
+        let is_held = matches!(self.state, State::Waiting { .. })
+            && self.is_hidden
+            && self.last_activity.elapsed() >= QUIET_UNSEEN;
+        if !std::mem::replace(&mut self.told_of_hidden, is_held) && is_held {
+            outputs.flow.note("the send waits while input is hidden; answer with :NeoPipeInput!");
         }
         let outcome = match self.state {
             State::Typing { .. } if self.process.stdin.is_idle() => Exit::UNKNOWN,

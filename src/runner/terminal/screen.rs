@@ -1,6 +1,7 @@
 //! Watches what a terminal program prints, on its way to the window.
 
 const MAX_PROMPT: usize = 1024;
+const SECRET_WORDS: [&str; 5] = ["password", "passphrase", "secret", "token", " key"];
 const BRACKETED_PASTE: u16 = 2004;
 /// Vim takes `ESC ] 51 ;` as an order to open a file or call a function.
 const VIM_COMMAND: u32 = 51;
@@ -56,8 +57,11 @@ impl Screen {
         self.modes.bracketed_paste
     }
 
-    pub fn asks_for_password(&self) -> bool {
-        memchr::memmem::find(&self.prompt.to_ascii_lowercase(), b"pass").is_some()
+    /// Whether the prompt reads like `Password:` or `API key: `.
+    pub fn asks_for_secret(&self) -> bool {
+        let prompt = self.prompt.trim_ascii_end().to_ascii_lowercase();
+        let has = |word: &str| memchr::memmem::find(&prompt, word.as_bytes()).is_some();
+        prompt.ends_with(b":") && !self.modes.bracketed_paste && SECRET_WORDS.into_iter().any(has)
     }
 
     /// What a new or cleared window needs to carry on.
