@@ -79,18 +79,27 @@ function! s:Keep(got, job, lines, stream) abort
   let a:got[a:stream] = a:lines
 endfunction
 
-" Calls {Redrawn}(buffer) when a window is drawn. Returns 0 if the editor cannot.
+" Calls {Redrawn}(buffer) when a line of an output with figures is drawn.
+" Returns 0 if the editor cannot.
 function! neopipe#editor#screen#follow_redraws(Redrawn) abort
   if s:nvim
     let s:Redrawn = a:Redrawn
-    call luaeval('vim.api.nvim_set_decoration_provider(_A, {on_win = function(_, _, buffer)'
-          \ . ' vim.fn["neopipe#editor#screen#on_redraw"](buffer) return false end})', s:namespace)
+    call luaeval('vim.api.nvim_set_decoration_provider(_A, {'
+          \ . 'on_win = function(_, _, buffer) return vim.fn.getbufvar(buffer, "neopipe_has_figures") == 1 end,'
+          \ . 'on_line = function(_, _, buffer) vim.fn["neopipe#editor#screen#on_redraw"](buffer) end})', s:namespace)
   endif
   return s:nvim
 endfunction
 
 function! neopipe#editor#screen#on_redraw(buffer) abort
   call s:Redrawn(a:buffer)
+endfunction
+
+" The events after which a line may be elsewhere on the screen, or covered.
+function! neopipe#editor#screen#move_events() abort
+  " Neovim's SafeState follows every timer too, so it would never rest.
+  let l:moves = s:nvim ? 'WinScrolled,WinEnter,WinClosed,BufWinEnter,CursorMoved,CursorMovedI,CompleteDone' : 'SafeState'
+  return l:moves . ',CmdlineLeave,CompleteChanged'
 endfunction
 
 " Free rows {{{1
@@ -124,5 +133,7 @@ function! neopipe#editor#screen#set_rows_after(buffer, line, count) abort
   else
     call prop_remove({'bufnr': a:buffer, 'type': s:ROW, 'all': 1}, a:line)
     call map(range(a:count), 'prop_add(a:line, 0, {"bufnr": a:buffer, "type": s:ROW, "text": " ", "text_align": "below"})')
+    " Setting an option makes Vim measure the lines again.
+    noautocmd call map(win_findbuf(a:buffer), 'setwinvar(v:val, "&wrap", getwinvar(v:val, "&wrap"))')
   endif
 endfunction

@@ -24,7 +24,11 @@ function! neopipe#view#figure_layout#places(figures, terminals) abort
 endfunction
 
 function! s:InWindow(room) abort
-  call s:Reveal(a:room)
+  let l:places = s:InView(a:room)
+  return s:Reveal(a:room) ? s:InView(a:room) : l:places
+endfunction
+
+function! s:InView(room) abort
   let l:info = getwininfo(win_getid())[0]
   let l:top = l:info.winrow + get(l:info, 'winbar')
   " Sixel on the screen's last row would scroll it.
@@ -36,6 +40,10 @@ function! s:InWindow(room) abort
     call neopipe#editor#screen#set_rows_after(bufnr('%'), l:line - 1, l:place.rows)
     let l:filler = min([l:filler, l:place.rows])
     call add(l:places, extend(l:place, {'row': l:top, 'skip': l:place.rows - l:filler, 'rows': l:filler}))
+  endif
+  if winsaveview().topfill > get(l:place, 'rows') && !&l:diff
+    " Neovim 0.7 goes on showing rows that have gone.
+    call winrestview({'topfill': get(l:place, 'rows')})
   endif
   while l:line <= min([line('w$') + 1, line('$')])
     call add(l:places, s:Place(a:room, l:line, l:top, l:end))
@@ -101,7 +109,7 @@ function! s:Reveal(room) abort
   let l:place = s:Fit(a:room, line('.'))
   let l:seen = empty(l:place) ? [] : [l:place.figure.path, l:place.rows]
   if l:seen ==# get(w:, 'neopipe_revealed', [])
-    return
+    return 0
   endif
   let w:neopipe_revealed = l:seen
   if !empty(l:place)
@@ -116,6 +124,7 @@ function! s:Reveal(room) abort
       endif
     endwhile
   endif
+  return !empty(l:place)
 endfunction
 
 " Whether nothing, such as a popup menu or a message, is in a place's cells.

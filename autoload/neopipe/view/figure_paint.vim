@@ -112,7 +112,7 @@ function! s:Check(...) abort
   call timer_stop(s:timers.check)
   let s:timers.check = 0
   if mode() =~# '^[r!]'
-    " Messages have scrolled the screen, and the editor repaints it after them.
+    " Messages have scrolled the screen, and a repaint would wipe them.
     call s:Erase(0)
     return s:Soon(s:PROMPT_RETRY_MS)
   endif
@@ -136,7 +136,11 @@ function! s:Erase(repaints) abort
   for l:place in filter(copy(l:drawn), 'v:val.terminal.protocol ==# "kitty"')
     call s:Write(l:place.terminal, ["\e_Ga=d,d=I,q=2,i=" . l:place.id . "\e\\"])
   endfor
-  if a:repaints && !empty(filter(l:drawn, 'v:val.terminal.protocol ==# "sixel"'))
+  call filter(l:drawn, 'v:val.terminal.protocol ==# "sixel"')
+  if !a:repaints
+    " With no key they are in the wrong place, and go at the next check.
+    let s:drawn = map(l:drawn, 'extend(v:val, {"key": ""})')
+  elseif !empty(l:drawn)
     call neopipe#editor#screen#repaint()
   endif
 endfunction
@@ -200,10 +204,9 @@ function! s:Follow() abort
   if !s:sees_redraws
     call neopipe#view#statusline#follow_redraws(function('s:OnRedraw'))
   endif
-  let l:moves = ['WinScrolled', 'WinEnter', 'BufWinEnter', 'TabEnter', 'CursorMoved', 'CursorMovedI', 'CmdlineLeave', 'CompleteChanged', 'CompleteDone']
   augroup neopipe_figure
     autocmd!
-    execute 'autocmd' (exists('##SafeState') ? 'SafeState,CmdlineLeave,CompleteChanged' : neopipe#editor#compat#supported_events(l:moves)) '* call s:OnIdle()'
+    execute 'autocmd' neopipe#editor#screen#move_events() '* call s:OnIdle()'
     autocmd VimResized,FocusGained * call s:ProbeAgain()
     autocmd ShellCmdPost * call s:Damage()
     autocmd VimLeavePre * call s:Suspend(1)
