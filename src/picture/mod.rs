@@ -1,15 +1,54 @@
-//! Images, as terminals draw them.
+//! Figures, as bytes that a terminal draws. The editor runs `neopipe --picture`
+//! as a job, so decoding and encoding hold up neither it nor the backend.
+
+mod image;
+mod kitty;
+mod palette;
+mod sixel;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod viewer;
 
 use crate::base::Result;
+use image::Image;
+pub use image::size;
 use std::ffi::OsString;
+use std::io::Write;
+use std::path::Path;
+use std::str::FromStr;
 
-/// A PNG's width and height, from its header.
-pub fn size(image: &[u8]) -> Result<(u32, u32)> {
-    let number = |at: usize| Some(u32::from_be_bytes(*image.get(at..)?.first_chunk()?));
-    let size = number(16).zip(number(20)).filter(|_| image.starts_with(b"\x89PNG"));
-    size.ok_or_else(|| "it is no PNG".into())
+/// With more, a picture is sent in fewer colours. tmux passes on at most 1 MiB
+/// in one sequence, and the editor waits while its terminal reads one.
+const MAX_BYTES: usize = 400 << 10;
+
+/// `terminal PID TERM WISH` prints what the editor's terminal can draw, as JSON.
+/// `draw PATH PROTOCOL COLORS WIDTH HEIGHT TOP BOTTOM` scales a figure, and
+/// prints the escape sequences for its pixel rows from TOP up to BOTTOM, one a line.
+/// `open PATH` starts the system's viewer.
+pub fn run(arguments: &[OsString]) -> Result<()> {
+    let words: Vec<_> = arguments.iter().map(|word| word.to_str().unwrap_or("")).collect();
+    let text = match words[..] {
+        ["terminal", pid, name, wish] => {
+            let terminal = terminal::probe(number(pid)?, name, wish);
+            serde_json::to_string(&terminal).map_err(|error| error.to_string())?
+        }
+        ["draw", _, protocol, colors, width, height, top, bottom] => {
+            let image = Image::open(Path::new(&arguments[1]))?;
+            let image = image.shrink(number(width)?, number(height)?);
+            let image = image.rows(number(top)?, number(bottom)?)?;
+            match protocol {
+                "kitty" => kitty::encode(&image)?,
+                "sixel" => sixel::encode(&image, number(colors)?)?,
+                _ => return Err(format!("unknown graphics protocol '{protocol}'")),
+            }
+        }
+        ["open", _] => return viewer::open(Path::new(&arguments[1])),
+        _ => return Err("--picture is started by the Vim plugin; try --help".into()),
+    };
+    writeln!(std::io::stdout(), "{text}").map_err(|error| error.to_string())
 }
 
-pub fn run(_arguments: &[OsString]) -> Result<()> {
-    Err("this backend cannot draw; run :NeoPipeBuild".into())
+fn number<T: FromStr>(word: &str) -> Result<T> {
+    word.parse().map_err(|_| format!("'{word}' is not a number"))
 }
