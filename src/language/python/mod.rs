@@ -1,25 +1,38 @@
-//! Python 3.7 and later.
+//! Python 3.7 and later. IPython and Jupyter build on its driver.
 
-mod habits;
+pub mod bundle;
+pub mod habits;
+pub mod project;
 
-use super::adapter::{Adapter, Launch, Wiring};
 use super::arguments::{is_cluster_of, split_arguments};
-use super::facts::Language;
+use super::{Adapter, Choice, Language, Launch, Situation, Start, Wiring};
+use crate::base::Result;
 use crate::channel::protocol::Errors;
+use bundle::{Module, modules};
 
 pub const LANGUAGE: Language = Language {
     name: "python",
     filetypes: &["python"],
+    fences: &["py", "py3", "python3", "ipython", "ipython3"],
+    shebangs: &["python", "pypy", "ipython"],
     adapters: &[&ADAPTER],
-    choose: |situation| situation.first_of(&["python3"], "python"),
+    choose,
+    errors: ERRORS,
     habits: habits::prepare,
-    errors: Errors {
-        formats: &[r#"%*\sFile "%f"\, line %l\, %m"#, r#"%*\sFile "%f"\, line %l"#],
-        message: r"^\h[[:alnum:]_.]*\%(: \|$\)",
-        message_is_last: true,
-        bare_frame: r"^\%(in \S\+\)\=$",
-    },
+    askers: &["getpass"],
     ..Language::PLAIN
+};
+
+pub const ERRORS: Errors = Errors {
+    formats: &[
+        r#"%*\sFile "%f"\, line %l\, %m"#,
+        r#"%*\sFile "%f"\, line %l"#,
+        // In an exception group.
+        r#"%*\s|%*\sFile "%f"\, line %l\, %m"#,
+    ],
+    message: r"^\h[[:alnum:]_.]*\%(: \|$\)",
+    message_is_last: true,
+    bare_frame: r"^\%(in \S\+\)\=$",
 };
 
 const ADAPTER: Adapter = Adapter {
@@ -27,8 +40,23 @@ const ADAPTER: Adapter = Adapter {
     programs: &["python", "pypy"],
     is_repl,
     wiring: Wiring::Driver,
-    launch: |start| Launch::driver(start, &["-u"], "driver.py", include_str!("driver.py")),
+    // `-u` is for what C code prints.
+    launch: |start| launch(start, &["-u"], &[], "plain"),
 };
+
+pub const LINK: &[Module] = modules!["link"];
+/// What runs a piece of a file, in type 't' too.
+const EVALUATOR: &[Module] =
+    modules!["hooks", "source", "evaluator", "tracebacks", "awaiting", "workers", "worker"];
+const SESSION: &[Module] =
+    modules!["plain", "session", "streams", "crashes", "idle", "debugger", "figures"];
+
+/// Starts the driver at `entry`, which is "plain" or one of the `more` modules.
+pub fn launch(start: &Start, arguments: &[&str], more: &[&[Module]], entry: &str) -> Launch {
+    let settings = if start.auto { "auto=True" } else { "auto=False" };
+    let modules = [&[LINK, EVALUATOR, SESSION], more].concat();
+    bundle::launch(start, arguments, &bundle::statement(&modules, entry, settings))
+}
 
 fn is_repl(program: &str, arguments: &[String]) -> bool {
     let (options, operands) = split_arguments(arguments, &["-W", "-X"]);
@@ -38,4 +66,16 @@ fn is_repl(program: &str, arguments: &[String]) -> bool {
             || option.starts_with("-X")
     };
     !program.contains("python2") && operands.is_empty() && options.iter().all(harmless)
+}
+
+fn choose(situation: &Situation) -> Result<Choice> {
+    let python = project::python(situation)?;
+    Ok(if python.has("IPython", situation) {
+        python.choice("ipython", "ipython", ", and it has IPython")
+    } else if python.is_shim() {
+        // Only it can tell what it has. In type 'auto' that driver runs plain Python if it must.
+        python.choice("ipython", "python3", "; IPython is used if it has that")
+    } else {
+        python.choice("python", "python3", "")
+    })
 }

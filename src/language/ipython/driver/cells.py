@@ -1,0 +1,202 @@
+"""The driver for IPython: its own shell runs each send as a notebook's cell."""
+
+from __future__ import annotations
+
+import os
+import sys
+from contextlib import nullcontext
+from select import select
+
+import tracebacks
+from displays import IMAGES, Displays
+from hooks import after_import
+from link import Link
+from session import Session
+from transforms import Transforms
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from source import Piece
+
+INLINE_BACKEND = "module://matplotlib_inline.backend_inline"
+# In a terminal pandas fits its columns to the window; this is its default in a notebook.
+NOTEBOOK_COLUMNS = 20
+
+
+def library(name: str) -> Any:
+    return __import__(name, fromlist=["_"])
+
+
+class Readable:
+    """What IPython's hooks for toolkits wait for."""
+
+    def __init__(self, descriptor: int) -> None:
+        self.descriptor = descriptor
+
+    def fileno(self) -> int:
+        return self.descriptor
+
+    def input_is_ready(self) -> bool:
+        return bool(select([self.descriptor], [], [], 0)[0])
+
+
+class Cells:
+    def __init__(self, shell: Any, link: Link) -> None:
+        self.shell = shell
+        self.session = Session(link, shell.user_global_ns)
+        self.displays = Displays(link)
+        self.session.streams.observer = self.displays.notice
+        self.transforms = Transforms(shell, self.session.evaluator)
+        self.has_failed = False
+        self.adapt_output()
+        self.adapt_running()
+        after_import("matplotlib", self.adapt_matplotlib)
+        after_import("pandas", self.adapt_pandas)
+
+    def adapt_output(self) -> None:
+        shell, page = self.shell, library("IPython.core.page")
+        formatter = shell.display_formatter
+        formatter.active_types = [*formatter.active_types, *IMAGES]
+        formatter.ipython_display_formatter.enabled = True
+        shell.displayhook.write_output_prompt = lambda: None
+        shell.displayhook.write_format_data = self.publish
+        shell.separate_out2 = ""
+        shell.display_pub.publish = self.publish
+        shell.display_pub.clear_output = self.clear
+        shell.set_hook("show_in_pager", page.as_hook(page.display_page), 0)
+        shell.set_next_input = lambda text, replace=False: self.publish({"text/plain": text})
+        # IPython 9 would keep a copy of all output, at several times the cost of printing it.
+        shell._tee = lambda channel: nullcontext()
+
+    def adapt_running(self) -> None:
+        shell = self.shell
+        tracebacks.HIDDEN += [os.path.dirname(library("IPython").__file__) + "/", "<decorator-gen"]
+        helpers = [sys.modules[name] for name in ("codeop", "decorator") if name in sys.modules]
+        tracebacks.HIDDEN += [str(module.__file__) for module in helpers]
+        self.own_traceback = shell.showtraceback
+        shell.showtraceback = self.show_traceback
+        shell.showsyntaxerror = lambda *_, **__: self.show_traceback()
+        shell.system = self.system
+        shell.enable_gui = self.enable_gui
+        shell.ask_exit = lambda: setattr(self.session, "is_over", True)
+        if shell.loop_runner is library("IPython.core.async_helpers")._asyncio_runner:
+            shell.loop_runner = library("awaiting").complete
+        # The terminal's own debugger reads keys through prompt_toolkit.
+        plain = library("IPython.core.debugger").Pdb
+        type(shell).debugger_cls = shell.InteractiveTB.debugger_cls = plain
+
+    def adapt_matplotlib(self, matplotlib: Any) -> None:
+        if not os.environ.get("MPLBACKEND") and "matplotlib.pyplot" not in sys.modules:
+            matplotlib.rcParams["backend"] = INLINE_BACKEND
+
+    def adapt_pandas(self, pandas: Any) -> None:
+        if pandas.get_option("display.max_columns") == 0:
+            pandas.set_option("display.max_columns", NOTEBOOK_COLUMNS)
+            options = getattr(pandas._config.config, "_registered_options", {})
+            # So that reset_option() comes back to it.
+            if "display.max_columns" in options:
+                default = options["display.max_columns"]._replace(defval=NOTEBOOK_COLUMNS)
+                options["display.max_columns"] = default
+
+    def publish(self, data: dict[str, Any], *_: Any, **options: Any) -> None:
+        self.session.streams.flush()
+        name = (options.get("transient") or {}).get("display_id")
+        (self.displays.update if options.get("update") else self.displays.show)(data, name)
+
+    def clear(self, wait: bool = False) -> None:
+        self.session.streams.flush()
+        self.displays.clear(wait)
+
+    def system(self, command: str) -> None:
+        """IPython's own would go on with the cell after Stop."""
+        import subprocess
+
+        command = self.shell.var_expand(command, depth=1)
+        try:
+            status = subprocess.call(command, shell=True, executable=os.environ.get("SHELL"))
+        except KeyboardInterrupt:
+            raise KeyboardInterrupt from None
+        self.shell.user_ns["_exit_code"] = status
+
+    def enable_gui(self, gui: str | None = None) -> None:
+        name, hook = None, None
+        if gui and gui not in ("inline", "webagg"):
+            hooks = library("IPython.terminal.pt_inputhooks")
+            name, hook = hooks.get_inputhook_name_and_func(gui)
+
+        def idle(jobs: int) -> None:
+            while hook and not Readable(jobs).input_is_ready():
+                hook(Readable(jobs))
+                select([jobs], [], [], 0.01)
+
+        self.shell.active_eventloop = name
+        self.session.idle = idle if hook else None
+
+    def show_traceback(self, exc_tuple: Any = None, *arguments: Any, **options: Any) -> None:
+        """In Python's form, which names files and lines as quickfix reads them."""
+        shell = self.shell
+        error = (exc_tuple or sys.exc_info())[1] or getattr(sys, "last_value", None)
+        caller = sys._getframe(1).f_globals.get("__name__", "")
+        # %time, %run and others show an exception, and go on as if there had been none.
+        if caller.startswith("IPython.") and sys.exc_info()[1]:
+            if isinstance(error, KeyboardInterrupt) and ".magics." in caller:
+                raise error
+            self.has_failed = True
+        if type(error).__name__ == "CancelledError" and library("awaiting").is_stopping():
+            return
+        is_special = (
+            error is None
+            or type(error).__name__ == "UsageError"
+            or options.get("exception_only")
+            or hasattr(error, "_render_traceback_")
+            or shell.InteractiveTB.mode == "Verbose"
+        )
+        if is_special and not isinstance(error, SyntaxError):
+            self.own_traceback(exc_tuple, *arguments, **options)
+            return
+        assert error
+        tracebacks.remember(error)
+        if self.displays.is_line_open:
+            self.displays.put(b"\n")
+        tracebacks.show(error)
+        if shell.call_pdb and error.__traceback__ and not isinstance(error, KeyboardInterrupt):
+            shell.debugger(force=True)
+
+    def run(self, piece: Piece) -> int:
+        self.session.evaluator.admit(piece)
+        self.displays.begin()
+        self.has_failed = False
+        try:
+            result = self.shell.run_cell(self.transforms.expect(piece).text, store_history=True)
+        finally:
+            self.displays.end()
+        return int(self.has_failed or not result.success)
+
+
+def new_shell(auto: bool) -> Any:
+    """For a program that is a plain Python."""
+    app = library("IPython.terminal.ipapp").TerminalIPythonApp.instance()
+    # Who has not asked for IPython gets no entries in its history.
+    history = ["--HistoryManager.hist_file=:memory:"] if auto else []
+    app.initialize(["--no-banner", "--simple-prompt", "--no-term-title", *history])
+    return app.shell
+
+
+def main(auto: bool) -> None:
+    link = Link()
+    try:
+        shell = library("IPython").get_ipython() or new_shell(auto)
+    except ImportError as error:
+        if auto:
+            import plain
+
+            plain.serve(link, auto)
+            return
+        link.refuse(f"{error}; install IPython with `{sys.executable} -m pip install ipython`")
+    shell.user_ns.pop("__file__", None)
+    cells = Cells(shell, link)
+    cells.session.serve(cells.run)
+    shell.last_execution_succeeded = True
+    sys.exit(0)

@@ -1,0 +1,294 @@
+"""The driver for Jupyter kernels: each job is an execute request."""
+
+from __future__ import annotations
+
+import os
+import re
+import signal
+import sys
+from time import monotonic
+from typing import Any
+
+from displays import Displays
+from kernels import Kernel, Refusal, library, reach
+from link import Job, Link
+from positions import Positions
+
+# Seconds.
+ASK_AGAIN = 0.2  # IOPub loses what is sent before the subscription has arrived.
+PATIENCE = 5.0  # Before saying that a kernel is silent.
+WARM_UP = 0.05  # A kernel that has announced a cell may not yet be ready for a signal.
+SETTLE = 0.03  # For output on its way when a question comes by another socket.
+NO_REPLY = 1.0  # An interrupted kernel can go idle without replying.
+
+LOG_BYTES = 1 << 14
+DEBUGGER = re.compile(r"(\(+Pdb\)+|ipdb>) $")
+
+
+class Request:
+    def __init__(self, job: Job, name: str) -> None:
+        self.job = job
+        self.name = name
+        self.began: float | None = None
+        self.idle: float | None = None
+        self.status: int | None = None
+        self.has_shown_error = False
+
+
+class Notebook:
+    def __init__(self, link: Link, kernel: Kernel) -> None:
+        self.link = link
+        self.kernel = kernel
+        self.displays = Displays(link)
+        self.positions = Positions()
+        self.request: Request | None = None
+        # The kernel's unanswered input request, and a send that has answered a debugger's.
+        self.question: dict[str, Any] | None = None
+        self.nested: Job | None = None
+        self.nested_status = 0
+        self.is_paused = False
+        self.typed = b""
+        self.is_stop_due = False
+        self.log = kernel.process.stdout.fileno() if kernel.process else None
+        self.log_tail = b""
+        self.shows_log = False
+        self.poll = library("zmq").zmq_poll
+        self.signals, writer = os.pipe()
+        os.set_blocking(writer, False)
+        signal.set_wakeup_fd(writer)
+        for number in (signal.SIGINT, signal.SIGCHLD):
+            signal.signal(number, lambda *_: None)
+
+    def wait(self, sources: list[Any], seconds: float | None) -> list[Any]:
+        """Those that can be read. Minds the signals, the kernel's stdout and its life meanwhile."""
+        kernel = self.kernel
+        own = [self.signals, kernel.monitor, *([self.log] if self.log else [])]
+        timeout = -1 if seconds is None else max(int(seconds * 1000) + 1, 0)
+        ready = [source for source, _ in self.poll([(it, 1) for it in sources + own], timeout)]
+        if self.log in ready:
+            self.read_log()
+        if self.signals in ready and signal.SIGINT in os.read(self.signals, 256):
+            self.is_stop_due = bool(self.request)
+        if kernel.iopub not in ready and self.log not in ready:
+            if kernel.monitor in ready or kernel.has_exited():
+                self.mourn()
+        return ready
+
+    def read_log(self) -> None:
+        assert self.log
+        data = os.read(self.log, LOG_BYTES)
+        if not data:
+            self.log = None
+        elif self.shows_log:
+            self.displays.put(data)
+        else:
+            self.log_tail = (self.log_tail + data)[-LOG_BYTES:]
+
+    def mourn(self) -> None:
+        fate = self.kernel.fate()
+        while self.kernel.iopub.poll(SETTLE * 1000):
+            self.on_output(self.kernel.receive(self.kernel.iopub))
+        self.displays.put(self.log_tail)
+        self.link.record("fail" if self.request else "note", fate)
+        status = self.kernel.process and self.kernel.process.returncode
+        sys.exit(status if status and status > 0 else 1)
+
+    def greet(self, job: Job) -> None:
+        """Waits until the kernel answers on both of the sockets that a result needs."""
+        kernel = self.kernel
+        self.request = Request(job, "")
+        self.link.record("began")
+        info, is_subscribed, complain_at = None, False, monotonic() + PATIENCE
+        kernel.send(kernel.shell, "kernel_info_request")
+        while info is None or not is_subscribed:
+            ready = self.wait([kernel.shell, kernel.iopub, self.link.jobs], ASK_AGAIN)
+            if kernel.shell in ready:
+                info = (kernel.receive(kernel.shell) or {}).get("content")
+            if kernel.iopub in ready:
+                is_subscribed = bool(kernel.receive(kernel.iopub)) or is_subscribed
+            if self.link.jobs in ready:
+                self.receive_jobs()
+            if self.is_stop_due:
+                raise Refusal(f"stopped waiting for the kernel {kernel.name}")
+            if not ready and info is not None:
+                kernel.send(kernel.shell, "kernel_info_request")
+            if monotonic() > complain_at and not kernel.process:
+                self.link.record("note", f"{kernel.name} is silent: it is busy, or has another key")
+                complain_at = float("inf")
+        # ipykernel sends what reaches its stdout as messages too; others' would be lost.
+        self.shows_log = info.get("implementation") != "ipython"
+        self.end(0)
+
+    def receive_jobs(self) -> None:
+        self.link.receive()
+        if self.link.is_closed:
+            sys.exit(0)
+
+    def serve(self) -> None:
+        kernel = self.kernel
+        while True:
+            job = self.link.take() if self.is_paused or not self.request else None
+            if job:
+                self.submit(job)
+                continue
+            sources = [kernel.iopub, kernel.shell, kernel.stdin, self.link.jobs]
+            ready = self.wait(sources + ([0] if self.question else []), self.keep_time())
+            if kernel.iopub in ready:
+                self.on_output(kernel.receive(kernel.iopub))
+            if kernel.shell in ready:
+                self.on_reply(kernel.receive(kernel.shell))
+            if kernel.stdin in ready:
+                self.on_question(kernel.receive(kernel.stdin))
+            if self.link.jobs in ready:
+                self.receive_jobs()
+            if 0 in ready:
+                self.typed += os.read(0, 1 << 16) or b"\x04\n"
+            if self.question and b"\n" in self.typed:
+                line, _, self.typed = self.typed.partition(b"\n")
+                self.resume()
+                self.answer(line.decode(errors="replace"))
+            request = self.request
+            if request and request.idle and self.log not in ready:
+                if request.status is not None or monotonic() > request.idle + NO_REPLY:
+                    self.end(
+                        int(request.has_shown_error) if request.status is None else request.status
+                    )
+
+    def keep_time(self) -> float | None:
+        """Passes on a Stop that is due, and tells how long the loop may wait."""
+        request = self.request
+        if request and request.idle:
+            return 0 if request.status is not None else NO_REPLY
+        if request and request.began and self.is_stop_due:
+            early = request.began + WARM_UP - monotonic()
+            if early > 0:
+                return early
+            self.is_stop_due = False
+            if self.is_paused and not self.nested:
+                self.resume()
+                self.answer("quit")
+            else:
+                self.question = None
+                self.kernel.interrupt()
+        return None
+
+    def submit(self, job: Job) -> None:
+        self.link.marker = job.marker
+        if self.is_paused:
+            self.nested, self.nested_status, self.is_paused = job, 0, False
+            self.link.record("began")
+            code = job.text.strip()
+            dedented = f"__import__('textwrap').dedent({job.text!r})"
+            self.answer("!" + (f"exec({dedented})" if "\n" in code else code or "pass"))
+        elif job.name == "<start>":
+            self.greet(job)
+        else:
+            self.displays.begin()
+            self.log_tail = b""
+            options = {"silent": False, "store_history": True, "user_expressions": {}}
+            options.update(code=job.text[:-1], allow_stdin=True, stop_on_error=False)
+            name = self.kernel.send(self.kernel.shell, "execute_request", **options)
+            self.request = Request(job, name)
+
+    def end(self, status: int) -> None:
+        self.end_nested()
+        self.resume()
+        self.request = self.question = None
+        self.is_stop_due = False
+        self.displays.end()
+        self.link.record("end", str(status))
+
+    def end_nested(self) -> None:
+        if self.nested and self.request:
+            self.link.record("end", str(self.nested_status))
+            self.nested, self.is_paused, self.link.marker = None, True, self.request.job.marker
+
+    def resume(self) -> None:
+        if self.is_paused:
+            self.is_paused = False
+            self.link.record("resumed")
+
+    def answer(self, line: str) -> None:
+        kernel, question, self.question = self.kernel, self.question, None
+        kernel.session.send(kernel.stdin, "input_reply", {"value": line}, parent=question)
+        # The editor shows the line after its prompt, and it could not be shown again.
+        self.displays.end()
+        self.displays.is_line_open = False
+
+    def request_of(self, message: Any) -> Request | None:
+        is_current = self.request and message["parent_header"].get("msg_id") == self.request.name
+        return self.request if is_current else None
+
+    def on_question(self, message: Any) -> None:
+        if not message or message["msg_type"] != "input_request" or not self.request:
+            return
+        deadline = monotonic() + PATIENCE
+        while self.kernel.iopub.poll(SETTLE * 1000) and monotonic() < deadline:
+            self.on_output(self.kernel.receive(self.kernel.iopub))
+        self.question = message
+        prompt = str(message["content"].get("prompt") or "")
+        if self.nested and DEBUGGER.match(prompt):
+            self.end_nested()
+            return
+        self.displays.put(prompt.encode(errors="replace"))
+        if DEBUGGER.match(prompt):
+            self.is_paused = True
+            self.link.record("paused")
+
+    def on_reply(self, message: Any) -> None:
+        request = message and self.request_of(message)
+        if not request:
+            return
+        content = message["content"]
+        request.status = int(content.get("status") != "ok")
+        for payload in content.get("payload") or ():
+            if payload.get("source") in ("page", "set_next_input"):
+                self.displays.show(payload.get("data") or {"text/plain": payload.get("text", "")})
+
+    def on_output(self, message: Any) -> None:
+        if not message:
+            return
+        session = message["parent_header"].get("session")
+        if session != self.kernel.session.session and (session or not self.kernel.process):
+            return
+        kind, content, request = message["msg_type"], message["content"], self.request_of(message)
+        display = (content.get("transient") or {}).get("display_id")
+        if request and kind == "status":
+            request.idle = monotonic() if content.get("execution_state") == "idle" else None
+        # Until then the kernel may be running another client's cell, which Stop must spare.
+        if request and not request.began:
+            request.began = monotonic()
+            self.link.record("began")
+        if kind == "execute_input" and request:
+            self.positions.add(content.get("execution_count"), request.job)
+        elif kind == "stream":
+            text = str(content.get("text") or "")
+            self.nested_status |= text.startswith("*** ")
+            self.displays.put(text.encode(errors="replace"))
+        elif kind in ("display_data", "execute_result"):
+            self.displays.show(content.get("data") or {}, display)
+        elif kind == "update_display_data":
+            self.displays.update(content.get("data") or {}, display)
+        elif kind == "clear_output":
+            self.displays.clear(bool(content.get("wait")))
+        elif kind == "error":
+            self.displays.show({"text/plain": self.positions.traceback(content)})
+            if request:
+                request.has_shown_error = True
+
+
+def main(kernel: bytes) -> None:
+    link = Link()
+    signal.signal(signal.SIGINT, lambda *_: None)
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda number, _: sys.exit(128 + number))
+    try:
+        if not kernel:
+            raise Refusal("the jupyter adapter needs npipe_kernel")
+        notebook = Notebook(link, reach(os.fsdecode(kernel), link.folder))
+        try:
+            notebook.serve()
+        finally:
+            notebook.kernel.close(is_idle=not notebook.request)
+    except Refusal as refusal:
+        link.refuse(str(refusal))

@@ -1,0 +1,115 @@
+"""While pdb waits for a command, a send runs in the frame that it has paused."""
+
+from __future__ import annotations
+
+import builtins
+import cmd
+import os
+import sys
+from select import select
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from types import FrameType
+    from typing import Any
+
+    from session import Session
+    from source import Piece
+
+
+def is_drivers(frame: FrameType) -> bool:
+    return frame.f_code.co_filename.startswith("<neopipe")
+
+
+def is_users(frame: FrameType | None, namespace: dict[str, Any]) -> bool:
+    """Whether the sent code, rather than the driver, has led to this frame."""
+    while frame and frame.f_globals is not namespace:
+        if is_drivers(frame):
+            return False
+        frame = frame.f_back
+    return True
+
+
+def typed_line() -> str:
+    """A line that is there already, be it in the pipe or in the buffer of sys.stdin."""
+    os.set_blocking(0, False)
+    try:
+        return sys.stdin.readline()
+    except (BlockingIOError, TypeError):
+        return ""
+    finally:
+        os.set_blocking(0, True)
+
+
+class Prompt:
+    def __init__(self, debugger: Any, session: Session) -> None:
+        self.debugger = debugger
+        self.session = session
+
+    def run(self, piece: Piece) -> int:
+        frame = self.debugger.curframe
+        # Before 3.13, each look at f_locals undoes what was assigned.
+        inner = frame.f_locals if sys.version_info >= (3, 13) else self.debugger.curframe_locals
+        self.session.evaluator.quotes.add(piece)
+        self.session.evaluator.execute(piece, frame.f_globals, inner)
+        return 0
+
+    def ask(self, prompt: str) -> str:
+        # Or else `continue` makes every later Stop enter the debugger.
+        self.debugger.nosigint = True
+        try:
+            sys.stdout.write(prompt)
+            self.session.record("paused")
+            return self.wait()
+        except KeyboardInterrupt:
+            # pdb would only prompt again, but Stop is to end the send.
+            return "quit"
+        finally:
+            self.session.record("resumed")
+
+    def wait(self) -> str:
+        session, link = self.session, self.session.link
+        line = typed_line()
+        while not line:
+            job = link.take()
+            if job:
+                session.disarm()
+                session.perform(job, self.run)
+                session.arm()
+            elif link.jobs in select([0, link.jobs], [], [])[0]:
+                link.receive()
+                if link.is_closed:
+                    raise EOFError
+            else:
+                line = sys.stdin.readline()
+                if not line:
+                    raise EOFError
+        return line.rstrip("\n")
+
+
+def serve(pdb: Any, session: Session) -> None:
+    namespace = session.evaluator.namespace
+    stop_here, get_stack = pdb.Pdb.stop_here, pdb.Pdb.get_stack
+    get_ident = __import__("_thread").get_ident
+    main_thread = __import__("threading").main_thread().ident
+
+    def read_command(prompt: str = "") -> str:
+        asker = sys._getframe(1).f_locals.get("self")
+        is_ours = session.running and os.getpid() == session.pid and get_ident() == main_thread
+        if isinstance(asker, pdb.Pdb) and is_ours and sys.stdin is sys.__stdin__:
+            return Prompt(asker, session).ask(prompt)
+        return builtins.input(prompt)
+
+    def stop_in_users_code(self: Any, frame: FrameType) -> bool:
+        return is_users(frame, namespace) and stop_here(self, frame)
+
+    def users_stack(self: Any, frame: FrameType | None, traceback: Any) -> tuple[list[Any], int]:
+        stack, index = get_stack(self, frame, traceback)
+        ours = [at for at, entry in enumerate(stack[:index]) if is_drivers(entry[0])]
+        first = ours[-1] + 1 if ours else 0
+        while first < index and ours and not is_users(stack[first][0], namespace):
+            first += 1
+        return stack[first:], index - first
+
+    vars(cmd)["input"] = read_command
+    pdb.Pdb.stop_here, pdb.Pdb.get_stack = stop_in_users_code, users_stack

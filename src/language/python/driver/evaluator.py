@@ -1,0 +1,99 @@
+"""Runs pieces of files in one lasting namespace, and prints the value of a last expression."""
+
+from __future__ import annotations
+
+import _ast
+import builtins
+import sys
+
+import __future__
+from hooks import after_import
+from source import Piece, Quotes, settle
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from types import CodeType
+    from typing import Any, Mapping
+
+FUTURE_FLAGS = sum(getattr(__future__, it).compiler_flag for it in __future__.all_feature_names)
+FUTURE_FLAGS &= ~__future__.nested_scopes.compiler_flag
+TOP_LEVEL_AWAIT = getattr(_ast, "PyCF_ALLOW_TOP_LEVEL_AWAIT", 0)
+IS_COROUTINE = 0x80
+# The last expression is assigned to this, so that a send is one frame for a debugger.
+VALUE = "<value>"
+
+
+def keep_value(body: list[Any]) -> None:
+    if body and isinstance(body[-1], _ast.Expr):
+        last = body.pop()
+        place = {key: value for key, value in vars(last).items() if key != "value"}
+        target = _ast.Name(VALUE, _ast.Store(), **place)
+        body += [_ast.Global([VALUE], **place), _ast.Assign([target], last.value, **place)]
+
+
+def display(value: Any) -> None:
+    if sys.displayhook is not sys.__displayhook__:
+        sys.displayhook(value)
+    elif value is not None:
+        # The built-in hook takes two writes, and the editor would draw twice.
+        try:
+            sys.stdout.write(repr(value) + "\n")
+        except UnicodeEncodeError:
+            sys.displayhook(value)
+        vars(builtins)["_"] = value
+
+
+class Evaluator:
+    def __init__(self, namespace: dict[str, Any]) -> None:
+        self.namespace = namespace
+        self.future_flags = 0
+        self.quotes = Quotes()
+        # What has run, latest last, for processes that start without this one's memory.
+        self.history: dict[tuple[str, int, str], Piece] = {}
+        after_import("multiprocessing.spawn", self.serve_workers)
+
+    def serve_workers(self, spawn: Any) -> None:
+        import workers
+
+        workers.serve(spawn, self)
+
+    def admit(self, piece: Piece) -> None:
+        settle(piece, self.namespace)
+        self.quotes.add(piece)
+
+    def log(self, piece: Piece) -> None:
+        key = (piece.name, piece.first_line, piece.text)
+        self.history.pop(key, None)
+        self.history[key] = piece
+
+    def run(self, piece: Piece) -> None:
+        self.admit(piece)
+        self.log(piece)
+        self.execute(piece, self.namespace, self.namespace)
+
+    def execute(self, piece: Piece, outer: dict[str, Any], inner: Mapping[str, Any]) -> None:
+        tree = piece.parse()
+        keep_value(tree.body)
+        code = self.compile(tree, piece)
+        self.future_flags |= code.co_flags & FUTURE_FLAGS
+        outer.setdefault("__builtins__", builtins)
+        result = eval(code, outer, inner)
+        if code.co_flags & IS_COROUTINE:
+            import awaiting
+
+            awaiting.complete(result)
+        if VALUE in outer:
+            display(outer.pop(VALUE))
+
+    def compile(self, tree: Any, piece: Piece) -> CodeType:
+        flags = self.future_flags | TOP_LEVEL_AWAIT
+        try:
+            code: CodeType = compile(tree, piece.name, "exec", flags, dont_inherit=True)
+            return code
+        except SyntaxError as error:
+            if TOP_LEVEL_AWAIT or not ("await" in error.msg or "async" in error.msg):
+                error.text = piece.line(error.lineno)
+                raise
+        import awaiting
+
+        return awaiting.as_function(tree, piece.name, flags)

@@ -1,0 +1,54 @@
+"""Starts a driver whose modules the user's code can neither see nor disturb.
+
+They are in no folder on sys.path and not in sys.modules. They have their own
+builtins, whose `__import__` finds them by name.
+"""
+
+from __future__ import annotations
+
+import builtins
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from types import ModuleType
+    from typing import Any
+
+# Given by bundle.rs.
+SOURCES: dict[str, bytes] = globals()["SOURCES"]
+ENTRY: str = globals()["ENTRY"]
+SETTINGS: dict[str, Any] = globals()["SETTINGS"]
+
+LIBRARY_PATH = [folder for folder in sys.path if folder]
+MODULES: dict[str, ModuleType] = {}
+
+
+def load(name: str) -> ModuleType:
+    if name not in MODULES:
+        module = MODULES[name] = type(sys)(name)
+        vars(module).update(__builtins__=BUILTINS, SOURCES=SOURCES)
+        try:
+            exec(compile(SOURCES[name], f"<neopipe {name}>", "exec"), vars(module))
+        except BaseException:
+            del MODULES[name]
+            raise
+    return MODULES[name]
+
+
+def import_privately(name: str, *arguments: Any, **options: Any) -> Any:
+    if name in SOURCES:
+        return load(name)
+    if name in sys.modules:
+        return IMPORT(name, *arguments, **options)
+    # A token.py beside the user's file must not stand in for the library's.
+    path, sys.path = sys.path, list(LIBRARY_PATH)
+    try:
+        return IMPORT(name, *arguments, **options)
+    finally:
+        sys.path = path
+
+
+IMPORT = builtins.__import__
+BUILTINS = dict(vars(builtins), __import__=import_privately)
+
+load(ENTRY).main(**SETTINGS)

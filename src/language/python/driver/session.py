@@ -1,0 +1,143 @@
+"""Takes jobs one by one, and gives each its `began` and `end` whatever its code does."""
+
+from __future__ import annotations
+
+import os
+import sys
+from _signal import SIGINT, default_int_handler, signal  # type: ignore[import-not-found]
+from os import getpid
+
+from evaluator import Evaluator
+from hooks import after_import
+from link import Job, Link, write_all
+from source import Piece
+from streams import Streams
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Callable
+
+# Modules through which a program can set the hook that runs while a prompt waits.
+TOOLKITS = frozenset(
+    "_tkinter PyQt5 PyQt6 PySide2 PySide6 gi wx matplotlib.backends._macosx ctypes".split()
+)
+
+
+def ignore(*_: Any) -> None:
+    """Unlike SIG_IGN, a handler is not inherited by children."""
+
+
+class Session:
+    def __init__(self, link: Link, namespace: dict[str, Any]) -> None:
+        self.link = link
+        self.streams = Streams()
+        self.evaluator = Evaluator(namespace)
+        self.pid = getpid()
+        self.on_interrupt: Any = default_int_handler
+        # More than one while a debugger waits.
+        self.running: list[Job] = []
+        self.is_over = False
+        self.after_job: list[Callable[[], None]] = []
+        # Runs until the descriptor can be read, to keep windows or tasks alive.
+        self.idle: Callable[[int], None] | None = None
+        signal(SIGINT, ignore)
+        after_import("pdb", self.serve_debugger)
+
+    def serve_debugger(self, pdb: Any) -> None:
+        import debugger
+
+        debugger.serve(pdb, self)
+
+    def record(self, word: str, text: str = "") -> None:
+        self.streams.flush()
+        self.link.record(word, text)
+
+    def report(self, error: BaseException) -> None:
+        try:
+            import tracebacks
+
+            tracebacks.report(error)
+        except Exception:
+            # The user's code has broken what the traceback module needs.
+            self.streams.flush()
+            write_all(self.link.records, f"{type(error).__name__}\n".encode())
+
+    def serve(self, run: Callable[[Piece], int]) -> None:
+        stray: BaseException | None = None
+        try:
+            while not self.is_over:
+                try:
+                    if stray:
+                        error = stray
+                        stray = None
+                        self.report(error)
+                    while self.running:
+                        self.finish(1)
+                    job = self.link.take()
+                    if job:
+                        self.perform(job, run)
+                    else:
+                        self.wait()
+                except SystemExit:
+                    raise
+                except BaseException as raised:
+                    # From a signal handler, which can run at any line.
+                    stray = raised
+        finally:
+            self.streams.stop_holding()
+
+    def wait(self) -> None:
+        if self.idle:
+            self.idle(self.link.jobs)
+        elif not TOOLKITS.isdisjoint(sys.modules) or "asyncio" in sys.modules:
+            import idle
+
+            idle.until_readable(self.link.jobs)
+        try:
+            self.link.receive()
+        except OSError as error:
+            if type(error) is OSError:
+                sys.exit("The code has closed the descriptor that sends arrive on")
+            raise
+        self.is_over = self.link.is_closed
+
+    def perform(self, job: Job, run: Callable[[Piece], int]) -> None:
+        self.running.append(job)
+        self.link.marker = job.marker
+        status = 1
+        try:
+            self.arm()
+            self.link.record("began")
+            status = run(Piece(job.text, job.name, job.first_line)) if job.text else 0
+            if len(self.running) == 1:
+                for step in self.after_job:
+                    step()
+        except SystemExit:
+            raise
+        except BaseException as error:
+            status = 1
+            self.disarm()
+            self.report(error)
+        self.finish(status)
+
+    def arm(self) -> None:
+        signal(SIGINT, self.on_interrupt)
+
+    def disarm(self) -> None:
+        handler = signal(SIGINT, ignore)
+        if handler is not ignore and handler is not None:
+            self.on_interrupt = handler
+
+    def finish(self, status: int) -> None:
+        self.disarm()
+        if getpid() != self.pid:
+            # The child of a fork() has come to the end of its script.
+            self.streams.flush()
+            os._exit(status)
+        if len(self.running) == 1 and hasattr(getattr(sys.gettrace(), "__self__", 0), "set_quit"):
+            sys.settrace(None)
+        self.streams.flush()
+        self.running.pop()
+        self.link.record("end", str(status))
+        if self.running:
+            self.link.marker = self.running[-1].marker

@@ -1,0 +1,196 @@
+"""sys.stdout and sys.stderr: unbuffered, but for the length of a flood.
+
+A write to a terminal costs ten times what print() does. So a stream that gets
+hundreds of writes in a moment is *held*: it buffers at C speed. A timer ends
+the hold, and so does whatever could overtake or lose the buffered text.
+"""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from _thread import allocate_lock, start_new_thread
+from time import monotonic, sleep
+
+from hooks import after_import
+from link import write_all
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Callable
+
+# A flood is this many writes within this many seconds; it goes on after a hold on less.
+FLOOD_BEGINS = (400, 0.05)
+FLOOD_GOES_ON = (8, 0.002)
+HOLD_SECONDS = 0.02
+BUFFER_SIZE = 1 << 16
+
+# These start a writer, write by themselves, move a descriptor or end the process.
+OVERTAKERS = (
+    "system posix_spawn posix_spawnp execv execve write writev dup2 _exit abort kill killpg"
+)
+
+
+class Overtaker:
+    """Stands in for a builtin function, and like one does not bind as a method."""
+
+    def __init__(self, function: Any, before: Callable[[], None]) -> None:
+        self.__wrapped__ = function
+        self.__doc__ = function.__doc__
+        self.__module__ = "os"
+        self.before = before
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        self.before()
+        return self.__wrapped__(*arguments, **options)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.__wrapped__, name)
+
+    def __repr__(self) -> str:
+        return repr(self.__wrapped__)
+
+    def __reduce__(self) -> str:
+        return str(self.__name__)
+
+
+class Stream:
+    def __init__(self, streams: Streams, name: str, descriptor: int) -> None:
+        self.streams = streams
+        self.descriptor = descriptor
+        raw = io.FileIO(descriptor, "w", closefd=False)
+        raw.name = f"<{name}>"
+        self.buffer: Any = io.BufferedWriter(raw, BUFFER_SIZE)
+        # An attribute of the instance hides the C method until a hold removes it.
+        self.buffer.write = self.write
+        old = getattr(sys, f"__{name}__")
+        old.flush()
+        self.text: Any = io.TextIOWrapper(self.buffer, old.encoding, old.errors, write_through=True)
+        self.text.mode = "w"
+        setattr(sys, name, self.text)
+        setattr(sys, f"__{name}__", self.text)
+
+    def write(self, data: Any) -> int:
+        if self.buffer.closed:
+            raise ValueError("write to closed file")
+        if type(data) is not bytes:
+            data = bytes(memoryview(data))
+        streams = self.streams
+        if streams.held:
+            streams.release()
+        if streams.observer:
+            streams.observer(data)
+        write_all(self.descriptor, data)
+        streams.count(self)
+        return len(data)
+
+
+class Streams:
+    def __init__(self) -> None:
+        self.both = [Stream(self, "stdout", 1), Stream(self, "stderr", 2)]
+        self.held: Stream | None = None
+        self.may_hold = True
+        self.last: Stream | None = None
+        self.writes_left = 0
+        self.deadline = 0.0
+        self.timer_runs = allocate_lock()
+        # Told of each write beforehand; with None, of output that it will not see.
+        self.observer: Callable[[bytes | None], None] | None = None
+        for name in OVERTAKERS.split():
+            self.guard(os, name)
+        after_import("_posixsubprocess", lambda module: self.guard(module, "fork_exec"))
+        self.guard(sys.modules.get("subprocess"), "_fork_exec")
+        os.register_at_fork(before=self.before_fork, after_in_child=self.in_child)
+
+    def guard(self, module: Any, name: str) -> None:
+        if getattr(module, name, None):
+            before = self.release if name.startswith("write") else self.make_way
+            setattr(module, name, Overtaker(getattr(module, name), before))
+
+    def count(self, stream: Stream) -> None:
+        now = monotonic()
+        if stream is not self.last or now > self.deadline:
+            self.last = stream
+            self.writes_left, self.deadline = FLOOD_BEGINS[0], now + FLOOD_BEGINS[1]
+        self.writes_left -= 1
+        if self.writes_left < 0 and self.may_hold and os.get_blocking(stream.descriptor):
+            self.hold(stream)
+
+    def hold(self, stream: Stream) -> None:
+        import crashes
+
+        if not self.timer_runs.acquire(False):
+            return
+        try:
+            start_new_thread(self.time_hold, ())
+        except RuntimeError:
+            self.may_hold = False
+            self.timer_runs.release()
+            return
+        if self.observer:
+            self.observer(None)
+        crashes.watch(self.release)
+        self.held = stream
+        vars(stream.buffer).pop("write", None)
+        if not self.timer_runs.locked():
+            self.release()
+
+    def time_hold(self) -> None:
+        import crashes
+
+        sleep(HOLD_SECONDS)
+        # Unlocked first: a hold that begins after this either has a new timer, or sees none.
+        self.timer_runs.release()
+        if self.held:
+            crashes.unwatch()
+            self.release()
+            self.writes_left, self.deadline = FLOOD_GOES_ON[0], monotonic() + FLOOD_GOES_ON[1]
+
+    def release(self) -> None:
+        stream = self.held
+        if stream:
+            stream.buffer.write = stream.write
+            try:
+                stream.buffer.flush()
+            except (OSError, ValueError, RuntimeError):
+                pass  # It is closed, or a signal handler prints in the midst of a flush.
+            if "write" in vars(stream.buffer) and self.held is stream:
+                self.held = None
+            self.last = stream
+
+    def make_way(self) -> None:
+        self.release()
+        self.deadline = 0.0
+        if self.observer:
+            self.observer(None)
+
+    def flush(self) -> None:
+        """Also flushes streams that the user's code has put in the place of these."""
+        for text in (getattr(sys, "stdout", None), getattr(sys, "stderr", None)):
+            try:
+                text.flush()  # type: ignore[union-attr]
+            except Exception:
+                pass
+        self.release()
+        self.deadline = 0.0
+
+    def await_timer(self) -> None:
+        if self.timer_runs.locked():
+            with self.timer_runs:
+                sleep(0.002)
+        self.release()
+
+    def before_fork(self) -> None:
+        # The child must not inherit text, and Python warns of a fork() beside a thread.
+        self.await_timer()
+        self.make_way()
+
+    def in_child(self) -> None:
+        # A worker can be killed at any time.
+        self.may_hold = False
+        self.observer = None
+
+    def stop_holding(self) -> None:
+        self.may_hold = False
+        self.await_timer()

@@ -1,0 +1,158 @@
+"""What Python, IPython and ipykernel have in common."""
+
+from pathlib import Path
+
+SNIPPETS = dict(
+    suffix=".py",
+    say="print('%s')",
+    comment="#",
+    remember="kept = 42",
+    recall="print(globals().get('kept'))",
+    verbatim=(
+        'def text():\n\ta = """x \\\\n\n\n  \'y\' %z"""\n\n\treturn a\nprint(text())',
+        ["x \\n", "", "  'y' %z"],
+    ),
+    length="print(len('%s'))",
+    no_newline="print('abc', end='')",
+    order="import subprocess, sys\n"
+    "print(1); print(2, file=sys.stderr); subprocess.run(['echo', '3']); print(4)",
+    exception=("1 / 0", "ZeroDivisionError.*division by zero"),
+    syntax_error=("if then", "SyntaxError"),
+    unclosed_quote=('a = "open', "SyntaxError"),
+    endless=[
+        "import time; end = time.time() + 90\nwhile time.time() < end: pass",
+        "import time; time.sleep(90)",
+        "input()",
+    ],
+    read="line = input()",
+    print_read="print(line)",
+    exit=("raise SystemExit(3)", 3),
+)
+
+PNG = b"\x89PNG\r\n"
+
+
+def is_figure(line):
+    return line.endswith(".png") and Path(line).read_bytes().startswith(PNG)
+
+
+def with_figures(repl, code):
+    """The result's lines, with "FIGURE" for each path of a PNG file, which is a private one."""
+    repl.start(code)
+    repl.until("neopipe#wait(0)", "the send to end")
+    result = repl.editor.eval("g:results[-1]")
+    assert result["code"] == 0, result
+    lines = [line for line in result["lines"] if "building the font cache" not in line]
+    return ["FIGURE" if is_figure(line) else line for line in lines]
+
+
+def wait_for_results(repl, count):
+    repl.until(f"len(g:results) >= {count}", f"{count} results")
+    return repl.results()
+
+
+def send_while_paused(repl, code):
+    """Leaves the buffer, and with it the paused code's lines, alone."""
+    count = repl.editor.eval("len(g:results)")
+    repl.editor.run(repl.send_command(code.split("\n")))
+    return wait_for_results(repl, count + 1)[-1]
+
+
+def sends_run_in_the_paused_frame(repl):
+    repl.start("def f(a):\n    breakpoint()\n    print('a is', a)\nf(1)")
+    repl.shows(r"(Pdb)\|ipdb>")
+    result = send_while_paused(repl, "a += 5\nprint(a)")
+    assert (result.lines, result.code) == (["6"], 0), result
+    assert send_while_paused(repl, "1 / 0").code == 1
+    repl.input("c")
+    assert repl.finish().code == 0
+    assert [line for line in repl.output() if line.endswith("a is 6")], repl.output()
+    repl.stops("import time; time.sleep(90)")
+    repl.start("f(2)")
+    repl.until("Output()[-1] =~# '(Pdb) $\\|ipdb> $'", "the debugger")
+    assert repl.stop().code == 130
+    repl.gives("print('back')", "back")
+
+
+def top_level_await(repl):
+    repl.gives("import asyncio\nx = await asyncio.sleep(0, 5)\nx", "5")
+    repl.gives("async def tick():\n    open('ticked', 'w').close()\n    return x")
+    repl.gives("task = asyncio.ensure_future(asyncio.sleep(0.05, 7))\nawait asyncio.sleep(0)")
+    repl.gives("await task + await tick()", "12")
+    repl.stops("await asyncio.sleep(0.1); print('waits'); await asyncio.sleep(90)")
+    repl.gives("await asyncio.sleep(0.01)")
+
+
+def workers_run_no_unsent_code(repl):
+    repl.write(repl.source, "open('unsent', 'w').close()\n")
+    script = """import multiprocessing, os.path
+FACTORS = []
+FACTORS.append(3)
+def triple(n): return n * FACTORS[0]
+if __name__ == '__main__':
+    for how in 'spawn', 'forkserver':
+        with multiprocessing.get_context(how).Pool(1) as pool:
+            print(pool.map(triple, [1, 2]))"""
+    repl.gives(script, "[3, 6]", "[3, 6]")
+    repl.gives("print('once'); FACTORS[0] = 4", "once")
+    definitions = """import functools
+class Base: factors = FACTORS
+class Box(Base):
+    def __init__(self, n): self.n = n * self.factors[0]
+@functools.lru_cache()
+def boxed(n): return Box(n)"""
+    repl.gives(definitions)
+    pool = "with multiprocessing.get_context('spawn').Pool(1) as pool: "
+    repl.gives(pool + "print(pool.map(boxed, [2])[0].n, pool.map(triple, [1]))", "8 [4]")
+    assert not (repl.work / "unsent").exists()
+    repl.source.unlink()
+
+
+def relative_imports(repl):
+    repl.write("shop/__init__.py", "")
+    repl.write("shop/util.py", "N = 5")
+    repl.write("shop/parts/__init__.py", "")
+    repl.write("shop/parts/colorsys.py", "M = 6")
+    repl.edit("shop/parts/main.py")
+    repl.gives("from ..util import N\nfrom .colorsys import M\nN + M, __name__", "(11, '__main__')")
+    repl.gives("import colorsys; hasattr(colorsys, 'M')", "False")
+    repl.write("loose/util.py", "N = 7")
+    repl.edit("loose/main.py")
+    repl.gives("from .util import N; N", "7")
+
+
+def cells_of_a_notebook(repl):
+    """ipykernel's own text."""
+    repl.gives("6 * 7", "42")
+    repl.gives("_ + 1, Out[len(In) - 2], In[-2]", "(43, 42, '6 * 7')")
+    repl.gives("6 * 7;")
+    repl.gives("who = 'world'\n!echo hello {who}", "hello world")
+    repl.gives("lines = !echo a\nlines", "['a']")
+    repl.gives("%%sh\necho shell", "shell")
+    repl.matches("%%time\nprint(6 * 7)", r"^42\nCPU times.*\nWall time.*$")
+    repl.matches("len?", r"Signature: len\(obj, /\)\nDocstring: Return the number")
+    repl.fails("%nosuch", "UsageError: Line magic function `%nosuch` not found")
+    repl.gives("display({'b': 1}, int); {3, 1}", "{'b': 1}", "int", "{1, 3}")
+    repl.gives("['a' * 40] * 2", f"['{'a' * 40}',", f" '{'a' * 40}']")
+
+
+def wide_data_frame(repl):
+    code = "import pandas\npandas.DataFrame([range(100, 114)], columns=list('abcdefghijklmn'))"
+    head = "".join(f"{letter:>5}" for letter in "abcdefghijklmn")
+    repl.gives(code, " " + head, "0" + "".join(f"{n:>5}" for n in range(100, 114)))
+    repl.gives("pandas.get_option('display.max_columns')", "20")
+
+
+def cleared_and_updated_displays(repl):
+    repl.gives("from IPython.display import clear_output\nprint(1); clear_output(); print(2)", "2")
+    repl.gives("for n in range(3): clear_output(wait=True); print(n)\nclear_output(wait=True)", "2")
+    code = "print('a'); shown = display(1, display_id=True); print('b'); shown.update(2)"
+    repl.gives(code, "a", "2", "b")
+    repl.gives("shown.update(3); shown.update(4)", "4")
+
+
+def inline_figures(repl):
+    code = "import matplotlib.pyplot as plt\nprint(1); plt.plot([1]); plt.show(); print(2)"
+    assert with_figures(repl, code) == ["1", "FIGURE", "2"]
+    assert with_figures(repl, "%matplotlib inline\nplt.plot([1]);") == ["FIGURE"]
+    repl.gives("None")

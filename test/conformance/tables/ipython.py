@@ -1,0 +1,47 @@
+from ..table import Table, Version
+from . import _python
+from ._python import SNIPPETS
+
+TABLE = Table(
+    versions=[Version("venv", "ipython")],
+    **SNIPPETS | {"exit": ("import os; os._exit(3)", 3)},
+)
+case = TABLE.case
+
+case()(_python.cells_of_a_notebook)
+case()(_python.cleared_and_updated_displays)
+case()(_python.inline_figures)
+case()(_python.relative_imports)
+case()(_python.sends_run_in_the_paused_frame)
+case()(_python.top_level_await)
+case(local=True)(_python.wide_data_frame)
+case(local=True)(_python.workers_run_no_unsent_code)
+
+
+@case()
+def magics_keep_the_buffers_lines(repl):
+    for code in "\n# %%\n%%time\n1 / 0", "\n!echo \\\n  a\n1 / 0", "\n\n  %time a = 1\n  1 / 0":
+        repl.fails(code, "ZeroDivisionError", line=11)
+        assert repl.errors()[-1] == (14, "ZeroDivisionError: division by zero"), code
+
+
+@case()
+def indented_text_runs_unchanged(repl):
+    repl.gives('    text = """a\n    b"""\n    text', "'a\\n    b'")
+
+
+@case()
+def stop_ends_the_cell_of_a_magic(repl):
+    repl.stops("!sleep 90")
+    repl.stops("import time\n%time time.sleep(90)")
+
+
+@case(local=True)
+def other_ways_to_start(repl):
+    repl.write(repl.home / ".ipython/profile_mine/startup/a.py", "mine = 5")
+    repl.use("python3 -m IPython --profile mine")
+    repl.gives("mine, In", "(5, ['', 'mine, In'])")
+    repl.gives("exit")
+    repl.use("python3 -S", adapter="ipython")
+    repl.fails("1")
+    assert "-m pip install ipython" in repl.messages()[-1]

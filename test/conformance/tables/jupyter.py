@@ -1,0 +1,132 @@
+import json
+import os
+import signal
+import subprocess
+
+from jupyter_client import KernelManager
+from jupyter_client.kernelspec import find_kernel_specs
+
+from ...support.editor import wait_for
+from ...support.tools import missing
+from ..table import Table, Version
+from . import _python
+from ._python import SNIPPETS, with_figures
+
+# With its name in two parts the driver does not know it, and falls back on TCP.
+START_BASH = "import runpy; runpy.run_module('bash_' 'kernel')"
+BASH = {
+    "argv": ["python", "-c", START_BASH, "-f", "{connection_file}"],
+    "display_name": "Bash",
+    "language": "bash",
+}
+
+TABLE = Table(
+    versions=[Version("ipykernel", "python3")],
+    options={"kernel": "python3"},
+    home_files={".local/share/jupyter/kernels/bash/kernel.json": json.dumps(BASH)},
+    cannot={"output_keeps_its_order": "a kernel sends stdout and stderr apart, each in batches"},
+    **SNIPPETS | {"exit": ("import os, time; time.sleep(0.5); os._exit(3)", 3)},
+)
+case = TABLE.case
+
+case()(_python.cells_of_a_notebook)
+case()(_python.cleared_and_updated_displays)
+case()(_python.inline_figures)
+case(local=True)(_python.wide_data_frame)
+
+
+def is_alive(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True).stdout
+    return state.strip()[:1] not in (b"", b"Z")
+
+
+@case()
+def sends_run_in_the_paused_frame(repl):
+    repl.start("def f(a):\n    import pdb; pdb.set_trace()\n    print('a is', a)\nf(1)")
+    repl.shows("ipdb>")
+    assert _python.send_while_paused(repl, "b = a + 5\nprint(b)").lines == ["6"]
+    repl.input("c")
+    assert repl.finish().code == 0
+
+
+@case(local=True)
+def a_flood_is_whole_for_a_busy_editor(repl):
+    code = "for n in range(4000): print(f'{n:99}', flush=True)\nopen('printed', 'w').close()"
+    busy = "let g:tries = 0 | while !filereadable('printed') && g:tries < 600"
+    # Unlike :sleep, system() handles no events.
+    repl.gives("1", "1")
+    repl.start(code, then=[f"{busy} | call system('sleep 0.1') | let g:tries += 1 | endwhile"])
+    assert repl.finish().lines == [f"{n:99}" for n in range(4000)]
+
+
+@case(local=True)
+def a_kernel_and_its_driver_end_together(repl):
+    repl.fails("import os; os.kill(os.getpid(), 9)")
+    assert "the kernel python3 died (SIGKILL)" in repl.messages()[-1]
+    if "ir" not in find_kernel_specs():
+        missing("IRkernel")
+    repl.use("python3", kernel="ir")
+    repl.gives("x <- 6 * 7; x", "[1] 42")
+    repl.fails("stop('boom')", "boom")
+    assert with_figures(repl, "plot(1:3)") == ["FIGURE"]
+    repl.start("cat('looping\\n'); flush.console(); Sys.sleep(90)")
+    repl.shows("^looping$")
+    assert repl.stop().code == 130
+    repl.gives("x", "[1] 42")
+    # This kernel, unlike ipykernel, does not watch its parent.
+    kernel, driver = repl.send("cat(Sys.getpid(), Sys.getenv('JPY_PARENT_PID'))").text.split()
+    assert is_alive(kernel)
+    os.kill(int(driver), signal.SIGKILL)
+    wait_for(lambda: not is_alive(kernel))
+
+
+@case(local=True)
+def another_kernel_listens_on_loopback(repl):
+    repl.use("python3", kernel="bash")
+    repl.gives("x=42; echo $x", "42")
+    repl.fails("false")
+    (file,) = repl.editor.temp.glob("neopipe*/**/kernel.json")
+    assert json.loads(file.read_text())["ip"] == "127.0.0.1"
+
+
+@case(local=True)
+def what_is_missing_is_named(repl):
+    repl.write("broken.json", "{}")
+    for command, kernel, words in [
+        ("python3", "cobol", "no kernel is named 'cobol'; there are: bash, "),
+        ("python3", "broken.json", "broken.json is not a kernel's connection file"),
+        ("python3 -S", "python3", "-m pip install jupyter_client"),
+    ]:
+        repl.use(command, kernel=kernel)
+        repl.fails("1")
+        assert words in repl.messages()[-1]
+
+
+@case(local=True)
+def a_joined_kernel_is_shared_and_spared(repl):
+    file = str(repl.work / "running.json")
+    manager = KernelManager(connection_file=file, transport="ipc", ip=str(repl.work / "k"))
+    manager.start_kernel(env={"HOME": str(repl.home)}, cwd=repl.work)
+    other = manager.client()
+    try:
+        other.start_channels()
+        other.wait_for_ready(60)
+        repl.use("python3", kernel=file)
+        repl.gives("import time; mine = 1")
+        other.execute("open('busy', 'w'); time.sleep(0.3); theirs = 2; print('not mine')")
+        wait_for((repl.work / "busy").exists)
+        repl.start("time.sleep(90)", then=["NeoPipeStop"])
+        assert repl.finish().code == 130
+        repl.gives("mine + theirs", "3")
+        assert "not mine" not in repl.output()
+        repl.use("python3", kernel=file)
+        repl.gives("mine", "1")
+        repl.start("print('looping'); time.sleep(90)")
+        repl.shows("^looping$")
+        manager.shutdown_kernel(now=True)
+        assert repl.finish().code == 1
+        assert "is gone" in repl.messages()[-1]
+    finally:
+        other.stop_channels()
+        if manager.has_kernel:
+            manager.shutdown_kernel(now=True)

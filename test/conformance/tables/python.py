@@ -1,0 +1,209 @@
+import os
+import re
+import subprocess
+from contextlib import contextmanager
+from pathlib import Path
+
+from ...support.editor import wait_for
+from ...support.tools import missing
+from ..table import Table, Version
+from . import _python
+from ._python import SNIPPETS, with_figures
+
+
+def installed(version):
+    """From pyenv if it has this version, or else from $PATH."""
+    root = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
+    found = [*root.glob(f"versions/{version}.*/bin/python"), f"python{version}"]
+    return Version(version, str(found[0]), optional=True)
+
+
+OTHERS = ["3.7", "3.8", "3.9", "3.10", "3.12", "3.13"]
+TABLE = Table(versions=[Version("venv", "python3"), *map(installed, OTHERS)], **SNIPPETS)
+case = TABLE.case
+ENDS = ("venv", "3.7", "3.13")
+
+case()(_python.sends_run_in_the_paused_frame)
+case()(_python.relative_imports)
+case(*ENDS, "3.8")(_python.top_level_await)
+case(*ENDS)(_python.workers_run_no_unsent_code)
+
+
+@case()
+def a_send_is_a_piece_of_a_file(repl):
+    repl.write("nearby.py", "VALUE = 7")
+    repl.gives("def f():\n    a = 1\n\n    return a\ndef g():\n    return 2\nf() + g()", "3")
+    repl.gives("_", "3")
+    repl.gives('s = """a\n\n  é"""\ns', "'a\\n\\n  é'")
+    repl.gives(
+        '        # note\n        t = """a\n    b\nc"""\n        u = t\n    u', "'a\\n    b\\nc'"
+    )
+    code = "__name__, nearby.VALUE, isinstance(pickle.loads(pickle.dumps(A())), A)"
+    repl.gives(f"import nearby, pickle\nclass A: pass\n{code}", "('__main__', 7, True)")
+    repl.gives("from __future__ import annotations")
+    repl.gives("def h(a: Undefined): pass\nNone")
+    repl.write("sub/sibling.py", "VALUE = 8")
+    repl.edit("sub/other.py")
+    repl.gives("import sibling; sibling.VALUE", "8")
+
+
+@case()
+def tracebacks_quote_the_buffer(repl):
+    repl.write(repl.source, "saved\ntext\ndiffers\nhere\n")
+    for line in 3, 10_000:
+        result = repl.fails("    def bad():\n        1 / 0\n    bad()", line=line)
+        file = f'  File "{repl.source}", line '
+        assert [it for it in result.lines if it.strip(" ~^")] == [
+            "Traceback (most recent call last):",
+            f"{file}{line + 2}, in <module>",
+            "    bad()",
+            f"{file}{line + 1}, in bad",
+            "    1 / 0",
+            "ZeroDivisionError: division by zero",
+        ]
+        pattern = f'(?s)^{re.escape(file)}{line + 1}\n *b = "open\n.*SyntaxError'
+        repl.fails('  a = 1\n  b = "open', pattern, line=line)
+    repl.fails("print('no')\nreturn 3", r"^  File .*, line 2\n    return 3\n")
+    repl.source.unlink()
+
+
+@case("venv", "3.10", "3.13")
+def errors_suggest_a_name(repl):
+    repl.fails("prnt(1)", "Did you mean: 'print'")
+
+
+@case()
+def post_mortem(repl):
+    repl.fails("def f(a): return a / 0\nf(3)", "ZeroDivisionError")
+    repl.start("import pdb; pdb.pm()", line=3)
+    repl.shows("(Pdb)")
+    assert _python.send_while_paused(repl, "a").lines == ["3"]
+    repl.input("c")
+    assert repl.finish().code == 0
+
+
+@case()
+def a_flood_keeps_its_order(repl):
+    flood = "for n in range(1500): print(n)"
+    writers = [
+        "print('x', file=sys.stderr)",
+        "os.system('echo x')",
+        "subprocess.run(['echo', 'x'])",
+        "os.write(1, b'x\\n')",
+        "sys.stdout.buffer.write(b'x\\n')",
+        "os.wait() if os.fork() else (print('x'), os._exit(0))",
+    ]
+    code = "".join(f"{flood}\n{writer}\n" for writer in writers)
+    lines = [*map(str, range(1500)), "x"] * len(writers)
+    repl.gives(f"import os, subprocess, sys\n{code}None", *lines)
+    repl.start(f"{flood}\nprint('last', end='')\ninput()")
+    repl.shows("^last$")
+    repl.stop()
+
+
+@case(*ENDS)
+def threads_flood_whole(repl):
+    work = "def work(name):\n    for n in range(5000): print(f'{name} {n}\\n', end='')"
+    run = "with ThreadPoolExecutor() as pool: done = list(pool.map(work, 'abc'))"
+    lines = repl.send(f"from concurrent.futures import ThreadPoolExecutor\n{work}\n{run}").lines
+    for name in "abc":
+        assert [it for it in lines if it[0] == name] == [f"{name} {n}" for n in range(5000)]
+
+
+@case(*ENDS, local=True)
+def lines_outlive_a_sudden_end(repl):
+    repl.gives("import os, sys; sys.stdout.isatty(), os.system('test -t 1')", "(True, 0)")
+    setup = "import ctypes, os, resource; resource.setrlimit(resource.RLIMIT_CORE, (0, 0))"
+    for count, end in (3, "os.kill(0, 9)"), (3000, "os._exit(1)"), (3000, "ctypes.string_at(0)"):
+        result = repl.fails(f"{setup}\nfor n in range({count}): print(n)\n{end}")
+        assert result.lines == [*map(str, range(count))], end
+
+
+@case(*ENDS)
+def user_code_cannot_wedge_the_driver(repl):
+    repl.restart()
+    for name in "traceback", "tokenize", "ast":
+        repl.write(f"rivals/{name}.py", "print('unsent')")
+    repl.edit("rivals/main.py")
+    repl.fails("1 / 0", "^Traceback")
+    repl.gives("import os, sys\nif os.fork(): os.wait()\nelse: print('child')", "child")
+    repl.gives("import builtins; builtins.compile = builtins.eval = os.read = None")
+    repl.gives("os.dup2(1, 3); os.dup2(1, 4); os.chdir('/'); 5", "5")
+    repl.gives("sys.stdout = sys.stderr = None; print('unseen')")
+    repl.fails("1 / 0", "ZeroDivisionError")
+    repl.gives("sys.stdout = sys.__stdout__; sys.stderr = sys.__stderr__; sys.stderr.close()")
+    repl.fails("1 / 0", "ZeroDivisionError")
+    repl.gives("import signal; old = signal.signal(signal.SIGUSR1, lambda *_: [][0])")
+    repl.gives("os.system(f'(while [ ! -e {os.path.dirname(__file__)}/go ]; do sleep 0.02; done; "
+               "kill -USR1 {os.getpid()}) &');None")  # fmt: skip
+    repl.write("rivals/go", "")
+    repl.shows("^IndexError")
+    repl.gives("old = signal.signal(signal.SIGINT, lambda *_: {}['mine'])")
+    assert "KeyError: 'mine'" in repl.stops("import time; time.sleep(90)").lines
+    repl.gives("sys.stdin.close(); sys.stdout.close(); os.close(1)")
+    repl.fails("raise SystemExit(4)", status=4)
+
+
+@case("venv")
+def the_driver_is_not_in_sight(repl):
+    repl.restart()
+    code = "import sys; [it for it in [*sys.path, *sys.modules, *sys.argv] if 'neopipe-' in it]"
+    repl.gives(code, "[]")
+    repl.gives("{'link', 'session', 'streams', 'hooks'} & {*sys.modules, *globals()}", "set()")
+
+
+@case("venv")
+def a_magic_asks_for_ipython(repl):
+    for code, word in ("import os\n%timeit 1", "%timeit"), ("x = !ls", "!ls"), ("len?", "len?"):
+        repl.fails(code, "SyntaxError")
+        assert f"{word} needs IPython" in repl.messages()[-1]
+    repl.fails("x = 5 % % 2", "SyntaxError")
+    assert "IPython" not in repl.messages()[-1]
+
+
+@case("venv")
+def figures_come_back_without_a_display(repl):
+    repl.use("env -u DISPLAY -u WAYLAND_DISPLAY python3", adapter="python")
+    assert with_figures(repl, "import matplotlib.pyplot as plt\nlines = plt.plot([1])") == []
+    assert with_figures(repl, "print(1); plt.show(); plt.show(); 2") == ["1", "FIGURE", "2"]
+    assert with_figures(repl, "plt.ion(); lines = plt.plot([1])") == ["FIGURE"]
+    repl.gives("None")
+    assert with_figures(repl, "title = plt.title('changed')") == ["FIGURE"]
+
+
+@contextmanager
+def display():
+    reader, writer = os.pipe()
+    command = ["Xvfb", "-displayfd", str(writer), "-nolisten", "tcp"]
+    try:
+        server = subprocess.Popen(command, pass_fds=[writer], stderr=subprocess.DEVNULL)
+    except FileNotFoundError:
+        missing("Xvfb")
+    os.close(writer)
+    try:
+        with open(reader) as numbers:
+            yield ":" + numbers.readline().strip()
+    finally:
+        server.terminate()
+        server.wait()
+
+
+@case("venv", local=True)
+def a_window_lives_between_sends(repl):
+    if repl.send("import tkinter").code:
+        missing("tkinter")
+    with display() as name:
+        repl.use(f"env DISPLAY={name} python3", adapter="python")
+        code = """import matplotlib.pyplot as plt, os
+plt.ion(); window = plt.subplots()[0].canvas.manager.window
+def watch():
+    if os.path.exists('go') and window.winfo_viewable(): open('seen', 'w').close()
+    else: window.after(10, watch)
+watch()"""
+        assert "FIGURE" not in with_figures(repl, code)
+        repl.write("go", "")
+        wait_for((repl.work / "seen").exists)
+        repl.start("input()")
+        repl.input("typed")
+        assert repl.finish().lines[-1] == "'typed'"
+        repl.restart()
