@@ -1,15 +1,29 @@
-//! Finds the statement at a line, for any language that says how.
+//! Finds the top-level statement at a line. Nothing here knows a language.
+
+mod budget;
+mod layout;
+mod lines;
+mod scanner;
+mod search;
+mod tree;
+
+pub use budget::REFUSAL;
+pub use layout::{Layout, is_word_byte, paragraph};
+pub use lines::Lines;
+pub use scanner::{Scanner, is_one_of};
+pub use search::{Reading, Span, with_scanner};
+pub use tree::Grammar;
 
 use crate::base::Result;
 
-/// Lines of a buffer, from 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// Lines are counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Statement {
     pub first: usize,
     pub last: usize,
-    /// Where the following statement starts, or 0.
+    /// The following statement's first line, or 0.
     pub next: usize,
 }
 
-/// The top-level statement at `line`, or else the next one.
+/// The statement that holds `line`, else the next one, else `None`.
 pub type Finder = fn(text: &[u8], line: usize) -> Result<Option<Statement>>;

@@ -10,6 +10,7 @@ pub const LANGUAGE: Language = Language {
     adapters: &[&ADAPTER],
     errors: python::ERRORS,
     habits,
+    statements: super::python::LANGUAGE.statements,
     ..Language::PLAIN
 };
 

@@ -22,6 +22,7 @@ pub const LANGUAGE: Language = Language {
         message_is_last: false,
         bare_frame: "^$",
     },
+    statements: super::node::LANGUAGE.statements,
     ..Language::PLAIN
 };
 

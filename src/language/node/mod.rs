@@ -1,5 +1,7 @@
 //! Node.js.
 
+mod statements;
+
 use super::adapter::{Adapter, Launch, Start, Wiring};
 use super::arguments::split_arguments;
 use super::facts::Language;
@@ -26,6 +28,7 @@ pub const LANGUAGE: Language = Language {
         message_is_last: false,
         bare_frame: r"^\%(async \|new \)\=\S*$",
     },
+    statements: Some(statements::FIND),
     ..Language::PLAIN
 };
 

@@ -3,6 +3,7 @@
 pub mod bundle;
 pub mod habits;
 pub mod project;
+mod statements;
 
 use super::arguments::{is_cluster_of, split_arguments};
 use super::{Adapter, Choice, Language, Launch, Situation, Start, Wiring};
@@ -20,6 +21,7 @@ pub const LANGUAGE: Language = Language {
     errors: ERRORS,
     habits: habits::prepare,
     askers: &["getpass"],
+    statements: Some(statements::FIND),
     ..Language::PLAIN
 };
 

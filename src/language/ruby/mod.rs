@@ -1,6 +1,7 @@
 //! Ruby, by itself and in irb. pry has only habits for a terminal.
 
 mod habits;
+mod statements;
 
 use super::adapter::{Adapter, Launch, Start, Wiring};
 use super::arguments::split_arguments;
@@ -20,6 +21,7 @@ pub const LANGUAGE: Language = Language {
         message: r"^\S.* (\u[[:alnum:]_:]*)$",
         ..Errors::NONE
     },
+    statements: Some(statements::FIND),
     ..Language::PLAIN
 };
 

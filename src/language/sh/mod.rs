@@ -1,5 +1,7 @@
 //! sh, dash, bash and zsh.
 
+mod statements;
+
 use super::adapter::{Adapter, Launch, Wiring};
 use super::arguments::{is_cluster_of, split_arguments};
 use super::facts::Language;
@@ -20,6 +22,7 @@ pub const LANGUAGE: Language = Language {
         ],
         ..Errors::NONE
     },
+    statements: Some(statements::FIND),
     ..Language::PLAIN
 };
 

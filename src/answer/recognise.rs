@@ -1,0 +1,72 @@
+//! Tells a text's language. The text only ever picks from the list of
+//! languages, so nothing in it can become a command.
+
+use crate::base::Result;
+use crate::language::{self, KERNEL_ADAPTER, LANGUAGES, Language, program_name};
+
+/// A word from a file is cut to this in a message.
+const MAX_WORD: usize = 30;
+
+pub struct Clue {
+    pub language: &'static Language,
+    /// From the language's own lists.
+    pub word: &'static str,
+    /// Where the word stood, as the start of a sentence.
+    pub source: &'static str,
+}
+
+pub fn language(filetype: &str, fence: &str, first_line: &[u8]) -> Result<Clue> {
+    let shebang = by_shebang(first_line);
+    if !fence.is_empty() {
+        let word = fence.to_lowercase();
+        let named = lookup(&word, "The block's language", |it| [it.filetypes, it.fences]);
+        let named = named.ok_or_else(|| unknown("a block of", fence))?;
+        // It may say which shell.
+        return Ok(shebang.filter(|it| it.language.name == named.language.name).unwrap_or(named));
+    }
+    match (shebang, by_filetype(filetype)) {
+        // `#!/usr/bin/env node` does not make TypeScript JavaScript.
+        (_, Some(named)) if named.language.adapters.is_empty() => Ok(named),
+        (Some(clue), _) | (None, Some(clue)) => Ok(clue),
+        _ if filetype.is_empty() => {
+            Err("this buffer has no 'filetype'; set it, or npipe_com".into())
+        }
+        _ => Err(unknown("filetype", filetype)),
+    }
+}
+
+pub fn kernel() -> Result<Clue> {
+    let (language, adapter) = language::adapter_named(KERNEL_ADAPTER)?;
+    Ok(Clue { language, word: adapter.name, source: "With npipe_kernel, the adapter" })
+}
+
+/// A filetype may be several, as in `javascript.jsx`.
+pub fn by_filetype(filetype: &str) -> Option<Clue> {
+    filetype.split('.').find_map(|part| lookup(part, "The filetype", |it| [it.filetypes, &[]]))
+}
+
+fn by_shebang(line: &[u8]) -> Option<Clue> {
+    let line = String::from_utf8_lossy(line.strip_prefix(b"#!")?);
+    let mut words = line.split_whitespace();
+    let mut program = program_name(words.next()?);
+    if program == "env" {
+        program = program_name(words.find(|word| !word.starts_with('-') && !word.contains('='))?);
+    }
+    lookup(program, "The #! line's program", |it| [it.shebangs, &[]])
+}
+
+fn lookup(
+    word: &str,
+    source: &'static str,
+    lists: fn(&Language) -> [&'static [&'static str]; 2],
+) -> Option<Clue> {
+    LANGUAGES.iter().find_map(|&language| {
+        let word = lists(language).into_iter().flatten().find(|known| **known == word)?;
+        Some(Clue { language, word, source })
+    })
+}
+
+fn unknown(kind: &str, word: &str) -> String {
+    let word: String = word.chars().take(MAX_WORD).collect();
+    format!("no program is known for {kind} '{word}'; set npipe_com")
+}

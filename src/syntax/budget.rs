@@ -1,0 +1,36 @@
+//! The search runs on the backend's one thread, so it gets a limited time.
+
+use crate::base::Result;
+use nix::time::{ClockId, clock_gettime};
+use std::time::{Duration, Instant};
+
+/// Of processor time: a busy machine is no reason to refuse a buffer.
+const LIMIT: Duration = Duration::from_millis(250);
+
+pub struct Budget {
+    started: Instant,
+    used_before: Duration,
+}
+
+impl Budget {
+    pub fn start() -> Self {
+        Self { started: Instant::now(), used_before: processor_time().unwrap_or_default() }
+    }
+
+    /// The wall clock is asked first, as it needs no system call.
+    pub fn is_spent(&self) -> bool {
+        self.started.elapsed() > LIMIT
+            && processor_time().is_none_or(|used| used.saturating_sub(self.used_before) > LIMIT)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.is_spent() { Err(REFUSAL.into()) } else { Ok(()) }
+    }
+}
+
+pub const REFUSAL: &str =
+    "this buffer is too large or too deeply nested to find a statement in; give a range";
+
+fn processor_time() -> Option<Duration> {
+    clock_gettime(ClockId::CLOCK_THREAD_CPUTIME_ID).ok().map(Duration::from)
+}

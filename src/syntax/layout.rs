@@ -1,0 +1,96 @@
+//! What indentation and blank lines tell, for text that cannot be parsed.
+
+use super::{Lines, Statement};
+use crate::base::Result;
+
+/// How statements of a language look on the page.
+pub struct Layout {
+    /// What starts a line that is only a comment.
+    pub comments: &'static [&'static str],
+    /// What starts a line that belongs to the statement above, such as `else`.
+    /// Closing brackets go without saying.
+    pub continuations: &'static [&'static str],
+    /// What starts a line that belongs to the statement below: a decorator.
+    pub preludes: &'static [&'static str],
+    /// If a console's own command starts at this row, its last row. This is
+    /// believed only between statements, so it may say yes inside a string.
+    pub console_command: fn(&Lines, usize) -> Option<usize>,
+}
+
+impl Layout {
+    pub const PLAIN: Self =
+        Self { comments: &["#"], continuations: &[], preludes: &[], console_command: |_, _| None };
+
+    /// The first row from `row` on that is neither blank nor a comment.
+    pub(super) fn next_code(&self, lines: &Lines, row: usize) -> Option<usize> {
+        (row..lines.count()).find(|&row| self.is_code(lines.trimmed(row)))
+    }
+
+    /// Whether `row` looks like a new statement, after one that began at `first`.
+    pub(super) fn looks_new(&self, lines: &Lines, first: usize, row: usize) -> bool {
+        let line = lines.trimmed(row);
+        lines.indent(row) <= lines.indent(first)
+            && self.is_code(line)
+            && !matches!(line[0], b')' | b']' | b'}')
+            && !starts_with_any(line, self.continuations)
+    }
+
+    /// Whether a line of code starts with a name or a decorator.
+    pub(super) fn starts_plainly(&self, lines: &Lines, row: usize) -> bool {
+        lines.trimmed(row).first().is_some_and(|&byte| is_word_byte(byte) || byte == b'$')
+            || self.is_prelude(lines, row)
+    }
+
+    /// The last row of what looks like one statement.
+    pub(super) fn apparent_end(&self, lines: &Lines, first: usize) -> usize {
+        let (mut last, mut in_prelude) = (first, self.is_prelude(lines, first));
+        while let Some(row) = self.next_code(lines, last + 1) {
+            if self.looks_new(lines, first, row) && !lines.trimmed(row - 1).ends_with(b"\\") {
+                if !in_prelude {
+                    break;
+                }
+                in_prelude = self.is_prelude(lines, row);
+            }
+            last = row;
+        }
+        last
+    }
+
+    fn is_code(&self, line: &[u8]) -> bool {
+        !line.is_empty()
+            && (starts_with_any(line, self.preludes)
+                || !self.comments.iter().any(|leader| line.starts_with(leader.as_bytes())))
+    }
+
+    fn is_prelude(&self, lines: &Lines, row: usize) -> bool {
+        starts_with_any(lines.trimmed(row), self.preludes)
+    }
+}
+
+pub fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii()
+}
+
+/// A word must be whole: `end` does not start `ending`.
+fn starts_with_any(line: &[u8], starts: &[&str]) -> bool {
+    let is_word = |byte: Option<&u8>| byte.copied().is_some_and(is_word_byte);
+    starts.iter().map(|start| start.as_bytes()).any(|start| {
+        line.strip_prefix(start)
+            .is_some_and(|rest| !is_word(start.last()) || !is_word(rest.first()))
+    })
+}
+
+/// The finder of languages that have no other: the lines between blank ones.
+pub fn paragraph(text: &[u8], line: usize) -> Result<Option<Statement>> {
+    let lines = Lines::new(text);
+    let filled_from = |row: usize| (row..lines.count()).find(|&row| !lines.trimmed(row).is_empty());
+    Ok(filled_from(line.saturating_sub(1)).map(|row| {
+        let blank_above = (0..row).rfind(|&row| lines.trimmed(row).is_empty());
+        let last = lines.paragraph_end(row);
+        Statement {
+            first: blank_above.map_or(1, |row| row + 2),
+            last: last + 1,
+            next: filled_from(last + 1).map_or(0, |row| row + 1),
+        }
+    }))
+}

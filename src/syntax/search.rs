@@ -1,0 +1,227 @@
+//! Walks down a buffer, statement by statement, to the cursor.
+//!
+//! A parser's error recovery joins good statements to a broken one. So a
+//! reading is believed only up to its first error. The broken statement ends
+//! where its layout says, and a new reading starts after it.
+
+use super::budget::Budget;
+use super::{Layout, Lines, Statement};
+use crate::base::Result;
+use std::ops::Range;
+
+/// Lines read at once. An error wastes the rest of a reading, so after one the
+/// readings start small again.
+const MIN_STRIDE: usize = 16;
+const MAX_STRIDE: usize = 512;
+/// A statement that is still open this many lines after it seems to end is
+/// taken to lack its closing bracket. Each such search in vain halves the next.
+const MAX_OVERHANG: usize = 2048;
+const MIN_OVERHANG: usize = 16;
+/// Parsing starts about this many lines above the cursor, so that the time does
+/// not grow with the buffer. A start inside a string is mended like any error.
+const LOOKBACK: usize = 3000;
+/// Each try parses a broken statement again.
+const MAX_RESCUE_TRIES: usize = 12;
+
+/// Rows of a statement, both included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub first: usize,
+    pub last: usize,
+}
+
+/// What a parser makes of a text. Rows count from the start of that text.
+#[derive(Debug, Default)]
+pub struct Reading {
+    /// The finished statements before the first error.
+    pub sound: Vec<Span>,
+    /// Something follows them that is wrong or unfinished.
+    pub failed: bool,
+    /// It is wrong by this row, so no text that follows could mend it.
+    pub wrong_by: Option<usize>,
+}
+
+impl Reading {
+    /// Statements that share a line are sent together.
+    pub fn add(&mut self, span: Span) {
+        match self.sound.last_mut() {
+            Some(previous) if previous.last >= span.first => {
+                previous.last = previous.last.max(span.last);
+            }
+            _ => self.sound.push(span),
+        }
+    }
+
+    /// The statement that starts at `row` is broken or unfinished.
+    pub fn fail(&mut self, row: usize) {
+        self.failed = true;
+        self.sound.pop_if(|previous| previous.last >= row);
+    }
+}
+
+/// For a language whose statements a scan in linear time can tell.
+pub fn with_scanner(
+    scan: fn(&[u8]) -> Reading,
+    layout: &Layout,
+    text: &[u8],
+    line: usize,
+) -> Result<Option<Statement>> {
+    find(&mut |text, _| Ok(scan(text)), layout, text, line)
+}
+
+type Reader<'a> = &'a mut dyn FnMut(&[u8], &Budget) -> Result<Reading>;
+
+pub(super) fn find(
+    reader: Reader,
+    layout: &Layout,
+    text: &[u8],
+    line: usize,
+) -> Result<Option<Statement>> {
+    let (budget, lines, cursor) = (Budget::start(), Lines::new(text), line.saturating_sub(1));
+    let mut search = Search {
+        reader,
+        layout,
+        lines,
+        cursor,
+        budget,
+        stride: MIN_STRIDE,
+        overhang: MAX_OVERHANG,
+    };
+    let (mut from, mut found) = (search.start(), None::<Statement>);
+    while let Some(first) = layout.next_code(&search.lines, from) {
+        let spans;
+        (spans, from) = search.statements_from(first)?;
+        for Span { first, last } in spans {
+            if let Some(statement) = found {
+                return Ok(Some(Statement { next: first + 1, ..statement }));
+            } else if last >= cursor {
+                found = Some(Statement { first: first + 1, last: last + 1, next: 0 });
+            }
+        }
+    }
+    Ok(found)
+}
+
+struct Search<'a> {
+    reader: Reader<'a>,
+    layout: &'a Layout,
+    lines: Lines<'a>,
+    cursor: usize,
+    budget: Budget,
+    stride: usize,
+    overhang: usize,
+}
+
+impl Search<'_> {
+    fn start(&self) -> usize {
+        let latest = self.cursor.min(self.lines.count()).saturating_sub(LOOKBACK);
+        let opens_paragraph = |&row: &usize| {
+            self.lines.indent(row) == 0
+                && self.lines.trimmed(row - 1).is_empty()
+                && self.is_sure_start(row, row)
+        };
+        (1..latest).rfind(opens_paragraph).unwrap_or(0)
+    }
+
+    /// The next few statements, if any, and the row after what was read.
+    fn statements_from(&mut self, first: usize) -> Result<(Vec<Span>, usize)> {
+        self.budget.check()?;
+        let after = |spans: Vec<Span>| {
+            let from = spans.last().map_or(first, |span| span.last) + 1;
+            Ok((spans, from))
+        };
+        if let Some(last) = (self.layout.console_command)(&self.lines, first) {
+            return after(vec![Span { first, last }]);
+        }
+        let mut stop = self.first_stop(first);
+        loop {
+            let Reading { mut sound, failed, wrong_by } = self.read(first..stop)?;
+            if !failed {
+                self.stride = (self.stride * 2).min(MAX_STRIDE);
+                return Ok((sound, stop));
+            }
+            self.stride = MIN_STRIDE;
+            self.drop_doubtful(&mut sound)?;
+            if !sound.is_empty() {
+                return after(sound);
+            }
+            let apparent = Span { first, last: self.layout.apparent_end(&self.lines, first) };
+            let limit = self.lines.count().min(apparent.last + self.overhang);
+            if wrong_by.is_some() || stop >= limit {
+                if stop > apparent.last + self.overhang / 8 {
+                    self.overhang = (self.overhang / 2).max(MIN_OVERHANG);
+                }
+                return after(self.rescue(apparent, wrong_by.unwrap_or(stop - 1))?);
+            }
+            let overhang = stop.saturating_sub(apparent.last).max(MIN_OVERHANG);
+            stop = self.sure_start(first, limit.min(stop + 3 * overhang));
+        }
+    }
+
+    /// A reading stops at a console's command, and soon after the cursor.
+    fn first_stop(&self, first: usize) -> usize {
+        let goal = (first + self.stride).min(first.max(self.cursor) + 1).min(self.lines.count());
+        (first + 1..goal)
+            .find(|&row| self.is_console_command(row))
+            .or_else(|| (first + 1..goal).rfind(|&row| self.is_sure_start(first, row)))
+            .unwrap_or_else(|| self.sure_start(first, goal))
+    }
+
+    fn is_console_command(&self, row: usize) -> bool {
+        self.lines.indent(row) == 0 && (self.layout.console_command)(&self.lines, row).is_some()
+    }
+
+    /// Whether a row starts a statement, provided that the text above is finished.
+    /// One that starts with a bracket or an operator could still continue it.
+    fn is_sure_start(&self, first: usize, row: usize) -> bool {
+        self.layout.looks_new(&self.lines, first, row)
+            && (self.is_console_command(row) || self.layout.starts_plainly(&self.lines, row))
+    }
+
+    fn sure_start(&self, first: usize, from: usize) -> usize {
+        let count = self.lines.count();
+        (from..count).find(|&row| self.is_sure_start(first, row)).unwrap_or(count)
+    }
+
+    fn read(&mut self, rows: Range<usize>) -> Result<Reading> {
+        self.budget.check()?;
+        let mut reading = (self.reader)(self.lines.text(rows.clone()), &self.budget)?;
+        for span in &mut reading.sound {
+            span.first = (span.first + rows.start).min(rows.end - 1);
+            span.last = (span.last + rows.start).min(rows.end - 1);
+        }
+        reading.wrong_by = reading.wrong_by.map(|row| row + rows.start);
+        Ok(reading)
+    }
+
+    /// What comes just before an error may be the head of the broken statement.
+    fn drop_doubtful(&mut self, sound: &mut Vec<Span>) -> Result<()> {
+        while let Some(&Span { first, last }) = sound.last() {
+            let stands_alone = self
+                .layout
+                .next_code(&self.lines, last + 1)
+                .is_none_or(|row| self.layout.looks_new(&self.lines, first, row));
+            if stands_alone && !self.read(first..last + 1)?.failed {
+                break;
+            }
+            sound.pop();
+        }
+        Ok(())
+    }
+
+    /// The parser may have blamed this statement for an error in a later one.
+    fn rescue(&mut self, apparent: Span, wrong_by: usize) -> Result<Vec<Span>> {
+        let mut end = apparent.last + 1;
+        for _ in 0..MAX_RESCUE_TRIES {
+            let reading = self.read(apparent.first..end)?;
+            if !reading.failed && !reading.sound.is_empty() {
+                return Ok(reading.sound);
+            }
+            end = self.sure_start(apparent.first, end + 1);
+            if reading.wrong_by.is_some() || end > wrong_by {
+                break;
+            }
+        }
+        Ok(vec![apparent])
+    }
+}

@@ -1,0 +1,123 @@
+//! Reads statements with a tree-sitter grammar.
+
+use super::budget::{Budget, REFUSAL};
+use super::search::{self, Reading, Span};
+use super::{Layout, Statement};
+use crate::base::Result;
+use std::cell::Cell;
+use std::ops::ControlFlow;
+use tree_sitter::{Language, Node, ParseOptions, ParseState, Parser, Point};
+
+/// The parser gets a line at a time, which shows where it goes back, and a long
+/// line in parts, so that the budget can end its input.
+const MAX_CHUNK: usize = 4096;
+
+pub struct Grammar {
+    pub language: fn() -> Language,
+    /// The kinds of node that run nothing, such as comments.
+    pub inert: &'static [&'static str],
+    /// Any statement of one line. It is put after the text, which is finished
+    /// only if this stays apart: grammars let the input's end close a heredoc.
+    /// It may be empty where they do not.
+    pub sentinel: &'static str,
+    pub layout: Layout,
+}
+
+impl Grammar {
+    pub fn find(&self, text: &[u8], line: usize) -> Result<Option<Statement>> {
+        let mut parser = Parser::new();
+        parser.set_language(&(self.language)()).map_err(|error| error.to_string())?;
+        let mut reader = |text: &[u8], budget: &Budget| self.read(&mut parser, text, budget);
+        search::find(&mut reader, &self.layout, text, line)
+    }
+
+    fn read(&self, parser: &mut Parser, text: &[u8], budget: &Budget) -> Result<Reading> {
+        let text = [text.trim_ascii_end(), b"\n\n", self.sentinel.as_bytes(), b"\n"].concat();
+        let sentinel_row = memchr::memchr_iter(b'\n', &text).count() - 1;
+        // The lexer reads to the end and comes back when a string is not closed.
+        let mut open_from = sentinel_row;
+        let (given, end) = (Cell::new(0), Cell::new(text.len()));
+        let mut input = |offset: usize, at: Point| {
+            if given.get() == text.len() {
+                open_from = open_from.min(at.row);
+            }
+            let rest = text.get(offset..end.get()).filter(|_| !budget.is_spent());
+            let chunk = rest.map_or(&[][..], |rest| &rest[..rest.len().min(MAX_CHUNK)]);
+            let chunk = memchr::memchr(b'\n', chunk).map_or(chunk, |newline| &chunk[..=newline]);
+            given.set(given.get().max(offset + chunk.len()).min(end.get()));
+            chunk
+        };
+        let mut progress = |state: &ParseState| {
+            // Only a long recovery shows here. It is slow, and of no use to us.
+            if state.has_error() {
+                end.set(given.get());
+            }
+            if budget.is_spent() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let options = ParseOptions::new().progress_callback(&mut progress);
+        let tree = parser.parse_with_options(&mut input, None, Some(options)).ok_or(REFUSAL)?;
+        budget.check()?;
+        let mut reading = self.top_level(tree.root_node());
+        let stayed_apart = reading.sound.pop_if(|span| span.first == sentinel_row).is_some();
+        if !stayed_apart && !self.sentinel.is_empty() {
+            reading.fail(sentinel_row);
+        }
+        // The sentinel is two rows below the text, and a heredoc opens a row above its body.
+        reading.wrong_by = end_of_first_error(tree.root_node())
+            .filter(|row| end.get() < text.len() || row + 2 < open_from);
+        Ok(reading)
+    }
+
+    fn top_level(&self, root: Node) -> Reading {
+        let mut reading = Reading { failed: root.has_error(), ..Reading::default() };
+        let mut walker = root.walk();
+        for node in root.children(&mut walker) {
+            let first = node.start_position().row;
+            // Under an error, a bare token is part of what could not be finished.
+            if node.has_error() || (root.is_error() && !node.is_named()) {
+                reading.fail(first);
+                break;
+            } else if node.is_named() && !self.inert.contains(&node.kind()) {
+                // An extra, such as a heredoc's body, is part of the statement above.
+                let above = reading.sound.last().filter(|_| node.is_extra());
+                let first = above.map_or(first, |span| span.first);
+                reading.add(Span { first, last: self.last_row(node).max(first) });
+            }
+        }
+        reading
+    }
+
+    /// A block that ends by indentation takes in the comments below it.
+    fn last_row(&self, mut node: Node) -> usize {
+        let mut walker = node.walk();
+        while node.end_position().row > node.start_position().row {
+            let is_code = |child: &Node| {
+                !self.inert.contains(&child.kind()) && !child.byte_range().is_empty()
+            };
+            let children = node.children(&mut walker);
+            let (mut code, mut end) = (None, node.start_byte());
+            for child in children {
+                end = child.end_byte();
+                code = Some(child).filter(is_code).or(code);
+            }
+            match code {
+                Some(child) if end == node.end_byte() => node = child,
+                _ => break,
+            }
+        }
+        let end = node.end_position();
+        end.row.saturating_sub(usize::from(end.column == 0))
+    }
+}
+
+/// The row by which the parser has got over its first error.
+fn end_of_first_error(root: Node) -> Option<usize> {
+    let (mut node, mut walker) = (Some(root).filter(Node::has_error)?, root.walk());
+    while !node.is_error() {
+        match node.children(&mut walker).find(Node::has_error) {
+            Some(child) => node = child,
+            None => break,
+        }
+    }
+    Some(node.end_position().row)
+}
