@@ -28,6 +28,8 @@ const MAX_INLINE_BYTES: usize = 1200;
 /// Each change resends the whole open line. Waiting in proportion to its
 /// length keeps the cost of a very long line linear.
 const OPEN_LINE_BYTES_PER_MS: usize = 8 << 10;
+const LONG_LINE_QUIET: Duration = Duration::from_millis(100);
+const LONG_LINE_PATIENCE: Duration = Duration::from_secs(2);
 /// As much as the output buffer holds.
 const MAX_CAPTURE: usize = 256 << 20;
 
@@ -200,14 +202,23 @@ impl Outflow {
 
     pub fn interest(&self, interest: &mut Interest) {
         if self.unacknowledged.is_empty() && self.renderer.page.open_line_changed() {
-            interest.at(self.open_line_due);
+            interest.at(self.open_line_moment());
         }
+    }
+
+    /// A line longer than a batch holds up the editor, so it waits while it grows fast.
+    fn open_line_moment(&self) -> Instant {
+        if self.renderer.page.open_line().len() <= BATCH_BYTES {
+            return self.open_line_due;
+        }
+        (self.last_output + LONG_LINE_QUIET)
+            .clamp(self.open_line_due, self.open_line_due + LONG_LINE_PATIENCE)
     }
 
     /// An idle editor gets output at once; a busy one gets full batches.
     pub fn advance(&mut self, io: &mut Io) {
         let page = &self.renderer.page;
-        let open_line_due = page.open_line_changed() && Instant::now() >= self.open_line_due;
+        let open_line_due = page.open_line_changed() && Instant::now() >= self.open_line_moment();
         let send_now = if self.unacknowledged.is_empty() {
             page.finished_lines() > 0 || open_line_due
         } else {
@@ -225,7 +236,7 @@ impl Outflow {
             self.renderer.feed(&decoder.decode(b"", true));
         }
         self.renderer.finish();
-        if self.renderer.page.finished_lines() > 0 || self.renderer.page.open_line_changed() {
+        while self.renderer.page.finished_lines() > 0 || self.renderer.page.open_line_changed() {
             self.deliver(io);
         }
         self.deliver_note(io);

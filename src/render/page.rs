@@ -6,6 +6,8 @@ use std::io::Write;
 
 /// A longer line is broken, which bounds the memory of both processes.
 pub const MAX_LINE: usize = 16 << 20;
+/// It is broken into lines of this size, since the editor takes a line in one step.
+pub const PIECE: usize = 512 << 10;
 /// A longer line loses its colours: a style is kept for each of its bytes.
 const MAX_STYLED_LINE: usize = 64 << 10;
 
@@ -26,6 +28,8 @@ pub struct Page {
     /// The styles of the open line's bytes; bytes past its end are plain.
     styles: Vec<Style>,
     open_changed: bool,
+    /// The open line is the rest of one that was broken.
+    is_broken: bool,
 }
 
 /// Newline-ended lines of text, then a line of colours for each or for none.
@@ -101,16 +105,34 @@ impl Page {
             let spaces = vec![b' '; std::mem::take(&mut self.gap)];
             self.put(&spaces, Style::PLAIN);
         }
-        if self.open_line().len() + text.len() + 3 <= MAX_LINE {
-            return self.overwrite(text, style);
-        }
-        for &byte in text {
+        let mut rest = text;
+        while let Some(&byte) = rest.first() {
+            let limit = if self.is_broken { PIECE } else { MAX_LINE };
+            let room = limit.saturating_sub(self.open_line().len());
             let needed = if starts_character(byte) { byte.leading_ones().clamp(1, 4) } else { 1 };
-            if self.open_line().len() + needed as usize > MAX_LINE {
-                self.end_line();
+            if needed as usize > room {
+                self.break_line();
+            } else {
+                let part;
+                (part, rest) = rest.split_at(room.saturating_sub(3).clamp(1, rest.len()));
+                self.overwrite(part, style);
             }
-            self.overwrite(&[byte], style);
         }
+    }
+
+    fn break_line(&mut self) {
+        let line = self.text.split_off(self.start);
+        let mut rest = &line[..];
+        self.styles.clear();
+        while !rest.is_empty() {
+            let cut = (PIECE - 3..=PIECE)
+                .rfind(|&at| rest.get(at).is_none_or(|&byte| starts_character(byte)));
+            let piece;
+            (piece, rest) = rest.split_at(cut.unwrap_or(PIECE).min(rest.len()));
+            self.text.extend_from_slice(piece);
+            self.end_line();
+        }
+        self.is_broken = true;
     }
 
     fn overwrite(&mut self, text: &[u8], style: Style) {
@@ -141,6 +163,7 @@ impl Page {
         self.styles.clear();
         self.text.push(b'\n');
         self.finished += 1;
+        self.is_broken = false;
         (self.start, self.cursor, self.gap) = (self.text.len(), 0, 0);
     }
 
@@ -184,8 +207,14 @@ impl Page {
         self.move_to(column);
     }
 
-    /// Hands over the finished lines, and a view of the open line if asked.
+    /// Hands over the finished lines, and a view of the open line if asked. Of
+    /// several very long lines, it hands over only the first.
     pub fn drain<T>(&mut self, with_open_line: bool, deliver: impl FnOnce(Batch) -> T) -> T {
+        if self.start >= 3 * PIECE
+            && let Some(end) = memchr(b'\n', &self.text[PIECE - 3..self.start - 1])
+        {
+            return self.drain_start(PIECE - 2 + end, deliver);
+        }
         let shown = if with_open_line { whole_length(self.open_line()) } else { 0 };
         let open_styles = &self.styles[..shown.min(self.styles.len())];
         let mut open_colors = Vec::new();
@@ -209,6 +238,21 @@ impl Page {
         self.colors.clear();
         (self.start, self.finished, self.colored) = (0, 0, 0);
         self.open_changed = !with_open_line && !self.text.is_empty();
+        outcome
+    }
+
+    fn drain_start<T>(&mut self, bytes: usize, deliver: impl FnOnce(Batch) -> T) -> T {
+        let count = memchr_iter(b'\n', &self.text[..bytes]).count();
+        if self.colored > 0 {
+            self.pad_colors();
+        }
+        let colors = memchr_iter(b'\n', &self.colors).nth(count - 1).map_or(0, |end| end + 1);
+        let parts = [&self.text[..bytes], b"", &self.colors[..colors], b""];
+        let outcome = deliver(Batch { parts, count, open: false });
+        self.text.drain(..bytes);
+        self.colors.drain(..colors);
+        (self.start, self.finished) = (self.start - bytes, self.finished - count);
+        self.colored = self.colored.saturating_sub(count);
         outcome
     }
 }

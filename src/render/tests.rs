@@ -1,4 +1,4 @@
-use super::page::MAX_LINE;
+use super::page::{MAX_LINE, PIECE};
 use super::*;
 use crate::base::testing::{config, reads, sizes};
 use proptest::prelude::*;
@@ -27,7 +27,9 @@ fn render<'a>(reads: impl IntoIterator<Item = &'a [u8]>) -> Screen {
         renderer.page.drain(read.len() % 2 == 1, &mut apply);
     }
     renderer.finish();
-    renderer.page.drain(true, &mut apply);
+    while renderer.page.finished_lines() > 0 || renderer.page.open_line_changed() {
+        renderer.page.drain(true, &mut apply);
+    }
     screen
 }
 
@@ -88,9 +90,19 @@ fn colours_become_spans() {
 #[test]
 fn an_endless_line_is_broken_between_characters() {
     let text = "€".repeat(MAX_LINE / 3 + 10);
-    let screen = render(text.as_bytes().chunks(32 * 1024));
+    let printed = format!("\x1b[31ma\x1b[m\n{text}{}\n\x1b[31mb", "x".repeat(PIECE));
+    let screen = render(printed.as_bytes().chunks(32 * 1024));
+    assert!(screen == render(printed.as_bytes().chunks(MAX_LINE - 1)));
     let lengths: Vec<_> = screen.iter().map(|line| line.0.len()).collect();
-    assert_eq!(lengths, [MAX_LINE - 1, 30]);
+    assert_eq!(lengths, [&[1], &[PIECE - 2; 32][..], &[63, PIECE, 30, 1]].concat());
+    let colored: Vec<_> = screen.iter().filter(|line| !line.1.is_empty()).collect();
+    assert_eq!([&colored[0].0[..], &colored[1].0], [b"a", b"b"]);
+}
+
+#[test]
+fn a_line_within_the_limit_stays_whole() {
+    let screen = render(format!("{}\nb", "a".repeat(MAX_LINE)).as_bytes().chunks(1 << 20));
+    assert_eq!(screen.iter().map(|line| line.0.len()).collect::<Vec<_>>(), [MAX_LINE, 1]);
 }
 
 fn output() -> impl Strategy<Value = Vec<u8>> {
