@@ -120,3 +120,18 @@ def test_the_projections_recipe(editor):
         )
     editor.run("NeoPipe")
     editor.until("Output()[-1]", "42")
+
+
+def test_the_demo(editor):
+    editor.start(str(ROOT / "doc/demo/tour.md"), vimrc=ROOT / "doc/demo/vimrc")
+    last = "get(neopipe#view#inline#list(1), -1, [0, ''])[1]"
+    for keys, mark in [
+        ("/^count=\r,r.", "=> count is 2"),
+        ("/^sum(primes)\r,r", "=> 129"),
+        ("/^select sum\r,r", "=> 3"),
+        ("/^mean(\r,r", "!! ZeroDivisionError: division by zero"),
+        ("/plt.show\r,r", "=> [figure]"),
+    ]:
+        editor.type(keys)
+        editor.until(last, mark)
+    assert editor.eval("winnr('$')") == 2
