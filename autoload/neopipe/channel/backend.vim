@@ -36,7 +36,7 @@ endfunction
 
 " The `language` event for a Markdown block's word, or {}.
 function! neopipe#channel#backend#fence_language(word) abort
-  return get(filter(values(get(s:backend, 'languages', {})), 'index(v:val.fences, a:word) >= 0'), 0, {})
+  return get(filter(values(get(s:backend, 'languages', {})), 'index(v:val.fences + v:val.filetypes, a:word) >= 0'), 0, {})
 endfunction
 
 " The backend, started if need be. {listener} has what the layers above do:
