@@ -1,0 +1,220 @@
+//! Decides what to type next for one send. psql's own prompt says what it wants.
+
+use super::dialect::name_of;
+use super::prompt::{Prompt, Wants};
+use super::turn::{Context, Turn};
+use crate::language::{Job, Step};
+use crate::sql::{Effect, Ending, Piece, Splitter, count_lines, line_end};
+use std::ops::Range;
+
+/// Stop has to wait for the data that is on its way.
+const DATA_AT_ONCE: usize = 256 << 10;
+
+pub struct Send {
+    code: Vec<u8>,
+    pub name: Vec<u8>,
+    /// An offset in `code`, and its line in the buffer.
+    counted: (usize, usize),
+    /// Where the lines start that `ECHO all` has not shown.
+    echoed: usize,
+    /// Pieces that start before this are left out.
+    skips_to: usize,
+    last_end: usize,
+    /// What is yet to be typed of a COPY's data.
+    data: Option<Range<usize>>,
+    /// The `\if`s that this send has opened.
+    depth: usize,
+    had_command: bool,
+    pub has_failed: bool,
+    pub is_abandoned: bool,
+    /// Lines that leave psql fit for the next send, last first.
+    chores: Option<Vec<Vec<u8>>>,
+    clearings: usize,
+}
+
+impl Send {
+    pub fn new(job: Job) -> Self {
+        Self {
+            code: job.code.into(),
+            name: job.name.into(),
+            counted: (0, job.line),
+            echoed: 0,
+            skips_to: 0,
+            last_end: 0,
+            data: None,
+            depth: 0,
+            had_command: false,
+            has_failed: false,
+            is_abandoned: false,
+            chores: None,
+            clearings: 0,
+        }
+    }
+
+    /// Takes note of a turn that is over.
+    pub fn settle(&mut self, turn: &Turn, prompt: &Prompt, splitter: &mut Splitter) {
+        if turn.is_chore || prompt.wants == Wants::Data {
+            return;
+        }
+        // The data of a COPY that failed is no SQL.
+        if turn.takes_data {
+            splitter.take_data(&self.code);
+        }
+        // psql sees an open quote where we saw none, so our cuts would land in its text.
+        let is_lost = matches!(prompt.wants, Wants::More(b'\'' | b'"' | b'$' | b'*'));
+        let is_unproven = turn.proof.is_some_and(|serial| serial != prompt.serial);
+        if turn.has_failed || is_unproven || is_lost {
+            self.has_failed = true;
+            self.is_abandoned |= prompt.stops_at_errors || is_lost;
+        }
+        if is_unproven {
+            self.skips_to = line_end(&self.code, self.last_end);
+        }
+    }
+
+    /// The next turn and its text, or nothing if the send is over.
+    pub fn next(
+        &mut self,
+        last: &Turn,
+        prompt: &Prompt,
+        splitter: &mut Splitter,
+        context: &Context,
+        steps: &mut Vec<Step>,
+    ) -> Option<(Turn, Vec<u8>)> {
+        if !self.is_abandoned && self.chores.is_none() {
+            if prompt.wants == Wants::Data {
+                return Some(self.next_data(splitter));
+            }
+            self.data = None;
+            if last.may_need_end && prompt.wants != Wants::Statement {
+                return Some((
+                    Turn { line: last.line, runs_queries: true, ..Turn::default() },
+                    b";".into(),
+                ));
+            }
+            while let Some(piece) = splitter.next(&self.code) {
+                if prompt.echoes_all {
+                    self.echo(piece.end, steps);
+                }
+                self.echoed = self.echoed.max(line_end(&self.code, piece.end));
+                if let Some(next) = self.turn_for(piece, prompt, splitter, context) {
+                    return Some(next);
+                }
+            }
+            if prompt.echoes_all {
+                self.echo(self.code.len(), steps);
+            }
+        }
+        self.next_chore(prompt, splitter, steps).map(|line| (Turn::chore(), line))
+    }
+
+    fn line_at(&mut self, offset: usize) -> usize {
+        let (from, line) = self.counted;
+        let offset = offset.max(from);
+        self.counted = (offset, line + count_lines(&self.code[from..offset]));
+        self.counted.1
+    }
+
+    /// psql does this only for a script.
+    fn echo(&self, end: usize, steps: &mut Vec<Step>) {
+        let text = self.code.get(self.echoed..line_end(&self.code, end)).unwrap_or_default();
+        let lines = text.split(|&byte| byte == b'\n').filter(|line| !line.is_empty());
+        steps.extend(lines.map(|line| Step::Show([line, b"\n"].concat())));
+    }
+
+    fn turn_for(
+        &mut self,
+        mut piece: Piece,
+        prompt: &Prompt,
+        splitter: &mut Splitter,
+        context: &Context,
+    ) -> Option<(Turn, Vec<u8>)> {
+        if let (true, Ending::Command { start, .. }) = (prompt.is_skipping, &piece.ending) {
+            (piece.lead, piece.start) = (*start, *start);
+        }
+        let (mut turn, text) = Turn::of(&self.code, &piece, context);
+        turn.takes_data = splitter.takes_data(&self.code, &piece);
+        // At a prompt, psql would complain of each line that it skips.
+        if prompt.is_skipping && !turn.is_branch() || piece.start < self.skips_to {
+            if turn.takes_data {
+                splitter.take_data(&self.code);
+            }
+            return None;
+        }
+        match piece.ending {
+            Ending::Command { effect: Effect::Opens, .. } => self.depth += 1,
+            Ending::Command { effect: Effect::Closes, .. } => self.depth -= self.depth.min(1),
+            _ => {}
+        }
+        self.last_end = piece.end;
+        self.had_command |= !turn.command.is_empty();
+        turn.line =
+            self.line_at(if let Ending::Unclosed(at) = piece.ending { at } else { piece.end });
+        Some((turn, text))
+    }
+
+    fn next_data(&mut self, splitter: &mut Splitter) -> (Turn, Vec<u8>) {
+        let data = self.data.take().unwrap_or_else(|| splitter.take_data(&self.code));
+        let cut = data.end.min(line_end(&self.code, data.end.min(data.start + DATA_AT_ONCE)) + 1);
+        let mut text = self.code[data.start..cut].to_vec();
+        text.pop();
+        let is_ended = matches!(text.rsplit(|&byte| byte == b'\n').next(), Some(b"\\." | b"\\.\r"));
+        if data.is_empty() {
+            text = b"\\.".into();
+        } else if !is_ended {
+            self.data = Some(cut..data.end);
+        }
+        self.echoed = cut;
+        let line = self.line_at(cut.saturating_sub(1));
+        (Turn { line, runs_queries: true, ..Turn::default() }, text)
+    }
+
+    fn next_chore(
+        &mut self,
+        prompt: &Prompt,
+        splitter: &mut Splitter,
+        steps: &mut Vec<Step>,
+    ) -> Option<Vec<u8>> {
+        if self.chores.is_none() {
+            self.chores = Some(if self.is_abandoned { self.undoings(splitter) } else { vec![] });
+            // The prompt after a command does not tell whether a statement is open.
+            if self.had_command && (self.has_failed || self.is_abandoned) {
+                return Some(b" ".into());
+            }
+        }
+        let Wants::More(open) = prompt.wants else {
+            let chore = self.chores.as_mut()?.pop();
+            if chore.is_none() && prompt.is_skipping {
+                steps.push(Step::Note("psql skips all until an \\else or \\endif".into()));
+            }
+            return chore;
+        };
+        // Where `\restrict` forbids `\r`, only a syntax error gets rid of a statement.
+        self.clearings += 1;
+        match (open, self.clearings) {
+            (_, 9..) => None,
+            (b'\'' | b'"', _) => Some(vec![open]),
+            (b'*', _) => Some(b"*/".into()),
+            (_, ..=2) => Some(b"\\r\n ".into()),
+            _ => Some(b"end )))))))) ;".into()),
+        }
+    }
+
+    /// What the rest of an abandoned send would have closed.
+    fn undoings(&self, splitter: &Splitter) -> Vec<Vec<u8>> {
+        let mut lines = vec![b"\\endif".to_vec(); self.depth];
+        let mut splitter = splitter.clone();
+        while let Some(piece) = splitter.next(&self.code) {
+            if splitter.takes_data(&self.code, &piece) {
+                splitter.take_data(&self.code);
+            } else if let Ending::Command { start, .. } = piece.ending {
+                let command = &self.code[start..piece.end];
+                if name_of(command) == b"unrestrict" && !command.contains(&b'`') {
+                    lines.push(command.into());
+                    break;
+                }
+            }
+        }
+        lines
+    }
+}

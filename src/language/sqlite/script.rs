@@ -1,0 +1,89 @@
+//! Makes a send into the file that the shell reads, so that a row of such files
+//! acts like one session.
+
+use super::shell::Flavour;
+use crate::language::Job;
+use crate::sql::{Splitter, count_lines};
+
+pub struct Script {
+    flavour: &'static Flavour,
+    token: String,
+    /// Whether an error ends the send.
+    pub bails: bool,
+    /// A `.once` that ended the last send. Our own commands would have used it up.
+    waiting: Vec<u8>,
+}
+
+/// Whether `line` is the dot command `name`, of which `least` letters are enough.
+fn is_command(line: &[u8], name: &str, least: usize) -> bool {
+    let word = line.strip_prefix(b".").and_then(|it| it.split(u8::is_ascii_whitespace).next());
+    word.is_some_and(|word| word.len() >= least && name.as_bytes().starts_with(word))
+}
+
+fn redirects_once(line: &[u8]) -> bool {
+    is_command(line, "once", 2) || is_command(line, "excel", 5) || is_command(line, "www", 3)
+}
+
+impl Script {
+    pub fn new(flavour: &'static Flavour, token: &str) -> Self {
+        Self { flavour, token: token.into(), bails: true, waiting: Vec::new() }
+    }
+
+    /// Keeps up with a command that the shell runs.
+    pub fn notice(&mut self, line: &[u8]) {
+        let value = || line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).nth(1);
+        if let Some(value) = is_command(line, "bail", 3).then(value).flatten() {
+            self.bails = !crate::sql::is_any(value, &["off", "no", "false", "0"]);
+        }
+    }
+
+    pub fn forget_waiting(&mut self) {
+        self.waiting.clear();
+    }
+
+    pub fn of(&mut self, job: Job) -> Vec<u8> {
+        let mut splitter = Splitter::new(self.flavour.dialect);
+        let all = std::iter::from_fn(|| splitter.next_lines(job.code));
+        let mut all = all.map(|lines| lines.range).peekable();
+        let has_numbers = !self.flavour.errors.is_empty();
+        let mut file =
+            if all.peek().is_some() { std::mem::take(&mut self.waiting) } else { vec![] };
+        let mut is_redirected = !file.is_empty();
+        if has_numbers {
+            file.extend(self.padding(job.line.saturating_sub(1 + count_lines(&file))));
+        }
+        let (mut done, mut line) = (0, job.line);
+        while let Some(range) = all.next() {
+            let (gap, text) = (&job.code[done..range.start], &job.code[range.clone()]);
+            let first = line + count_lines(gap);
+            (done, line) = (range.end, first + count_lines(text));
+            file.extend(gap);
+            if !has_numbers && !is_redirected {
+                let (mark, token) = (self.flavour.mark, &self.token);
+                file.extend(format!("{mark}{token}at{first}_{}\n", line - 1).bytes());
+            }
+            is_redirected = redirects_once(text);
+            self.notice(text);
+            if is_redirected && all.peek().is_none() {
+                self.waiting = text.into();
+            } else if is_command(text, "prompt", 4) {
+                // It would show after an error.
+                file.push(b'\n');
+            } else {
+                file.extend(text);
+            }
+        }
+        file.extend(&job.code[done..]);
+        if file.is_empty() { self.padding(1) } else { file }
+    }
+
+    /// Lines that make the shell's numbers the buffer's, and that say when `.echo` shows them.
+    fn padding(&self, lines: usize) -> Vec<u8> {
+        let token = &self.token;
+        match lines {
+            0 => Vec::new(),
+            1 => format!("#{token}show\n").into(),
+            _ => format!("#{token}hide\n{}#{token}show\n", "\n".repeat(lines - 2)).into(),
+        }
+    }
+}

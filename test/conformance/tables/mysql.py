@@ -1,0 +1,100 @@
+from ...support.databases import PASSWORD, mariadb
+from ..table import Table, Version
+from ._sql import NO_INPUT, own_output
+
+OPTIONS = "--no-defaults --socket=${MYSQL_UNIX_PORT} --default-character-set=utf8mb4"
+CLIENT = f"mariadb {OPTIONS} -uroot test"
+
+TABLE = Table(
+    suffix=".sql",
+    versions=[Version("mariadb", f"{CLIENT} -BNr")],
+    server=mariadb,
+    cannot={"stdin_gets_input_and_no_send": NO_INPUT},
+    say="select '%s';",
+    comment="--",
+    remember="set @kept = 42;",
+    recall="select @kept",
+    verbatim=(
+        "select '  a \\\\n;\n\ndelimiter x\n\t\"b\" \\'c'' #';",
+        ["  a \\n;", "", "delimiter x", "\t\"b\" 'c' #"],
+    ),
+    length="select length('%s');",
+    no_newline="\\! printf abc",
+    order="select 1;\n\\! echo 2 >&2\nsystem echo 3\nselect 4;",
+    exception=("select nope;", "Unknown column"),
+    syntax_error=("selec 1;", r"at line \d+: You have an error"),
+    unclosed_quote=("select 'open", "unclosed quote"),
+    endless=["select benchmark(2e9, md5(1));", "do sleep(100);", "\\! sleep 100"],
+    exit=("quit", 0),
+)
+
+case = TABLE.case
+
+SCRIPT = r"""create temporary table s(a int, b text) engine=innodb;
+begin; insert into s values (1, 'it''s;'), (2, "\";"); # note
+select * from s\G
+rollback;
+use test
+DELIMITER $$
+create or replace procedure p() begin
+  select 1--1;
+  select count(*) from s;
+end$$
+DELIMITER ;
+call p();
+/*!40101 select 1/0 */;
+show warnings;
+select 'dropped' \c
+set sql_mode = 'NO_BACKSLASH_ESCAPES';
+select 'a\' as b;
+set sql_mode = default;
+/*M!999999\- enable the sandbox mode */
+select 'a\'' as b, 'ERROR 1 (x) at line 1: data';
+select
+  nope;"""
+
+
+@case()
+def a_script_gives_what_the_client_gives(repl):
+    repl.use(CLIENT.replace("mariadb", "mysql", 1))
+    expected = own_output(repl, SCRIPT, "--table", "--unbuffered", command=CLIENT)
+    assert "at line 21" in expected[-1] and len(expected) > 30
+    repl.gives(SCRIPT, *expected, status=1)
+
+
+@case()
+def transactions_and_warnings_last(repl):
+    repl.gives("create temporary table t(a int);\nbegin;\ninsert into t values (7), (8);")
+    repl.gives("select row_count()", "2")
+    repl.gives("do 1/0")
+    repl.gives("show warnings", "Warning\t1365\tDivision by 0")
+    repl.gives("rollback;\nselect count(*) from t;", "0")
+
+
+@case()
+def a_send_stops_at_its_first_error_unless_forced(repl):
+    code = "delimiter //\nselect nope// select 2//\ndelimiter ;"
+    assert "2" not in repl.fails(code, "nope").lines
+    repl.gives("select 1; select 3;", "1", "3")
+    repl.write("bad.sql", "select nope;\n")
+    assert "2" not in repl.fails("source bad.sql\nselect 2;", "in file").lines
+    repl.fails("use nosuch", "Unknown database")
+    repl.use(f"{repl.version.command} -f")
+    assert repl.fails(code, "nope").lines[-1] == "2"
+
+
+@case()
+def the_password_is_asked(repl):
+    repl.use(f"mariadb {OPTIONS} -BN -u guarded -p")
+    repl.start("select current_user();\nselect nope;", line=5)
+    repl.until("Messages()[-1] =~# 'NeoPipeInput!.*password'", "the question")
+    repl.editor.run(f"NeoPipeInput! {PASSWORD}")
+    result = repl.finish()
+    assert result.lines[0] == "guarded@localhost" and "at line 6" in result.text, result
+    assert PASSWORD not in "".join(repl.output())
+
+
+@case()
+def a_failed_start_says_why(repl):
+    repl.use(CLIENT.replace(" test", " nosuch"))
+    repl.fails("select 1", "Unknown database 'nosuch'")
