@@ -102,8 +102,7 @@ mod tests {
         let patterns = [(1, "<a", ">\n"), (2, "x<ab", ""), (3, "aab", "")];
         let mut sieve = Sieve::new(patterns.map(|(name, open, close)| (name, open.into(), close)));
         let mut seen = Vec::new();
-        for sifted in reads(output.as_bytes(), sizes).into_iter().flat_map(|read| sieve.sift(read))
-        {
+        for sifted in reads(output.as_bytes(), sizes).flat_map(|read| sieve.sift(read)) {
             seen.extend(match sifted {
                 Sifted::Text(text) => text,
                 Sifted::Record(name, text) => format!("[{name}{}]", text.escape_ascii()).into(),

@@ -127,7 +127,8 @@ pub fn launch(flavour: &'static Flavour, start: &Start) -> Launch {
             ("NEOPIPE_CONSOLE", start.folder.into()),
             ("NEOPIPE_FEED", r#". "$NEOPIPE_CONSOLE/feed""#.into()),
             ("NEOPIPE_WAIT", r#"read -r none <"$NEOPIPE_CONSOLE/gate" || :"#.into()),
-            ("SQLITE_HISTORY", "/dev/null".into()),
+            // Not /dev/null: libedit makes its history file private, and root may.
+            ("SQLITE_HISTORY", start.folder.join("history").into()),
             ("DUCKDB_HISTORY", start.folder.join("history").into()),
             // Readline's echo must stay plain.
             ("INPUTRC", "/dev/null".into()),
