@@ -147,7 +147,7 @@ impl Send {
             _ => {}
         }
         self.last_end = piece.end;
-        self.had_command |= !turn.command.is_empty();
+        self.had_command |= piece.ending != Ending::Delimiter;
         turn.line =
             self.line_at(if let Ending::Unclosed(at) = piece.ending { at } else { piece.end });
         Some((turn, text))

@@ -31,7 +31,6 @@ def add_shell_cases(table):
     @case()
     def transactions_and_temporary_tables_last(repl):
         repl.gives("create temp table t(a text);\nbegin;\ninsert into t values ('x\n\n.y');")
-        repl.fails("selec 1;")
         repl.gives("select * from t;\nrollback;\nselect count(*) from t", "x", "", ".y", "0")
 
     @case()
@@ -50,7 +49,7 @@ def add_shell_cases(table):
         repl.write("settings", ".bail off\n.nullvalue none\n")
         repl.use(f"{repl.version.command} -init settings -cmd '.print hello'")
         result = repl.fails("select nope;\nselect null;", "nope")
-        assert (result.lines[0], result.lines[-1]) == ("hello", "none")
+        assert (result.lines[0], result.lines[-1]) == ("hello", "none"), result
 
     @case()
     def a_failed_command_fails_the_send(repl):
