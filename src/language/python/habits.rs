@@ -34,7 +34,9 @@ pub fn prepare(paste: &Paste) -> Option<Typed> {
     let would_misread = code.contains(&b'\t')
         || is_indented(first)
         || first.contains(&b':')
-        || lines.next().is_some();
+        || lines.next().is_some()
+        || first.starts_with(b"from .")
+        || memchr::memmem::find(first, b"await ").is_some();
     (paste.adapter == "python" && !is_ipython(paste) && would_misread).then(|| executed(paste))
 }
 

@@ -5,6 +5,9 @@ pub mod habits;
 pub mod project;
 mod statements;
 
+#[cfg(test)]
+mod tests;
+
 use super::arguments::{is_cluster_of, split_arguments};
 use super::{Adapter, Choice, Language, Launch, Situation, Start, Wiring};
 use crate::base::Result;

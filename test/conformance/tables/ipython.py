@@ -26,6 +26,12 @@ def magics_keep_the_buffers_lines(repl):
 
 
 @case()
+def a_browsers_figures_are_inline(repl):
+    code = "%matplotlib notebook\nimport matplotlib.pyplot as plt\nplt.plot([1]);"
+    assert _python.with_figures(repl, code) == ["FIGURE"]
+
+
+@case()
 def indented_text_runs_unchanged(repl):
     repl.gives('    text = """a\n    b"""\n    text', "'a\\n    b'")
 

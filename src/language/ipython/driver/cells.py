@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from source import Piece
 
 INLINE_BACKEND = "module://matplotlib_inline.backend_inline"
+IN_BROWSER = ("notebook", "nbagg", "widget", "ipympl")
 # In a terminal pandas fits its columns to the window; this is its default in a notebook.
 NOTEBOOK_COLUMNS = 20
 
@@ -80,6 +81,8 @@ class Cells:
         shell.showsyntaxerror = lambda *_, **__: self.show_traceback()
         shell.system = self.system
         shell.enable_gui = self.enable_gui
+        enable = shell.enable_matplotlib
+        shell.enable_matplotlib = lambda gui=None: enable("inline" if gui in IN_BROWSER else gui)
         shell.ask_exit = lambda: setattr(self.session, "is_over", True)
         if shell.loop_runner is library("IPython.core.async_helpers")._asyncio_runner:
             shell.loop_runner = library("awaiting").complete

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 # A flood is this many writes within this many seconds; it goes on after a hold on less.
 FLOOD_BEGINS = (400, 0.05)
-FLOOD_GOES_ON = (8, 0.002)
+FLOOD_GOES_ON = (16, 0.01)
 HOLD_SECONDS = 0.02
 BUFFER_SIZE = 1 << 16
 
@@ -144,8 +144,10 @@ class Streams:
         self.timer_runs.release()
         if self.held:
             crashes.unwatch()
+            # The flush may wait long for the editor, and the flood is back before this thread.
+            self.writes_left, self.deadline = FLOOD_GOES_ON[0], float("inf")
             self.release()
-            self.writes_left, self.deadline = FLOOD_GOES_ON[0], monotonic() + FLOOD_GOES_ON[1]
+            self.deadline = min(self.deadline, monotonic() + FLOOD_GOES_ON[1])
 
     def release(self) -> None:
         stream = self.held
