@@ -4,7 +4,7 @@ TOOLS = target/venv/bin
 DEMO_EDITOR = vim
 sources = $(shell find src -name '*.$(1)')
 
-.PHONY: all backend demo dist tools lint test bench clean
+.PHONY: all backend install uninstall demo dist tools lint check-targets test bench clean
 
 all: backend doc/tags
 
@@ -17,8 +17,14 @@ doc/tags: doc/neopipe.txt
 	awk '{ for (i = 1; i <= NF; i++) if ($$i ~ /^\*[^*|]+\*$$/) \
 	  print substr($$i, 2, length($$i) - 2) "\tneopipe.txt\t/" $$i }' doc/neopipe.txt | LC_ALL=C sort >$@
 
+install: all
+	scripts/install
+
+uninstall:
+	scripts/install --remove
+
 demo: all
-	$(DEMO_EDITOR) -u doc/demo/vimrc -i NONE -n doc/demo/tour.sh
+	$(DEMO_EDITOR) -u doc/demo/vimrc -i NONE -n doc/demo/tour.md
 
 dist: all
 	scripts/dist
@@ -37,7 +43,10 @@ lint: tools
 	for file in $(call sources,js); do node --check $$file || exit; done
 	for file in $(call sources,rb); do ruby -wc $$file || exit; done
 
-test: all lint
+check-targets:
+	scripts/check-targets
+
+test: all lint check-targets
 	cargo test $(CARGO_FLAGS)
 	$(TOOLS)/pytest -n 3 $(PYTEST_FLAGS)
 
