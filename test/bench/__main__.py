@@ -4,10 +4,11 @@ import argparse
 import os
 import subprocess
 from functools import partial
-from statistics import median
 
 from ..support.editor import editors
 from . import measure
+from .programs import adapters, build, figures, first_run, marks, round_trips
+from .report import medians, row
 
 MILLION = 1_000_000
 
@@ -18,21 +19,6 @@ def lines(count, form=b"%063d\n"):
 
 def use(kind, options="{}"):
     return [f"call Use('{kind}', 'cat', {options})"]
-
-
-def medians(runs, **measurements):
-    """Takes the measurements in turn, so that they meet the same machine load."""
-    rounds = [{name: take() for name, take in measurements.items()} for _ in range(runs)]
-    return {
-        name: {key: median(each[name][key] for each in rounds) for key in rounds[0][name]}
-        for name in measurements
-    }
-
-
-def row(work, seconds, base=None, target=""):
-    ratio = f"{seconds / base:.2f} ×" if base else ""
-    figure = f"{seconds:.2f} s" if seconds >= 0.1 else f"{seconds * 1000:.2f} ms"
-    print(f"| {work} | {figure} | {ratio} | {target} |", flush=True)
 
 
 def bulk(program, runs):
@@ -51,7 +37,7 @@ def bulk(program, runs):
     row("1,000,000 lines: `:%!cat`, frozen", base, base)
     row("NeoPipe 's'", plain, base, "1.2 ×")
     row("until `:NeoPipe` returns", got["plain"]["returns"], base, "0.4 ×")
-    row("longest pause after that", got["pauses"]["pause"], target="30 ms")
+    row("longest pause after that", got["pauses"]["pause"], target="16 ms")
     row("again, replacing that result", got["again"]["total"], base)
     row("longest pause in that", got["again"]["pause"], target="30 ms")
     for name, work in [("top", "'top'"), ("bottom", "'bottom'"), ("open", "'c', `npipe_tty` 0")]:
@@ -124,7 +110,7 @@ def scaling(program, runs):
 def floods(program, runs):
     for command, name, target in [
         ("yes", "`yes`", "30 ms"),
-        ('yes | tr -d "\\n"', "`yes` without newlines", ""),
+        ('yes | tr -d "\\n"', "`yes` without newlines", "30 ms"),
         ("cat /dev/urandom", "`cat /dev/urandom`", ""),
     ]:
         got = medians(min(runs, 3), flood=partial(measure.flood, program, command))["flood"]
@@ -144,9 +130,9 @@ def rest(program, runs):
 
 
 def main():
-    groups = {
-        group.__name__: group for group in (bulk, rivals, colours, latency, scaling, floods, rest)
-    }
+    every = [bulk, rivals, colours, latency, scaling, floods, rest]
+    every += [adapters, round_trips, first_run, marks, figures, build]
+    groups = {group.__name__: group for group in every}
     parser = argparse.ArgumentParser(prog="make bench BENCH_FLAGS=...")
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--only", nargs="+", choices=groups, default=groups)

@@ -5,9 +5,10 @@ function! s:Since(start) abort
   return reltimefloat(reltime(a:start))
 endfunction
 
-" {buffer} must hold what the file "expected" holds.
-function! s:Report(figures, buffer) abort
-  let a:figures.right = getbufline(a:buffer, 1, '$') ==# readfile('expected')
+" {output}, a buffer or lines, must hold what the file "expected" holds.
+function! s:Report(figures, output) abort
+  let l:lines = type(a:output) == v:t_list ? a:output : getbufline(a:output, 1, '$')
+  let a:figures.right = l:lines ==# readfile('expected')
   call writefile([json_encode(a:figures)], 'figures.part')
   call rename('figures.part', 'figures')
 endfunction
@@ -90,6 +91,49 @@ function! s:FinishIfWhole(ledger) abort
     call s:NotePause()
     call s:Report(s:figures, OutputBuffer())
   endif
+endfunction
+
+" From {command} to the end of its send. With {watch_pauses}, as BenchNeoPipe().
+function! BenchDone(command, watch_pauses) abort
+  let [s:figures, s:start] = [{'pause': 0.0}, reltime()]
+  execute a:command
+  let s:tick = reltime()
+  if a:watch_pauses
+    call timer_start(1, function('s:NotePause'), {'repeat': -1})
+  endif
+  autocmd test User NeoPipeDone call s:ReportResult()
+endfunction
+
+function! s:ReportResult() abort
+  let s:figures.total = s:Since(s:start)
+  call s:NotePause()
+  call s:Report(s:figures, filter(neopipe#result().lines, 'v:val !~# "\.png$"'))
+endfunction
+
+" The median time from :NeoPipe to its output, or with {to_end} to the end of the send.
+function! BenchTrips(rounds, to_end) abort
+  call Run(getline(1, '$'))
+  let s:times = []
+  if a:to_end
+    execute 'autocmd test User NeoPipeDone call s:EndTrip(' . a:rounds . ', 1)'
+  endif
+  call s:StartTrip(a:rounds, a:to_end, 0)
+endfunction
+
+function! s:StartTrip(rounds, to_end, timer) abort
+  if len(s:times) >= a:rounds
+    return s:Report({'total': sort(s:times, 'f')[a:rounds / 2]}, OutputBuffer())
+  endif
+  let s:start = reltime()
+  NeoPipe
+  if !a:to_end
+    call s:AfterOutput({ledger -> ledger.open || s:EndTrip(a:rounds, 0)})
+  endif
+endfunction
+
+function! s:EndTrip(rounds, to_end) abort
+  call add(s:times, s:Since(s:start))
+  call timer_start(10, function('s:StartTrip', [a:rounds, a:to_end]))
 endfunction
 
 function! BenchAppends(count) abort

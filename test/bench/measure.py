@@ -11,12 +11,15 @@ from ..support.editor import ROOT, Editor, wait_for
 
 
 @contextmanager
-def fresh_editor(program, text, *arguments):
+def fresh_editor(program, text, *arguments, name="text", prepare=None):
+    """`prepare` gets the editor before its start, and may change its environment."""
     with tempfile.TemporaryDirectory() as folder:
         editor = Editor(program, Path(folder))
-        (editor.work / "text").write_bytes(text)
+        (editor.work / name).write_bytes(text)
+        if prepare:
+            prepare(editor)
         try:
-            yield editor.start("text", "-S", ROOT / "test/bench/bench.vim", *arguments)
+            yield editor.start(name, "-S", ROOT / "test/bench/bench.vim", *arguments)
         finally:
             editor.close()
 
@@ -26,9 +29,9 @@ def backend_megabytes(editor):
     return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1024
 
 
-def run(program, text, call, setup=(), expected=None):
+def run(program, text, call, setup=(), expected=None, **scene):
     """Calls a Bench function on the text, and returns its figures."""
-    with fresh_editor(program, text) as editor:
+    with fresh_editor(program, text, **scene) as editor:
         (editor.work / "expected").write_bytes(expected or text)
         editor.run(*setup)
         editor.type(f":call Bench{call}\r")

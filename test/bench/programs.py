@@ -1,0 +1,220 @@
+"""Benchmarks of adapters, each beside its program doing the same without NeoPipe."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+from ..conformance.repl import words_of
+from ..conformance.table import tables
+from ..support.editor import ROOT, vim_string
+from ..support.sshd import Sshd
+from . import measure
+from .report import medians, row
+
+PYTHON = f"{ROOT}/target/venv/bin/python3"
+SERIES = "with recursive n(i) as (select 1 union all select i + 1 from n where i < 1000000)"
+
+# Conformance table: (options, code that prints 1,000,000 lines, arguments to run FILE, target).
+# Without arguments the file is stdin.
+MILLION_LINES = {
+    "python": ("", "for i in range(1000000): print(i)", "FILE", "3 ×"),
+    "ipython": ("", "for i in range(1000000): print(i)", "FILE", "3 ×"),
+    "node": ("", "for (let i = 0; i < 1e6; i++) console.log(i)", "FILE", "1.5 ×"),
+    "mongosh": ("", "for (let i = 0; i < 1e6; i++) console.log(i)", "--quiet --file FILE", "3 ×"),
+    "ruby": ("", "for i in 1..1_000_000 do puts i end; nil", "FILE", "3 ×"),
+    "sh": ("", "i=0; while [ $i -lt 1000000 ]; do echo $((i += 1)); done", "FILE", "3 ×"),
+    "fish": ("", "for i in (seq 1000000); echo $i; end", "FILE", "3 ×"),
+    "r": ("", 'for (i in 1:1000000) cat(i, "\\n", sep = "")', "--no-echo -f FILE", "3 ×"),
+    "lua": ("", "for i = 1, 1000000 do print(i) end", "FILE", "3 ×"),
+    "perl": ("", 'for my $i (1 .. 1e6) { print "$i\\n" }', "FILE", "3 ×"),
+    "php": ("", '<?php for ($i = 0; $i < 1e6; $i++) echo "$i\\n";', "FILE", "3 ×"),
+    "sqlite3": ("", f"{SERIES} select i, i * 2 from n;", "", "2.5 ×"),
+    "psql": ("-At", "select i, i * 2 from generate_series(1, 1000000) i;", "", "2.5 ×"),
+    "mysql": ("--batch", "select seq, seq * 2 from seq_1_to_1000000;", "", "3 ×"),
+    "duckdb": ("-list", "select i, i * 2 from range(1000000) t(i);", "", "3 ×"),
+}
+
+
+def use(command, **options):
+    return [f"call Use('c', {vim_string(command)}, {options})"]
+
+
+def with_variables(variables):
+    return lambda editor: editor.environment.update(variables)
+
+
+def alone(words, code, variables, outputs):
+    """Runs the program on a file, with its output going into another."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, result = Path(folder, "code.js"), Path(folder, "result")
+        source.write_bytes(code)
+        path = f"{ROOT}/target/venv/bin:{os.environ['PATH']}"
+        environment = {"PATH": path, "HOME": folder, "LANG": "C.UTF-8"} | variables
+        words = [str(source) if word == "FILE" else word for word in words]
+        with source.open() as stdin, result.open("w") as stdout:
+            start = time.perf_counter()
+            subprocess.run(words, stdin=stdin, stdout=stdout, env=environment, check=True)
+            seconds = time.perf_counter() - start
+        outputs.append(result.read_bytes())
+        return {"total": seconds}
+
+
+def adapters(program, runs):
+    """Both sides include the program's start."""
+    for name, (options, code, arguments, target) in MILLION_LINES.items():
+        if name not in os.environ.get("NEOPIPE_TEST_ADAPTERS", name).split():
+            continue
+        table, code, outputs = tables()[name], f"{code}\n".encode(), []
+        with ExitStack() as stack:
+            variables = stack.enter_context(table.server()) if table.server else {}
+            variables = variables | table.environment | table.versions[0].environment
+            words = words_of(f"{table.versions[0].command} {options}", variables)
+
+            def ours(words=words, code=code, outputs=outputs, variables=variables):
+                assert outputs[-1].count(b"\n") >= 1_000_000
+                setup, prepare = use(shlex.join(words)), with_variables(variables)
+                return measure.run(
+                    program, code, "Done('NeoPipe', 0)", setup, outputs[-1], prepare=prepare
+                )
+
+            theirs = partial(alone, words + arguments.split(), code, variables, outputs)
+            got = medians(min(runs, 3), file=theirs, ours=ours)
+        file = got["file"]["total"]
+        row(
+            f"{name}: 1,000,000 lines; into a file {file:.2f} s", got["ours"]["total"], file, target
+        )
+
+
+def jupyter_client_alone(rounds):
+    from jupyter_client.manager import run_kernel
+
+    times, values = [], []
+    with run_kernel(kernel_name="python3", stderr=subprocess.DEVNULL) as client:
+        for _ in range(rounds):
+            start = time.perf_counter()
+            client.execute_interactive("6 * 7", output_hook=lambda it: values.append(it["content"]))
+            times.append(time.perf_counter() - start)
+            time.sleep(0.01)
+    assert sum(value.get("data") == {"text/plain": "42"} for value in values) == rounds
+    return {"total": median(times)}
+
+
+def far_away(one_way, editor):
+    sshd = Sshd(editor)
+    delay = f"{sys.executable} {ROOT}/test/bench/delay.py {one_way}"
+    proxy = sshd.folder / "proxy"
+    proxy.write_text(f"{delay} | {proxy.read_text().strip().removeprefix('exec ')} | {delay}\n")
+    editor.environment["SSH"] = str(sshd.config)
+
+
+def round_trips(program, runs):
+    def trips(setup, to_end, rounds=40, code=b"6 * 7\n", **scene):
+        return partial(
+            measure.run, program, code, f"Trips({rounds}, {to_end})", setup, b"42\n", **scene
+        )
+
+    got = medians(
+        runs,
+        client=partial(jupyter_client_alone, 40),
+        plain=trips(use(PYTHON), 0),
+        marked=trips(use(PYTHON, inline=1), 1),
+        kernel=trips(use(PYTHON, kernel="python3"), 1),
+    )
+    client = got["client"]["total"]
+    row("`6 * 7`: ipykernel through jupyter_client, no editor", client, client)
+    row("in Python, until shown", got["plain"]["total"], client, "0.3 ×")
+    row("with its inline mark", got["marked"]["total"], client, "0.4 ×")
+    row("in a kernel, over jupyter_client alone", got["kernel"]["total"] - client, target="4 ms")
+    for name, code in [(PYTHON, b"6 * 7\n"), ("sqlite3", b"select 6 * 7;\n")]:
+        setup = use(f"ssh -F $SSH box {name}")
+        seconds = trips(setup, 1, 11, code, prepare=partial(far_away, 0.05))()["total"]
+        row(f"{Path(name).name} over ssh, to a round trip of 100 ms", seconds, 0.1, "1 ×")
+
+
+def first_run(program, runs):
+    """The Python on this $PATH has no IPython, so it is the one that is chosen."""
+    variables = {"PATH": "/usr/bin:/bin"}
+    for name, words, code in [
+        ("a.py", ["python3", "FILE"], b"print(6 * 7)\n"),
+        ("a.sh", ["bash", "FILE"], b"echo 42\n"),
+        ("a.sql", ["sqlite3"], b"select 6 * 7;\n"),
+    ]:
+        scene = {"name": name, "prepare": with_variables(variables)}
+        setup = ["filetype on", "filetype detect"]
+        ours = partial(
+            measure.run,
+            shutil.which(program),
+            code,
+            "Done('NeoPipeRun', 0)",
+            setup,
+            b"42\n",
+            **scene,
+        )
+        got = medians(runs, own=partial(alone, words, code, variables, []), ours=ours)
+        own = got["own"]["total"]
+        row(
+            f"first `,r`, over the {own * 1000:.0f} ms of {words[0]}",
+            got["ours"]["total"] - own,
+            target="40 ms",
+        )
+
+
+def typing(program, count):
+    with measure.fresh_editor(program, b"echo 42\n" * 1000) as editor:
+        editor.run(
+            *use("sh", inline=int(count > 0)),
+            "for n in range(1, 1000) | execute n 'NeoPipe' | endfor",
+        )
+        editor.run("call Finish()")
+        assert (editor.screen().count("42") > 40) == (count > 0), editor.screen()
+        editor.type("Go")
+        return {"total": median(measure.key_delays(editor, 200))}
+
+
+def marks(program, runs):
+    got = medians(
+        min(runs, 3), none=partial(typing, program, 0), many=partial(typing, program, 1000)
+    )
+    row(
+        "a typed key with 1,000 inline marks, to none",
+        got["many"]["total"],
+        got["none"]["total"],
+        "1 ×",
+    )
+
+
+def figures(program, runs):
+    code = b"""import matplotlib.pyplot as plt
+for part in range(4):
+    plt.plot([0, part]); plt.show()
+    for i in range(250000): print("%063d" % i)
+"""
+    expected = b"".join(b"%063d\n" % number for number in range(250_000)) * 4
+    setup = use(PYTHON, inline=1, graphics="kitty")
+    got = medians(
+        min(runs, 3), it=partial(measure.run, program, code, "Done('NeoPipe', 1)", setup, expected)
+    )
+    row(
+        "longest pause for 1,000,000 lines, a mark and 4 figures",
+        got["it"]["pause"],
+        target="16 ms",
+    )
+
+
+def build(program, runs):
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        subprocess.run(
+            ["cargo", "build", "-q", "--release", "--locked", "--target-dir", folder],
+            cwd=ROOT,
+            check=True,
+        )
+        row("a clean build (one run)", time.perf_counter() - start, target="75 s")
