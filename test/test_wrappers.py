@@ -189,9 +189,9 @@ def test_a_lost_connection_fails_the_send_and_the_next_connects_again(scene):
     repl = scene.start(f"{scene.ssh(banner='Welcome')} %s")
     loop(repl)
     assert far_leftovers(scene)
-    for pid, line in scene.editor.descendants().items():
-        if line.startswith("sshd"):
-            os.kill(pid, signal.SIGKILL)
+    (ssh,) = (pid for pid, line in scene.editor.descendants().items() if line.startswith("ssh "))
+    sshd = subprocess.check_output(["ps", "-o", "pid=", "--ppid", str(ssh)])
+    os.kill(int(sshd), signal.SIGKILL)
     result = repl.finish()
     assert result.code > 0 and result.lines[0] == "looping"
     assert repl.messages()[-1].startswith("the connection was lost")
@@ -234,5 +234,7 @@ def test_a_list_and_other_groups_behind_ssh(scene):
     repl = scene.start("%s")
     repl.editor.run(f"let b:npipe_com = {[*scene.sshd.words, 'cd . &&', 'python3']}")
     repl.gives("import os; 'SSH_CONNECTION' in os.environ", "True")
-    repl.stops("import subprocess; subprocess.run(['timeout', '60', 'sleep', '61'])")
+    repl.start("import subprocess; subprocess.run(['timeout', '60', 'sleep', '61'])")
+    wait_for(lambda: "sleep 61" in scene.editor.descendants().values(), "sleep to start")
+    assert repl.stop().code == 130
     wait_for(lambda: "sleep 61" not in scene.editor.descendants().values(), "sleep to end", 15)

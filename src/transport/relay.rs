@@ -24,7 +24,7 @@ const INTERRUPT_KEY: u8 = 0x1c;
 const QUIT_KEY: u8 = 0x1d;
 
 /// How long the far side gets to end the program, before the wrapper is ended here.
-const FAR_PATIENCE: Duration = Duration::from_millis(1500);
+const FAR_PATIENCE: Duration = Duration::from_secs(4);
 /// When a program on a far terminal that was asked to leave is made to, and how often.
 const QUIT_AFTER: Duration = Duration::from_millis(1000);
 const QUIT_EVERY: Duration = Duration::from_millis(300);

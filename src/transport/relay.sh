@@ -13,25 +13,30 @@ np_decode() {
   esac
 }
 
-# Signals the program's group, and the groups that it has made, as timeout does.
-# Fails if nothing is left.
-np_signal() {
-  read -r np_pid <"$np_folder/pid" || return
-  np_groups=" $np_pid "
+# Adds the groups that the program has made, as timeout does. It is slow.
+np_discover() {
   for np_stat in /proc/[0-9]*/stat; do
     read -r np_fields <"$np_stat" || continue
     # shellcheck disable=SC2086
-    set -- "$1" ${np_fields##*) }
-    case $5:$np_groups in
-    *" $4 "*) ;;
-    "$np_pid":*) np_groups="$np_groups$4 " ;;
+    set -- ${np_fields##*) }
+    case $4:$np_groups in
+    *" $3 "*) ;;
+    "$np_pid":*) np_groups="$np_groups$3 " ;;
     esac
   done
-  np_found=1
+}
+
+# Signals the program's groups. Fails if nothing is left.
+np_signal() {
+  read -r np_pid <"$np_folder/pid" || return
+  np_groups=${np_groups:-" $np_pid "}
+  [ "$1" = 0 ] || np_discover
+  np_alive=
   for np_group in $np_groups; do
-    kill -s "$1" -- "-$np_group" && np_found=0
+    kill -s "$1" -- "-$np_group" && np_alive="${np_alive:- }$np_group "
   done
-  [ "$np_found" = 0 ] || kill -s "$1" "$np_pid"
+  np_groups=$np_alive
+  [ "$np_alive" ] || kill -s "$1" "$np_pid"
 }
 
 # Waits this many tenths of a second for all to end, and then sends a signal.
@@ -45,6 +50,7 @@ np_escalate() {
 }
 
 np_clean_up() {
+  read -r np_pid <"$np_folder/pid" && np_groups=" $np_pid " && np_discover
   np_escalate 2 TERM
   np_escalate 8 KILL
   rm -rf "$np_folder"

@@ -65,7 +65,7 @@ const KUBECTL: Valued = Valued("ns", "namespace context kubeconfig cluster user 
 const CONTAINER_SWITCHES: &str = "interactive tty no-TTY no-tty rm rmi privileged init read-only \
     publish-all no-healthcheck oom-kill-disable sig-proxy quiet replace no-hosts env-host \
     http-proxy tls-verify no-deps service-ports use-aliases build remove-orphans quiet-pull \
-    quiet-build disable-content-trust use-api-socket unsetenv-all";
+    quiet-build disable-content-trust use-api-socket unsetenv-all rootfs";
 
 /// `words` starts with the program. `None` if that is no wrapper, or runs no command.
 pub fn hop(words: &[Word], need: Need) -> Option<Hop> {

@@ -58,8 +58,8 @@ def rivals(program, runs):
         print("| vim-quickrun's job runner | skipped: needs Vim and NEOPIPE_TEST_QUICKRUN | | |")
     got = medians(runs, **wanted)
     base = got.pop("filter")["total"]
-    for work, figures in got.items():
-        row(f"1,000,000 lines: {work}", figures["total"], base)
+    for work, taken in got.items():
+        row(f"1,000,000 lines: {work}", taken["total"], base)
     if is_vim:
         row("1,000,000 lines: a job from buffer to buffer (one run)", run("Job()")()["total"], base)
 
