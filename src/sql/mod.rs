@@ -11,7 +11,7 @@ pub use dialect::{Body, Command, Dialect, Effect, Escapes, Spot};
 pub use find::statement_at;
 pub use sieve::{Sieve, Sifted};
 pub use split::{Ending, Piece, Splitter};
-pub use token::{is_any, words};
+pub use token::{is_any, joined, words};
 
 #[cfg(test)]
 pub mod testing;

@@ -50,6 +50,27 @@ pub fn words<'a>(text: &'a [u8], dialect: &'static Dialect) -> impl Iterator<Ite
         .map(|token| &text[token.start..token.end])
 }
 
+/// `text` with `joiner` for each newline outside quotes, and spaces for each line
+/// comment. Nothing, unless it ends with a delimiter.
+pub fn joined(text: &[u8], dialect: &'static Dialect, joiner: u8) -> Option<Vec<u8>> {
+    let (lexer, mut at) = (Lexer::new(dialect), 0);
+    let (mut joined, mut is_ended) = (text.to_vec(), false);
+    while at < text.len() {
+        let token = lexer.token(text, at, true);
+        let bytes = &mut joined[token.start..token.end];
+        match token.kind {
+            Kind::Space => {}
+            Kind::LineComment => bytes.fill(b' '),
+            Kind::Newline | Kind::Comment => {
+                bytes.iter_mut().filter(|byte| **byte == b'\n').for_each(|byte| *byte = joiner);
+            }
+            kind => is_ended = kind == Kind::Delimiter,
+        }
+        at = token.end;
+    }
+    is_ended.then_some(joined)
+}
+
 fn is_letter(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte >= 0x80
 }

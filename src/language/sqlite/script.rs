@@ -3,13 +3,14 @@
 
 use super::shell::Flavour;
 use crate::language::Job;
-use crate::sql::{Splitter, count_lines};
+use crate::sql::{self, Splitter, count_lines, is_any};
 
 pub struct Script {
     flavour: &'static Flavour,
     token: String,
     /// Whether an error ends the send.
     pub bails: bool,
+    pub echoes: bool,
     /// A `.once` that ended the last send. Our own commands would have used it up.
     waiting: Vec<u8>,
 }
@@ -26,14 +27,16 @@ fn redirects_once(line: &[u8]) -> bool {
 
 impl Script {
     pub fn new(flavour: &'static Flavour, token: &str) -> Self {
-        Self { flavour, token: token.into(), bails: true, waiting: Vec::new() }
+        Self { flavour, token: token.into(), bails: true, echoes: false, waiting: Vec::new() }
     }
 
     /// Keeps up with a command that the shell runs.
     pub fn notice(&mut self, line: &[u8]) {
-        let value = || line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).nth(1);
-        if let Some(value) = is_command(line, "bail", 3).then(value).flatten() {
-            self.bails = !crate::sql::is_any(value, &["off", "no", "false", "0"]);
+        for (name, setting) in [("bail", &mut self.bails), ("echo", &mut self.echoes)] {
+            let mut words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+            if let Some(value) = is_command(line, name, 3).then(|| words.nth(1)).flatten() {
+                *setting = !is_any(value, &["off", "no", "false", "0"]);
+            }
         }
     }
 
@@ -69,12 +72,30 @@ impl Script {
             } else if is_command(text, "prompt", 4) {
                 // It would show after an error.
                 file.push(b'\n');
+            } else if let Some(joined) = self.on_one_line(text) {
+                let lost = count_lines(text) - count_lines(&joined);
+                file.extend(joined);
+                file.extend(self.padding(if has_numbers { lost } else { 0 }));
             } else {
                 file.extend(text);
             }
         }
         file.extend(&job.code[done..]);
         if file.is_empty() { self.padding(1) } else { file }
+    }
+
+    /// Interrupted between two lines, the shell runs what it has read: perhaps a
+    /// DELETE without its WHERE. The text of a CREATE is stored, and must stay.
+    fn on_one_line(&self, text: &[u8]) -> Option<Vec<u8>> {
+        let text = text.strip_suffix(b"\n").filter(|text| text.contains(&b'\n'))?;
+        let words = || sql::words(text, self.flavour.dialect);
+        let writes = words().any(|it| is_any(it, &["delete", "update", "insert", "into", "copy"]));
+        if !writes || words().any(|word| is_any(word, &["create"])) {
+            return None;
+        }
+        // DuckDB's errors count a carriage return as a line.
+        let joiner = if self.flavour.errors.is_empty() && !self.echoes { b'\r' } else { b' ' };
+        Some([sql::joined(text, self.flavour.dialect, joiner)?, b"\n".into()].concat())
     }
 
     /// Lines that make the shell's numbers the buffer's, and that say when `.echo` shows them.

@@ -17,6 +17,7 @@ const GRACE: Duration = Duration::from_millis(50);
 const RETRY: Duration = Duration::from_secs(1);
 /// More than an error and the rows that stdout's buffer can hold back behind it.
 const TAIL: usize = 32 << 10;
+const BANNER: &str = "-- Loading resources from ";
 /// Spelled as no user would, so that its echo can be told from theirs.
 const BAIL: &str = ".bail   ON \n";
 
@@ -45,6 +46,7 @@ enum Found {
     /// The file that holds the code.
     Path,
     Error(&'static str),
+    Banner,
 }
 
 struct Shell {
@@ -100,6 +102,7 @@ pub fn launch(flavour: &'static Flavour, start: &Start) -> Launch {
         (Found::Echo, BAIL.into(), ""),
         (Found::Path, [folder, b"/", code.as_bytes()].concat(), ""),
         (Found::Path, code.into(), ""),
+        (Found::Banner, BANNER.into(), "\n"),
     ];
     patterns.extend(flavour.errors.iter().map(|&start| (Found::Error(start), start.into(), "")));
 
@@ -109,6 +112,7 @@ pub fn launch(flavour: &'static Flavour, start: &Start) -> Launch {
     };
     let mut script = Script::new(flavour, &token);
     values("cmd").for_each(|command| script.notice(command.as_bytes()));
+    script.echoes |= start.words.iter().any(|word| word.ends_with("-echo"));
     let settings = values("init").next_back().unwrap_or(flavour.settings);
     // With `-batch` first, new versions set no limits on what they print.
     let mut arguments = ["-batch", "-interactive", "-cmd"].map(Into::into).to_vec();
@@ -252,7 +256,10 @@ impl Dialogue for Shell {
             match sifted {
                 Sifted::Text(text) => self.show(text, steps),
                 Sifted::Record(Found::Word, record) => self.hear(&record, steps),
-                Sifted::Record(Found::Echo, _) => {}
+                Sifted::Record(Found::Banner, rest) if self.send.is_some() => {
+                    self.show([BANNER.as_bytes(), &rest, b"\n"].concat(), steps);
+                }
+                Sifted::Record(Found::Echo | Found::Banner, _) => {}
                 Sifted::Record(Found::Error(start), _) => self.hold_error(start, steps),
                 Sifted::Record(Found::Path, _) => {
                     let name = self.send.as_ref().map(|send| send.name.clone());

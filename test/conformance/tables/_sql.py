@@ -52,6 +52,15 @@ def add_shell_cases(table):
         assert (result.lines[0], result.lines[-1]) == ("hello", "none"), result
 
     @case()
+    def stop_cannot_part_a_delete_from_its_where(repl):
+        repl.gives("create temp table h(a int);\ninsert into h -- note\n/* a\nb */ values (1);")
+        repl.fails("delete from h\nwhere a = 2;\n\nupdate h -- note\nset a = 1;\nselect nope;")
+        assert [line for line, _ in repl.errors()] == [6]
+        # A signal's moment cannot be chosen, so see that the shell gets no line to stop at.
+        code = ".echo on\ndelete from h -- note\nwhere a = 2;\n.echo off"
+        assert repl.send(code).lines[0].split() == "delete from h where a = 2;".split()
+
+    @case()
     def a_failed_command_fails_the_send(repl):
         assert "after" not in repl.fails(".mode nonsense\n.print after", "mode").lines
         repl.fails(".read nosuch.sql", "cannot open")

@@ -46,3 +46,5 @@ def an_error_names_its_line_in_a_later_statement(repl):
     repl.fails("select 1;\n\n/* a\nb */\nselect 2,\n  nope,\n  3;", "nope", line=11)
     [(line, text)] = repl.errors()
     assert line == 16 and text.startswith("Binder Error")
+    repl.gives("create temp table l(a int);")
+    repl.fails("update l -- note\nset a = 1\nwhere nope;", "LINE 3: where nope;")
