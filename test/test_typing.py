@@ -251,3 +251,22 @@ def test_a_restricted_editor_still_shows_output(editor, arguments):
     (editor.work / "text").write_text("a\nb\n")
     editor.start(*arguments, "text").type(",tg")
     editor.until("[Output(), v:errmsg, v:warningmsg]", [["a", "b"], "", ""])
+
+
+def test_an_old_error_leaves_at_the_next_success(editor):
+    editor.start().run("call Use('s', 'sh')", "call SetText(['exit 3', 'true'])")
+    editor.type(",tt")
+    editor.shows("NeoPipe: sh: exit 3")
+    editor.type("j,tt")
+    editor.shows("done in")
+    wait_for(lambda: "NeoPipe: sh" not in editor.screen(), "the error to go", 20)
+
+
+def test_typing_goes_on_while_a_statement_is_looked_for(editor):
+    editor.start("a.sh").run("set filetype=sh", "call SetText(['if true; then', 'echo ran', 'fi'])")
+    editor.type(",rGo# one")
+    editor.until("[Output(), mode(), winnr('$')]", [["ran"], "i", 1])
+    editor.type(" two\x1b")
+    editor.until("[getline('$'), winnr('$'), @%]", ["# one two", 2, "a.sh"])
+    editor.type("\x17Tu")
+    editor.until("[tabpagenr(), line('$'), neopipe#status() =~# 'done']", [2, 3, 1])

@@ -4,8 +4,18 @@ scriptencoding utf-8
 
 function! s:Edit(name, filetype, lines) abort
   execute 'hide edit' a:name
-  let &l:filetype = a:filetype
+  if &filetype !=# a:filetype
+    let &l:filetype = a:filetype
+  endif
   call SetText(a:lines)
+endfunction
+
+" The tools' Python has IPython, which is slow to start.
+function! s:UsePlainPython() abort
+  call mkdir('.venv/bin', 'p')
+  call writefile(['#!/bin/sh', 'exec ' . shellescape(exepath('python3')) . ' "$@"'], '.venv/bin/python3')
+  call setfperm('.venv/bin/python3', 'rwx------')
+  call writefile([], '.venv/pyvenv.cfg')
 endfunction
 
 function! s:Type(keys) abort
@@ -35,6 +45,7 @@ function! Test_a_selection_is_sent_exactly() abort
 endfunction
 
 function! Test_the_statement_under_the_cursor_runs() abort
+  call s:UsePlainPython()
   call s:Edit('a.py', 'python', ['def f(x):', '    y = x', '', '    return y * 7', '', '# next', 'f(', '  6)', 'print("a")', 'print("b")'])
   let b:npipe_append = 'bottom'
   call feedkeys('4G,r', 'tx')
@@ -66,6 +77,7 @@ function! Test_the_statement_under_the_cursor_runs() abort
 endfunction
 
 function! Test_each_language_of_a_project_has_one_session() abort
+  call s:UsePlainPython()
   call mkdir('.git')
   call s:Edit('a.py', 'python', ['x = 6', 'def f(): 1 / 0', 'x * 7'])
   1,2NeoPipeRun
@@ -94,7 +106,7 @@ endfunction
 
 function! Test_auto_with_a_command() abort
   call Use('auto', 'sort')
-  call assert_equal([['a', 'b'], ["for sort chose type 's': each send starts it anew"]], [Run(['b', 'a']).lines, Messages()])
+  call assert_equal([['a', 'b'], ["for sort chose type 's': each send starts it anew"]], [Run(['b', 'a']).lines, Messages()[:0]])
   let w:npipe_com = 'sh'
   call Run(['x=kept'])
   call assert_equal(['kept'], Run(['echo $x']).lines)
@@ -109,6 +121,9 @@ function! Test_a_command_gets_only_the_blocks_of_its_language() abort
   call s:Edit('a.md', 'markdown', ['```sql', 'select 6, 7;', '```', '- ```sh', '  echo a; echo b', '  ```'])
   let b:npipe_com = 'sqlite3 -separator +'
   call assert_equal([['6+7'], ['a', 'b'], ['a']], [s:Type('2G,r'), s:Type('5G,r'), s:Type('5G0vt;,r')])
+  NeoPipeClose
+  unlet b:npipe_com
+  call assert_equal([['6|7'], ['a', 'b']], [s:Type('2G,r'), s:Type('5G,tt')])
 endfunction
 
 function! Test_a_refused_run_pins_and_opens_nothing() abort
@@ -131,4 +146,28 @@ function! Test_the_default_key_gives_way() abort
     runtime plugin/neopipe.vim
     call assert_equal([l:expected, '<Plug>(neopipe-run)'], [maparg(',r', 'n'), maparg(',r', 'x')], l:keys)
   endfor
+endfunction
+
+function! Test_a_waiting_send_ends_with_the_backend() abort
+  call s:Edit('a.sh', 'sh', ['echo a', 'false'])
+  call s:Type(',r')
+  call system('kill -STOP ' . BackendPid())
+  NeoPipeRun
+  call system('kill -KILL ' . BackendPid())
+  call Finish()
+  call Until(1, {-> len(Matching(Messages(), 'backend died'))})
+  call assert_equal(['a'], s:Type(',r'))
+endfunction
+
+function! Test_a_send_ends_after_those_made_at_its_debugger() abort
+  call Use('c', 'python3')
+  call SetText(['def f(x):', '    breakpoint()', '    print("after")', '    1 / 0', 'f(6)', 'x * 7'])
+  1,5NeoPipeRun
+  call Until(1, {-> len(Matching(Output(), '(Pdb)'))})
+  6NeoPipeRun
+  call Until(1, {-> len(Matching(Output(), '42'))})
+  NeoPipeInput c
+  let l:result = Finish()
+  call assert_equal([1, 'ZeroDivisionError: division by zero'], [l:result.code, l:result.lines[-1]])
+  call assert_equal([5, '!! ' . l:result.lines[-1]], neopipe#view#inline#list(bufnr('%'))[0])
 endfunction

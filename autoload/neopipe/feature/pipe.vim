@@ -2,6 +2,9 @@
 
 function! neopipe#feature#pipe#range(first, last, command) abort
   let l:options = neopipe#session#options#resolve(a:command)
+  if l:options.npipe_type ==# 'auto' && empty(l:options.npipe_com) && neopipe#editor#fence#is_markdown()
+    return neopipe#feature#markdown#run(l:options, [max([a:first, 1]), a:last], 0)
+  endif
   call neopipe#session#dispatch#start(neopipe#session#send#new(l:options, max([a:first, 1]), a:last))
 endfunction
 

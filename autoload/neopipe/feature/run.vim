@@ -81,27 +81,38 @@ function! s:Statement(options, advance) abort
   let l:send = neopipe#session#send#new(a:options, line('.'), line('.'))
   call extend(l:send, {'buffer_lines': getline(1, '$'), 'lines': [], 'waits_for': {'statement': 1}})
   let l:search = {'send': l:send, 'line': line('.'), 'cursor': s:Cursor(), 'advance': a:advance, 'then': {}}
-  if get(s:search, 'advance') && s:search.cursor ==# l:search.cursor
+  call neopipe#session#dispatch#start(l:send)
+  let [l:before, s:search] = [s:search, l:search]
+  if get(l:before, 'advance') && l:before.cursor ==# l:search.cursor
     " Typed ahead of the move, so it is meant for the following statement.
-    let [s:search.then, l:search.cursor] = [l:search, s:search.cursor]
+    let [l:before.then, l:search.cursor] = [l:search, l:before.cursor]
   else
     call s:Ask(l:search)
   endif
-  let s:search = l:search
-  call neopipe#session#dispatch#start(l:send)
 endfunction
 
 function! s:Cursor() abort
   return [win_getid(), bufnr('%'), b:changedtick, line('.')]
 endfunction
 
+" The send is in the outbox, so there must be an answer whatever happens.
 function! s:Ask(search) abort
-  let [l:backend, l:send] = [neopipe#session#dispatch#backend(), a:search.send]
-  call neopipe#channel#request#ask(l:backend, {
-        \ 'about': 'statement', 'text': neopipe#channel#spool#lines(l:backend.spool, l:send.buffer_lines),
-        \ 'line': a:search.line, 'filetype': neopipe#channel#request#bytes(l:send.origin.filetype),
-        \ 'command': neopipe#session#choice#known_command(l:send),
-        \ }, function('s:OnAnswer', [a:search]))
+  let [l:send, l:failure] = [a:search.send, {'error': 'interrupted; nothing was sent'}]
+  try
+    let l:backend = neopipe#session#dispatch#backend()
+    call neopipe#channel#request#ask(l:backend, {
+          \ 'about': 'statement', 'text': neopipe#channel#spool#lines(l:backend.spool, l:send.buffer_lines),
+          \ 'line': a:search.line, 'filetype': neopipe#channel#request#bytes(l:send.origin.filetype),
+          \ 'command': neopipe#session#choice#known_command(l:send),
+          \ }, function('s:OnAnswer', [a:search]))
+    let l:failure = {}
+  catch /^NeoPipe: /
+    let l:failure.error = neopipe#editor#message#reason()
+  finally
+    if !empty(l:failure)
+      call s:OnAnswer(a:search, l:failure)
+    endif
+  endtry
 endfunction
 
 function! s:OnAnswer(search, answer) abort
@@ -126,18 +137,11 @@ endfunction
 
 function! s:Continue(search, next) abort
   let [l:then, a:search.then] = [a:search.then, {}]
-  if empty(l:then)
-    return
+  if !empty(l:then) && a:next
+    call s:Ask(extend(l:then, {'line': a:next}))
+  elseif !empty(l:then)
+    call s:OnAnswer(l:then, {'error': 'there is no statement after this one'})
   endif
-  try
-    if a:next
-      return s:Ask(extend(l:then, {'line': a:next}))
-    endif
-    let l:reason = 'there is no statement after this one'
-  catch /^NeoPipe: /
-    let l:reason = neopipe#editor#message#reason()
-  endtry
-  call s:OnAnswer(l:then, {'error': l:reason})
 endfunction
 
 function! s:MoveTo(line) abort

@@ -2,7 +2,7 @@
 
 function! neopipe#feature#watch#command(stop, first, last, command) abort
   if a:stop
-    return s:Stop(neopipe#session#registry#find())
+    return s:StopHere()
   endif
   let l:options = neopipe#session#options#resolve(a:command)
   if l:options.npipe_session !=# '' && !l:options.aside
@@ -16,14 +16,19 @@ function! neopipe#feature#watch#command(stop, first, last, command) abort
   let l:template = neopipe#session#send#new(l:options, l:range.first, l:range.last)
   " .run is the latest run, and .tick the state of the text that it got.
   let l:watch = {'range': l:range, 'template': l:template, 'timer': 0, 'run': {}, 'tick': 0}
-  call s:Stop(neopipe#session#registry#find())
+  call s:StopHere()
   let l:session = neopipe#session#dispatch#at_once(s:NewRun(l:watch))
   call s:Stop(l:session)
-  let l:session.watch = extend(l:watch, {'stop': function('s:Stop', [l:session])})
+  let l:session.watch = extend(l:watch, {'source': l:template.source, 'stop': function('s:Stop', [l:session])})
   let l:events = neopipe#editor#compat#supported_events(['TextChanged', 'TextChangedI', 'TextChangedP'])
   execute 'augroup neopipe_watch_' . l:session.id
     execute 'autocmd!' l:events '<buffer> call s:OnChange(' . l:session.id . ')'
   augroup END
+endfunction
+
+function! s:StopHere() abort
+  let l:own = neopipe#session#registry#of_source(neopipe#session#source#find())
+  call map(l:own + [neopipe#session#registry#find()], 's:Stop(v:val)')
 endfunction
 
 function! s:Stop(session) abort

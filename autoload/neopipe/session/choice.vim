@@ -20,13 +20,13 @@ function! neopipe#session#choice#needs_answer(send) abort
 endfunction
 
 function! neopipe#session#choice#question(send, kernel) abort
-  let l:first_line = a:send.fence ==# '' ? get(getbufline(a:send.origin.buffer, 1), 0, '') : get(a:send.origin.text, 0, '')
+  let l:first_line = a:send.fence ==# '' ? a:send.origin.top_line : get(a:send.lines, 0, '')
   let l:question = {
         \ 'filetype': a:send.origin.filetype, 'fence': a:send.fence, 'kernel': a:kernel,
         \ 'first_line': l:first_line =~# '^#!' ? strpart(l:first_line, 0, s:MAX_SHEBANG) : '',
         \ 'path': a:send.origin.file, 'directory': a:send.directory,
         \ }
-  return extend(map(l:question, 'neopipe#channel#request#bytes(v:val)'), {'about': 'program'})
+  return extend(map(l:question, 'v:val ==# "" ? "" : neopipe#channel#request#bytes(v:val)'), {'about': 'program'})
 endfunction
 
 " The command as far as it is known without asking, or v:null.
@@ -124,8 +124,10 @@ function! s:Key(send, project) abort
     return 'window ' . a:send.source.id
   endif
   let l:joined = empty(a:send.program) ? s:Joined(a:send) : {}
-  " Two virtual environments, or two shells, are two sessions.
-  return empty(l:joined) ? printf("auto %s\n%s", neopipe#channel#request#text(a:project), sort(items(a:send.command))) : l:joined.key
+  " Two virtual environments, or two shells, are two sessions. The user's own
+  " command may hold relative paths.
+  let l:command = [sort(items(a:send.command)), empty(a:send.program) ? a:send.directory : '']
+  return empty(l:joined) ? printf("auto %s\n%s", neopipe#channel#request#text(a:project), l:command) : l:joined.key
 endfunction
 
 " Who gets the session with this key.

@@ -14,6 +14,9 @@ endfunction
 " Sends now if it can, and throws if that fails. Otherwise the send waits in
 " the outbox until its .waits_for is empty and its turn has come.
 function! neopipe#session#dispatch#start(send) abort
+  if a:send.source.is_closed
+    return
+  endif
   let l:backend = neopipe#session#dispatch#backend()
   let l:asks = neopipe#session#choice#needs_answer(a:send)
   if !l:asks && empty(a:send.waits_for) && !neopipe#session#outbox#holds_up(a:send)

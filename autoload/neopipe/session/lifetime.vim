@@ -7,10 +7,14 @@ function! neopipe#session#lifetime#close_window() abort
   let l:sessions = neopipe#session#registry#of_source(l:source)
   if !empty(l:source)
     call neopipe#session#outbox#drop(l:source)
+    let l:source.is_closed = 1
     call neopipe#session#marks#clear(0, l:source.id)
     call neopipe#session#source#forget(l:source)
   endif
   for l:session in l:sessions
+    if get(l:session.watch, 'source') is# l:source
+      call l:session.watch.stop()
+    endif
     let l:others = len(neopipe#session#source#users_of(l:session.id))
     if l:others
       let l:windows = neopipe#editor#message#count(l:others, 'other window')

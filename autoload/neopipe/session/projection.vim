@@ -27,7 +27,7 @@ endfunction
 
 function! neopipe#session#projection#check(options) abort
   let l:IsProjected = {name -> get(a:options.found, name, [0, ''])[1] ==# 'the projection'}
-  if l:IsProjected('npipe_split') && a:options.npipe_split !~# s:PLAIN_SPLIT
+  if l:IsProjected('npipe_split') && a:options.npipe_split !~# '^none$\|' . s:PLAIN_SPLIT
     throw 'NeoPipe: npipe_split in the projection may only open a window; see :help npipe_split'
   elseif l:IsProjected('npipe_marker') && !l:IsProjected('npipe_com') && a:options.npipe_marker !=# ''
     throw 'NeoPipe: npipe_marker in the projection needs its npipe_com there too; see :help npipe_marker'

@@ -17,7 +17,7 @@ let s:announced = {}
 " principal the last one that had no command of its own
 " current   the send that new output belongs to
 " last      the send whose result is the last one
-" watch     {} or, while :NeoPipeWatch is on, {'stop': a function that ends it}
+" watch     {} or, while :NeoPipeWatch is on, its .source and a function .stop()
 " output, terminal  its views
 function! s:New(key, Status) abort
   let s:sessions_made += 1

@@ -20,6 +20,7 @@ let s:MAX_KEPT_LINES = 2000
 "   line          the number that the program gives to the text's first line
 "   file          the buffer's file, or ''
 "   filetype      the buffer's 'filetype'
+"   top_line      the buffer's first line, which may be a shebang
 " lines         the text, or v:null for the origin's lines
 " buffer_lines  the whole buffer when it was made, or v:null
 " fence         the language word of its Markdown block, or ''
@@ -54,7 +55,7 @@ function! neopipe#session#send#new(options, first, last) abort
   let l:file = &buftype ==# '' && @% !=# '' ? expand('%:p') : ''
   let l:name = l:file ==# '' ? '<buffer ' . bufnr('%') . '>' : l:file
   let l:command = neopipe#session#command#describe(a:options)
-  let l:origin = {'buffer': bufnr('%'), 'name': l:name, 'file': l:file, 'filetype': &filetype}
+  let l:origin = {'buffer': bufnr('%'), 'name': l:name, 'file': l:file, 'filetype': &filetype, 'top_line': getline(1)}
   call extend(l:origin, s:Lines(bufnr('%'), a:first, a:last))
   return {
         \ 'options': a:options, 'source': neopipe#session#source#ensure(), 'origin': l:origin,

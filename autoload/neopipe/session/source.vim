@@ -12,9 +12,11 @@ let s:moving = {}
 " sessions   the ids of the sessions that it has sent to, the latest first
 " by_buffer  buffer number: the id of the last session that got text from it
 " shown      the ids of the sessions whose output it has been shown, as keys
+" is_closed  whether :NeoPipeClose has ended it
 function! s:New(window) abort
   let s:sources_made += 1
-  return {'id': s:sources_made, 'window': a:window, 'pinned': {}, 'sessions': [], 'by_buffer': {}, 'shown': {}}
+  let l:source = {'id': s:sources_made, 'window': a:window, 'pinned': {}, 'sessions': []}
+  return extend(l:source, {'by_buffer': {}, 'shown': {}, 'is_closed': 0})
 endfunction
 
 function! neopipe#session#source#all() abort
@@ -43,7 +45,7 @@ function! neopipe#session#source#users_of(session_id) abort
 endfunction
 
 function! neopipe#session#source#join(source, session_id, buffer) abort
-  let a:source.by_buffer[a:buffer] = a:session_id
+  let a:source.by_buffer[a:buffer ? a:buffer : winbufnr(a:source.window)] = a:session_id
   call insert(filter(a:source.sessions, 'v:val != a:session_id'), a:session_id)
 endfunction
 
