@@ -33,11 +33,23 @@ pub fn serve(wanted_protocol: &str, spool: &Path) -> Result<()> {
     if wanted_protocol != protocol::VERSION.to_string() {
         return Err(format!("speaks protocol {}, not {wanted_protocol}", protocol::VERSION));
     }
-    for &&Language { name, filetypes, fences, adapters, comment, wide, ref errors, .. } in LANGUAGES
-    {
+    for &language in LANGUAGES {
+        let &Language { name, filetypes, fences, adapters, comment, wide, ref errors, .. } =
+            language;
         let programs = &adapters.iter().flat_map(|it| it.programs).copied().collect::<Vec<_>>();
-        channel
-            .emit(0, &Event::Language { name, filetypes, fences, programs, comment, wide, errors });
+        channel.emit(
+            0,
+            &Event::Language {
+                name,
+                filetypes,
+                fences,
+                programs,
+                comment,
+                comment_hazard: language.comment_hazard,
+                wide,
+                errors,
+            },
+        );
     }
     let io = Io { channel, spool: Spool::new(&std::path::absolute(spool).map_err(cannot_start)?) };
     // Staying in the editor's first directory would keep its disk busy.

@@ -20,7 +20,8 @@ pub fn answer(question: Question, environment: &Environment, spool: &Spool) -> R
             let file_folder = Path::new(&path).parent().filter(|folder| folder.is_absolute());
             let folder = file_folder.unwrap_or(Path::new(&directory));
             let clue = if kernel.0.is_empty() {
-                recognise::language(&filetype, &fence, &first_line.0)?
+                let by_name = recognise::by_suffix(&path.0).filter(|_| fence.is_empty());
+                by_name.map_or_else(|| recognise::language(&filetype, &fence, &first_line.0), Ok)?
             } else {
                 recognise::kernel()?
             };

@@ -40,8 +40,15 @@ pub fn kernel() -> Result<Clue> {
     Ok(Clue { language, word: adapter.name, source: "With npipe_kernel, the adapter" })
 }
 
+pub fn by_suffix(path: &[u8]) -> Option<Clue> {
+    LANGUAGES.iter().find_map(|&language| {
+        let word = language.suffixes.iter().find(|suffix| path.ends_with(suffix.as_bytes()))?;
+        Some(Clue { language, word, source: "The end of the file's name" })
+    })
+}
+
 /// A filetype may be several, as in `javascript.jsx`.
-pub fn by_filetype(filetype: &str) -> Option<Clue> {
+fn by_filetype(filetype: &str) -> Option<Clue> {
     filetype.split('.').find_map(|part| lookup(part, "The filetype", |it| [it.filetypes, &[]]))
 }
 

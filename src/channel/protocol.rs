@@ -241,6 +241,7 @@ pub enum Event<'a> {
         /// What its adapters drive.
         programs: &'a [&'a str],
         comment: &'a str,
+        comment_hazard: &'a str,
         wide: bool,
         #[serde(flatten)]
         errors: &'a Errors,

@@ -11,12 +11,16 @@ pub struct Language {
     pub name: &'static str,
     /// Values of 'filetype'.
     pub filetypes: &'static [&'static str],
+    /// Ends of file names that say more than their filetype does.
+    pub suffixes: &'static [&'static str],
     /// Words after a Markdown fence, in lower case, besides the filetypes.
     pub fences: &'static [&'static str],
     /// Programs in a `#!` line, without a folder or a version number.
     pub shebangs: &'static [&'static str],
     /// What starts a comment that ends with its line.
     pub comment: &'static str,
+    /// A Vim pattern for what could end such a comment sooner. A space after it must not.
+    pub comment_hazard: &'static str,
     pub adapters: &'static [&'static Adapter],
     /// The program for type 'auto', or what to set.
     pub choose: fn(&Situation) -> Result<Choice>,
@@ -55,9 +59,11 @@ impl Language {
     pub const PLAIN: Self = Self {
         name: "",
         filetypes: &[],
+        suffixes: &[],
         fences: &[],
         shebangs: &[],
         comment: "#",
+        comment_hazard: "",
         adapters: &[],
         choose: |situation| {
             Err(format!("no program is known for {}; set npipe_com", situation.word))

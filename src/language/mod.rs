@@ -7,6 +7,7 @@ mod choice;
 mod driver;
 mod facts;
 pub mod marker;
+mod one_shot;
 
 pub use adapter::{Adapter, Dialogue, Job, Launch, Start, Step, Wiring};
 pub use arguments::program_name;
@@ -14,10 +15,16 @@ pub use choice::{Choice, Situation};
 pub use facts::{Language, Paste, Typed};
 
 use crate::base::Result;
+use crate::channel::protocol::Command;
 
+mod awk;
+mod c;
+mod cpp;
 mod duckdb;
 mod fish;
+mod go;
 mod ipython;
+mod java;
 mod jupyter;
 mod lua;
 mod mongosh;
@@ -29,8 +36,10 @@ mod psql;
 mod python;
 mod r;
 mod ruby;
+mod rust;
 mod sh;
 mod sqlite;
+mod typescript;
 
 /// Where two fit, the first wins.
 pub const LANGUAGES: &[&Language] = &[
@@ -50,6 +59,13 @@ pub const LANGUAGES: &[&Language] = &[
     &lua::LANGUAGE,
     &perl::LANGUAGE,
     &php::LANGUAGE,
+    &c::LANGUAGE,
+    &cpp::LANGUAGE,
+    &rust::LANGUAGE,
+    &go::LANGUAGE,
+    &java::LANGUAGE,
+    &awk::LANGUAGE,
+    &typescript::LANGUAGE,
 ];
 
 /// The adapter that `npipe_kernel` asks for.
@@ -84,4 +100,10 @@ pub fn adapter_for(words: &[String]) -> Option<Fit> {
     adapters().find(|(_, adapter)| {
         adapter.programs.contains(&program_name(program)) && (adapter.is_repl)(program, arguments)
     })
+}
+
+/// The language without an adapter that type 'auto' chose this command for.
+pub fn one_shot_of(command: &Command) -> Option<&'static Language> {
+    let name = one_shot::name_in(command)?;
+    LANGUAGES.iter().copied().find(|language| language.name.as_bytes() == name)
 }

@@ -16,6 +16,7 @@ use nix::sys::signal::Signal;
 use nix::unistd::Pid;
 use prompter::Prompter;
 use spawn::{reap, spawn};
+use std::any::Any;
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd};
@@ -101,6 +102,8 @@ pub struct Process {
     child: Pid,
     pub groups: Groups,
     pub stdin: Feeder,
+    /// Dropped with it, such as a folder that it works in.
+    pub belongings: Option<Box<dyn Any>>,
     outputs: Vec<(Stream, File)>,
     prompter: Option<Prompter>,
     exit: Option<(Exit, Instant)>,
@@ -150,6 +153,7 @@ impl Process {
         let child = spawn(command, [stdin, output.theirs, stderr], terminal)?;
         Ok(Self {
             groups: Groups::new(child),
+            belongings: None,
             child,
             stdin: feed.map(Feeder::new).unwrap_or_default(),
             outputs,

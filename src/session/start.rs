@@ -5,6 +5,7 @@ use crate::base::{Exit, Result, Source};
 use crate::channel::encoding::Conversion;
 use crate::channel::outflow::Io;
 use crate::channel::protocol::{Environment, Event, Mode, Send};
+use crate::language;
 use crate::runner::{self, once};
 use crate::transport::Plan;
 use std::time::{Duration, Instant};
@@ -58,7 +59,10 @@ impl Session {
         self.outputs.flow.end_result(io);
         let needs_resident = matches!(send.command.mode, Mode::Repl | Mode::Terminal);
         let renewed = !send.aside && std::mem::take(&mut self.state_lost) && needs_resident;
-        let language = plan.as_ref().map_or("", Plan::language_name);
+        let language = match language::one_shot_of(&send.command) {
+            Some(language) => language.name,
+            None => plan.as_ref().map_or("", Plan::language_name),
+        };
         io.channel.emit(
             self.id,
             &Event::Begin { send: send.id, renewed, language, mode: send.command.mode },
@@ -101,7 +105,7 @@ impl Session {
                 if let Some(conversion) = conversion {
                     text = conversion.encode_source(text, send.origin.line)?;
                 }
-                let process = once::spawn(send, &plan, text, environment)?;
+                let process = once::spawn(send, &plan, text, environment, &mut io.spool)?;
                 io.channel.emit(
                     self.id,
                     &Event::Started { pid: process.pid(), resident: false, adapter: "" },

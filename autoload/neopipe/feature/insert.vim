@@ -105,7 +105,7 @@ function! s:CommentStyle(send) abort
   let l:own = filter(values(a:send.backend.languages), '!empty(filter(copy(v:val.filetypes), {_, name -> index(l:filetypes, name) >= 0}))')
   let l:language = get(l:own, 0, &filetype ==# '' ? neopipe#session#send#language(a:send) : {})
   if get(l:language, 'comment', '') !=# ''
-    return {'opening': l:language.comment, 'closing': '', 'hazard': get(l:language, 'comment_hazard', '')}
+    return {'opening': l:language.comment, 'closing': '', 'hazard': l:language.comment_hazard}
   endif
   " Without a filetype, Vim's 'commentstring' is C's, whatever the text.
   let l:parts = matchlist(&filetype ==# '' ? '' : &commentstring, '^\s*\(\S.\{-}\)\s*%s\s*\(.\{-}\)\s*$')

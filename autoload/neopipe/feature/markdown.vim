@@ -106,7 +106,7 @@ function! s:OnRefused(series, Report, reason) abort dict
 endfunction
 
 function! s:StartNext(series) abort
-  if empty(a:series.waiting) || !win_id2tabwin(a:series.waiting[0].source.window)[0]
+  if empty(a:series.waiting) || !neopipe#session#source#is_open(a:series.waiting[0].source)
     return
   endif
   try

@@ -11,6 +11,7 @@ use crate::channel::protocol::Errors;
 pub const LANGUAGE: Language = Language {
     name: "mongosh",
     filetypes: &["mongodb", "mongosh"],
+    suffixes: &[".mongodb.js", ".mongodb"],
     fences: &["mongo"],
     shebangs: &["mongosh"],
     comment: "//",
