@@ -3,6 +3,8 @@
 mod program;
 mod recognise;
 mod statement;
+#[cfg(test)]
+mod tests;
 
 use crate::base::Result;
 use crate::channel::protocol::{Environment, Question};

@@ -7,10 +7,10 @@ function! neopipe#feature#insert#result() abort
   let l:session = neopipe#session#registry#find_or_fail()
   let l:lines = neopipe#session#result#lines_or_fail(l:session)
   let l:send = l:session.last
-  if empty(l:send)
-    throw 'NeoPipe: there is no result yet'
-  elseif l:send.result.state !=# 'done' || !empty(neopipe#session#outbox#of(l:send.source))
+  if !empty(l:session.sends) || !empty(neopipe#session#outbox#of(get(l:send, 'source', {})))
     throw 'NeoPipe: the code is still running; insert its result when it is done'
+  elseif empty(l:send)
+    throw 'NeoPipe: there is no result yet'
   elseif !l:send.origin.buffer || !bufloaded(l:send.origin.buffer)
     throw 'NeoPipe: the code of the last result is in no buffer'
   elseif !getbufvar(l:send.origin.buffer, '&modifiable')
