@@ -36,7 +36,9 @@ fn every_line_of_a_fixture_leads_to_its_statement() {
     let mut faults = Vec::new();
     for filetype in FILETYPES {
         let (lines, statements) = fixture(filetype);
-        for text in [lines.join("\n"), format!("\u{feff}{}\r\n", lines.join("\r\n"))] {
+        // To fish, a backslash before CR continues nothing.
+        let windows = if filetype == "fish" { "\n" } else { "\r\n" };
+        for text in [lines.join("\n"), format!("\u{feff}{}\n", lines.join(windows))] {
             for line in 1..=lines.len() {
                 let wanted = statements.iter().find(|statement| statement.last >= line);
                 let found = find(&text, line, filetype).ok();
@@ -59,6 +61,31 @@ fn a_long_buffer_is_read_from_near_the_cursor() {
 }
 
 #[test]
+fn pages_of_errors_above_the_cursor_do_not_matter() {
+    let text = "this is, (not code\n\n".repeat(1500) + "def f():\n\n    pass\n";
+    assert_eq!(find(&text, 3002, "python"), Ok(Statement { first: 3001, last: 3003, next: 0 }));
+}
+
+#[test]
+fn python_agrees_with_its_own_parser_on_its_standard_library() {
+    let script = "
+import ast, json, os
+for name in 'argparse', 'doctest', 'imaplib', 'pydoc', 'site', 'this', 'typing':
+    path = os.path.join(os.path.dirname(os.__file__), name + '.py')
+    for node in ast.parse(open(path, 'rb').read()).body[::7]:
+        first = min(part.lineno for part in [node, *getattr(node, 'decorator_list', [])])
+        print(json.dumps([path, first, node.end_lineno]))";
+    let run = std::process::Command::new("python3").args(["-c", script]).output().unwrap();
+    let listing = String::from_utf8(run.stdout).unwrap();
+    assert!(listing.lines().count() > 30);
+    for line in listing.lines() {
+        let (path, first, last): (String, usize, usize) = serde_json::from_str(line).unwrap();
+        let found = find(&fs::read_to_string(path).unwrap(), last, "python").unwrap();
+        assert_eq!((found.first, found.last), (first, last), "{line}");
+    }
+}
+
+#[test]
 fn huge_and_deep_buffers_are_refused_or_answered_without_a_crash() {
     assert_eq!(find(&"x".repeat(9 << 20), 1, "text"), Err(REFUSAL.into()));
     assert_eq!(find(&"f([".repeat(2 << 20), 1, "javascript"), Err(REFUSAL.into()));
@@ -73,7 +100,7 @@ fn huge_and_deep_buffers_are_refused_or_answered_without_a_crash() {
 }
 
 proptest! {
-    #![proptest_config(crate::base::testing::config())]
+    #![proptest_config(crate::base::testing::config(400))]
 
     #[test]
     fn any_jumble_of_lines_gives_a_statement_in_the_buffer(
@@ -119,7 +146,10 @@ fn a_language_is_known_by_fence_shebang_or_filetype() {
     assert_eq!(clue("javascript", "", "#!/usr/bin/env mongosh"), "mongosh mongosh");
     assert_eq!(clue("typescript", "", "#!/usr/bin/env node"), "typescript typescript");
     assert_eq!(clue("django.python", "", "#!/bin/rm -f"), "python python");
-    assert_eq!(clue("conf", "", "#!/bin/rm"), "no program is known for filetype 'conf'; set npipe_com");
+    assert_eq!(
+        clue("conf", "", "#!/bin/rm"),
+        "no program is known for filetype 'conf'; set npipe_com"
+    );
     assert_eq!(clue("", "", ""), "this buffer has no 'filetype'; set it, or npipe_com");
     assert_eq!(recognise::by_suffix(b"/a.mongodb.js").unwrap().language.name, "mongosh");
 }
@@ -142,5 +172,8 @@ fn a_project_is_its_repository_or_else_has_a_manifest() {
     for (folder, root) in [("repo/web/a", "repo"), ("app/a/b", "app"), ("loose/a", "loose/a")] {
         assert_eq!(choose("c", folder).unwrap()["project"], home.join(root).to_str().unwrap());
     }
-    assert_eq!(choose("go", "app"), Err("go is not installed; install it, or set npipe_com".into()));
+    assert_eq!(
+        choose("go", "app"),
+        Err("go is not installed; install it, or set npipe_com".into())
+    );
 }

@@ -50,3 +50,12 @@ impl<'a> Lines<'a> {
             - 1
     }
 }
+
+/// The text above the first line that is only `mark`, such as `__END__`.
+pub fn before_line<'a>(text: &'a [u8], mark: &str) -> &'a [u8] {
+    let is_a_line = |&at: &usize| {
+        (at == 0 || text[at - 1] == b'\n')
+            && matches!(text.get(at + mark.len()), None | Some(b'\r' | b'\n'))
+    };
+    memchr::memmem::find_iter(text, mark).find(is_a_line).map_or(text, |at| &text[..at])
+}

@@ -9,7 +9,7 @@ mod tree;
 
 pub use budget::REFUSAL;
 pub use layout::{Layout, is_word_byte, paragraph};
-pub use lines::Lines;
+pub use lines::{Lines, before_line};
 pub use scanner::{Scanner, is_one_of};
 pub use search::{Reading, Span, with_scanner};
 pub use tree::Grammar;

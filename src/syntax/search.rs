@@ -20,6 +20,12 @@ const MIN_OVERHANG: usize = 16;
 /// Parsing starts about this many lines above the cursor, so that the time does
 /// not grow with the buffer. A start inside a string is mended like any error.
 const LOOKBACK: usize = 3000;
+/// A scanner is so much faster than a parser that it looks this much further.
+const SCANNER_REACH: usize = 8;
+/// After so many broken statements, the rest of the way to the cursor is cut to
+/// `SHORT_LOOKBACK`: errors are slow to parse.
+const MAX_BROKEN: usize = 50;
+const SHORT_LOOKBACK: usize = 30;
 /// Each try parses a broken statement again.
 const MAX_RESCUE_TRIES: usize = 12;
 
@@ -66,13 +72,14 @@ pub fn with_scanner(
     text: &[u8],
     line: usize,
 ) -> Result<Option<Statement>> {
-    find(&mut |text, _| Ok(scan(text)), layout, text, line)
+    find(&mut |text, _| Ok(scan(text)), SCANNER_REACH, layout, text, line)
 }
 
 type Reader<'a> = &'a mut dyn FnMut(&[u8], &Budget) -> Result<Reading>;
 
 pub(super) fn find(
     reader: Reader,
+    reach: usize,
     layout: &Layout,
     text: &[u8],
     line: usize,
@@ -85,12 +92,16 @@ pub(super) fn find(
         cursor,
         budget,
         stride: MIN_STRIDE,
-        overhang: MAX_OVERHANG,
+        overhang: reach * MAX_OVERHANG,
+        broken: 0,
     };
-    let (mut from, mut found) = (search.start(), None::<Statement>);
+    let (mut from, mut found) = (search.start(reach * LOOKBACK), None::<Statement>);
     while let Some(first) = layout.next_code(&search.lines, from) {
         let spans;
         (spans, from) = search.statements_from(first)?;
+        if search.broken == MAX_BROKEN {
+            from = from.max(search.start(SHORT_LOOKBACK));
+        }
         for Span { first, last } in spans {
             if let Some(statement) = found {
                 return Ok(Some(Statement { next: first + 1, ..statement }));
@@ -110,11 +121,12 @@ struct Search<'a> {
     budget: Budget,
     stride: usize,
     overhang: usize,
+    broken: usize,
 }
 
 impl Search<'_> {
-    fn start(&self) -> usize {
-        let latest = self.cursor.min(self.lines.count()).saturating_sub(LOOKBACK);
+    fn start(&self, lookback: usize) -> usize {
+        let latest = self.cursor.min(self.lines.count()).saturating_sub(lookback);
         let opens_paragraph = |&row: &usize| {
             self.lines.indent(row) == 0
                 && self.lines.trimmed(row - 1).is_empty()
@@ -151,6 +163,7 @@ impl Search<'_> {
                 if stop > apparent.last + self.overhang / 8 {
                     self.overhang = (self.overhang / 2).max(MIN_OVERHANG);
                 }
+                self.broken += 1;
                 return after(self.rescue(apparent, wrong_by.unwrap_or(stop - 1))?);
             }
             let overhang = stop.saturating_sub(apparent.last).max(MIN_OVERHANG);

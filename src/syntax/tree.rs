@@ -28,7 +28,7 @@ impl Grammar {
         let mut parser = Parser::new();
         parser.set_language(&(self.language)()).map_err(|error| error.to_string())?;
         let mut reader = |text: &[u8], budget: &Budget| self.read(&mut parser, text, budget);
-        search::find(&mut reader, &self.layout, text, line)
+        search::find(&mut reader, 1, &self.layout, text, line)
     }
 
     fn read(&self, parser: &mut Parser, text: &[u8], budget: &Budget) -> Result<Reading> {

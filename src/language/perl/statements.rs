@@ -3,13 +3,10 @@
 
 use crate::syntax::{self, Finder, Layout, Reading, Scanner, Span, is_one_of, is_word_byte};
 
-pub const FIND: Finder = |text, line| syntax::with_scanner(scan, &LAYOUT, code_of(text), line);
-
-/// What comes before the data at the end of a script.
-fn code_of(text: &[u8]) -> &[u8] {
-    let marks = ["\n__END__", "\n__DATA__"].map(|mark| memchr::memmem::find(text, mark.as_bytes()));
-    marks.into_iter().flatten().min().map_or(text, |newline| &text[..=newline])
-}
+pub const FIND: Finder = |text, line| {
+    let code = syntax::before_line(syntax::before_line(text, "__END__"), "__DATA__");
+    syntax::with_scanner(scan, &LAYOUT, code, line)
+};
 
 const LAYOUT: Layout = Layout {
     continuations: &["else", "elsif", "continue", "catch", "finally", "{"],
@@ -193,7 +190,7 @@ impl<'a> Perl<'a> {
             b"s" | b"y" | b"tr" => return self.quote_operator(2),
             b"for" | b"foreach" => self.loop_depth = Some(self.brackets.len()),
             b"sub" => self.name_and_prototype(),
-            b"format" if Scanner::new(after).rest_of_line().trim_ascii_end().ends_with(b"=") => {
+            b"format" if starts_format(after) => {
                 // Its lines are read like a heredoc's.
                 self.text.rest_of_line();
                 self.heredocs.push(b".");
@@ -308,4 +305,12 @@ fn closing(open: u8) -> u8 {
         b'<' => b'>',
         _ => open,
     }
+}
+
+/// After the word `format`: `NAME =`, and no more on that line.
+fn starts_format(rest: &[u8]) -> bool {
+    let mut ahead = Scanner::new(rest);
+    ahead.word();
+    ahead.take_while(|byte| byte == b' ');
+    ahead.eat(b"=") && ahead.take_while(|byte| byte.is_ascii_whitespace()).contains(&b'\n')
 }

@@ -13,7 +13,10 @@ const LAYOUT: Layout = Layout {
 /// Something that is open.
 #[derive(Clone, Copy, PartialEq)]
 enum Within {
-    /// `then` opens it, and not `if`, which in zsh can do without `fi`.
+    /// From `if` to `then`, or from `while` to `do`.
+    Condition,
+    /// From `for` to `do`.
+    LoopHead,
     Then,
     Do,
     Braces,
@@ -47,13 +50,13 @@ struct Shell<'a> {
     reading: Reading,
     /// The first row of the statement that has begun.
     open: Option<usize>,
-    /// Where the `if` or loop began that a later line's `then` or `do` belongs to.
-    head: Option<usize>,
     within: Vec<Within>,
     heredocs: Vec<Heredoc>,
     /// A keyword would be one here.
     at_command: bool,
     in_word: bool,
+    /// The last token was `)`, `))` or `]]`. In zsh a body may follow at once.
+    after_bracket: bool,
     /// After `|`, `&&` or a function's name, a newline ends nothing.
     wants_more: bool,
 }
@@ -63,11 +66,11 @@ fn scan(text: &[u8]) -> Reading {
         text: Scanner::new(text),
         reading: Reading::default(),
         open: None,
-        head: None,
         within: Vec::new(),
         heredocs: Vec::new(),
         at_command: true,
         in_word: false,
+        after_bracket: false,
         wants_more: false,
     };
     if shell.all().is_none() || shell.open.is_some() {
@@ -81,7 +84,7 @@ fn ends_word(byte: u8) -> bool {
 }
 
 /// Each method gives `None` where the text is wrong or ends too soon.
-impl Shell<'_> {
+impl<'a> Shell<'a> {
     fn all(&mut self) -> Option<()> {
         while let Some(byte) = self.text.peek() {
             match self.within.last() {
@@ -108,7 +111,7 @@ impl Shell<'_> {
                 (if strips_tabs { line.trim_ascii_start() } else { line }) == mark
             })?;
         }
-        (self.at_command, self.in_word) = (true, false);
+        (self.at_command, self.in_word, self.after_bracket) = (true, false, false);
         if let Some(first) = self.open.take_if(|_| self.within.is_empty() && !self.wants_more) {
             self.reading.add(Span { first, last });
         }
@@ -121,9 +124,10 @@ impl Shell<'_> {
             return self.text.peek().map(drop);
         }
         self.wants_more = false;
+        let after_bracket = std::mem::take(&mut self.after_bracket);
         if ends_word(byte) {
             return self.operator();
-        } else if !self.in_word && self.keyword()? {
+        } else if !self.in_word && self.keyword(after_bracket)? {
             return Some(());
         }
         (self.at_command, self.in_word) = (false, true);
@@ -158,7 +162,7 @@ impl Shell<'_> {
             (b'(', Some(Within::Arithmetic)) => self.within.push(Within::Arithmetic),
             (b')', Some(Within::Arithmetic)) => {
                 self.within.pop();
-                self.at_command = !self.in_word;
+                (self.at_command, self.after_bracket) = (!self.in_word, true);
             }
             _ => {}
         }
@@ -232,6 +236,7 @@ impl Shell<'_> {
             Some(Within::CasePattern | Within::CaseBody) => self.within.push(Within::CaseBody),
             _ => return self.wrong(),
         }
+        self.after_bracket = true;
         self.at_command = !self.in_word || self.within.last() == Some(&Within::CaseBody);
         Some(())
     }
@@ -257,11 +262,17 @@ impl Shell<'_> {
     }
 
     /// At the start of a word: takes it if it is a keyword here.
-    fn keyword(&mut self) -> Option<bool> {
-        let word = Scanner::new(self.text.rest).take_while(|byte| !ends_word(byte));
+    fn keyword(&mut self, after_bracket: bool) -> Option<bool> {
+        let word = self.word_ahead();
+        if self.at_command {
+            self.end_head(word, after_bracket);
+        }
         match (word, self.within.last()) {
-            (b"]]", Some(Within::Test))
-            | (b"esac", Some(Within::CasePattern))
+            (b"]]", Some(Within::Test)) => {
+                self.within.pop();
+                self.after_bracket = true;
+            }
+            (b"esac", Some(Within::CasePattern))
             | (b"}", Some(Within::Braces | Within::CasePattern)) => _ = self.within.pop(),
             (b"in" | b"{", Some(Within::CaseHead)) => {
                 *self.within.last_mut()? = Within::CasePattern
@@ -270,34 +281,28 @@ impl Shell<'_> {
                 return Some(false);
             }
             _ if !self.at_command => return Some(false),
-            (b"fi" | b"elif", Some(Within::Then))
+            (b"fi", Some(Within::Then))
             | (b"done", Some(Within::Do))
-            | (b"esac", Some(Within::CaseBody)) => {
-                self.within.pop();
-                self.wants_more = word == b"elif";
-                self.note_head(word == b"elif");
-            }
+            | (b"esac", Some(Within::CaseBody)) => _ = self.within.pop(),
             (b"fi" | b"done" | b"esac" | b"}", _) => self.wrong()?,
-            (b"then", _) => self.enter_body(Within::Then),
-            (b"do", _) => self.enter_body(Within::Do),
+            (b"elif", Some(Within::Then)) => *self.within.last_mut()? = Within::Condition,
+            (b"if" | b"elif" | b"while" | b"until", _) => self.within.push(Within::Condition),
+            (b"then", _) => self.within.push(Within::Then),
+            (b"do", _) => self.within.push(Within::Do),
             (b"{", _) => self.within.push(Within::Braces),
             (b"[[", _) => self.within.push(Within::Test),
             (b"case", _) => self.within.push(Within::CaseHead),
-            (b"function", _) => {
-                self.text.take_while(|byte| !b"\n({;#".contains(&byte));
-                self.wants_more = true;
+            (b"function" | b"for" | b"select", _) => {
+                self.wants_more = word == b"function";
+                self.within.extend((word != b"function").then_some(Within::LoopHead));
+                // Its names may be keywords too.
+                while !matches!(self.word_ahead(), b"" | b"{" | b"in" | b"do" | [b'#', ..]) {
+                    self.text.take(self.word_ahead().len());
+                    self.text.take_while(|byte| byte == b' ' || byte == b'\t');
+                }
                 return Some(true);
             }
-            _ if is_one_of(word, "if while until") => self.note_head(true),
-            _ if is_one_of(word, "for select repeat") => {
-                self.note_head(true);
-                self.text.take(word.len());
-                // Its variable may have any name, and `do` may come straight after.
-                self.text.take_while(|byte| byte == b' ');
-                self.text.word();
-                return Some(true);
-            }
-            _ if is_one_of(word, "else elif always ! time coproc") => {}
+            _ if is_one_of(word, "else always ! time coproc") => {}
             _ => return Some(false),
         }
         self.text.take(word.len());
@@ -305,20 +310,18 @@ impl Shell<'_> {
         Some(true)
     }
 
-    fn note_head(&mut self, is_head: bool) {
-        if self.within.is_empty() {
-            self.head = self.open.filter(|_| is_head);
-        }
+    fn word_ahead(&self) -> &'a [u8] {
+        Scanner::new(self.text.rest).take_while(|byte| !ends_word(byte))
     }
 
-    fn enter_body(&mut self, body: Within) {
-        if self.within.is_empty()
-            && let Some(first) = self.head.take()
-        {
-            self.open = Some(first);
-            self.reading.sound.retain(|span| span.last < first);
+    /// The head of an `if` or a loop ends where its body begins.
+    fn end_head(&mut self, word: &[u8], after_bracket: bool) {
+        let opens_body = after_bracket || word == b"then" || word == b"do";
+        match self.within.last() {
+            Some(Within::Condition | Within::LoopHead) if opens_body => _ = self.within.pop(),
+            Some(Within::LoopHead) if word != b"in" => _ = self.within.pop(),
+            _ => {}
         }
-        self.within.push(body);
     }
 
     fn wrong(&mut self) -> Option<()> {
