@@ -1,8 +1,9 @@
 //! mongosh, the MongoDB shell. It is built on Node, and shares a part of that driver.
 
+mod stars;
+
 use super::adapter::{Adapter, Launch, Start, Wiring};
 use super::choice::{Choice, Situation};
-use super::driver::Driver;
 use super::facts::Language;
 use super::node::LINK_FILES;
 use crate::base::Result;
@@ -55,7 +56,7 @@ fn launch(start: &Start) -> Launch {
         files: files.map(|(name, source)| (name, source.into())).collect(),
         arguments: arguments.map(Into::into).into(),
         environment: Vec::new(),
-        dialogue: Box::new(Driver::default()),
+        dialogue: Box::new(stars::WithoutStars::default()),
     }
 }
 

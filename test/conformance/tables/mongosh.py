@@ -138,7 +138,7 @@ def a_password_is_asked_for_at_the_start(repl):
     repl.gives("void db.createUser({user: 'reader', pwd: 'sesame', roles: ['read']})")
     repl.use(f"{repl.version.command} -u reader")
     repl.start("db.runCommand({connectionStatus: 1}).authInfo.authenticatedUsers[0].user")
-    repl.shows("^Enter password")
+    wait_for(lambda: "Enter password" in "".join(repl.messages()[-1:]), patience=30)
     repl.input("sesame")
     result = repl.finish()
     assert (result.lines, result.code) == (["reader"], 0), result

@@ -4,7 +4,7 @@
 // A send may declare its own `Promise` or `process`, which every module then
 // sees. So each file of the driver takes the globals that it needs at its top.
 'use strict';
-const { SyntaxError, process, setImmediate } = globalThis;
+const { Object, SyntaxError, console, process, setImmediate } = globalThis;
 const { inspect } = require('util');
 const { evaluate } = require('./evaluate.cjs');
 const errors = require('./errors.cjs');
@@ -34,7 +34,16 @@ function fail(job, error, place) {
 
 /** @param {Job} job */
 function run(job) {
-  listen();
+  try {
+    listen();
+    prepare(job);
+  } catch (error) {
+    fail(job, error);
+  }
+}
+
+/** Loads the send's imports, and then starts it. @param {Job} job */
+function prepare(job) {
   const source = sources.enter(job.name);
   const place = (line, column) => `${job.name}:${job.line + line}:${column + 1}`;
   const { code, imports, fault } = rewrite(job.code);
@@ -92,6 +101,8 @@ function listen() {
   }
 }
 
+// The usual console tells the inspector of each call, which takes most of its time.
+if (!require('inspector').url()) Object.assign(console, new console.Console(process.stdout, process.stderr));
 process.argv.length = 1;
 listen();
 errors.install();

@@ -2,6 +2,7 @@
 # and with its own way to show a value.
 class Irb
   ASSIGNMENTS = %i[assign opassign massign].freeze
+  USUAL_SIZE = [24, 80].freeze
 
   # Irb has read its configuration by now. The session replaces its first prompt.
   #: (Session) -> void
@@ -24,6 +25,10 @@ class Irb
   def initialize(irb)
     @irb = irb
     @context = irb.context
+    # On a pipe irb fails to learn its width, or takes it to be 1.
+    size = method(:size)
+    @context.io.define_singleton_method(:winsize) { size.call }
+    ::Reline.define_singleton_method(:get_screen_size) { size.call } if defined?(::Reline)
   end
 
   #: () -> Binding
@@ -44,10 +49,15 @@ class Irb
 
     @context.return_format = "%s\n"
     @context.newline_before_multiline_output = false
-    @irb.__send__(:output_value, echo == :truncate && @context.io.winsize.last.positive?)
+    @irb.__send__(:output_value, echo == :truncate)
   end
 
   private
+
+  def size
+    rows, columns = STDOUT.winsize if STDOUT.tty? && STDOUT.respond_to?(:winsize)
+    columns&.positive? ? [rows, columns] : USUAL_SIZE
+  end
 
   def assignment?(code)
     Kernel.require 'ripper'

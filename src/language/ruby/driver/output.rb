@@ -8,6 +8,7 @@ module Output
   HOLD_SECONDS = 0.025
   CAPACITY = 1 << 15
   HELD = String.new(encoding: 'BINARY')
+  NEWLINE = "\n".b.freeze
   LOCK = Mutex.new
   WRITE = IO.instance_method(:write).bind(STDOUT)
   FUNCTIONS = %i[` abort exec exit! fork spawn system].freeze
@@ -26,14 +27,11 @@ module Output
     def write(*texts)
       return super unless Output.hold?
 
-      size = 0
-      texts.each do |text|
-        text = "#{text}" unless String === text
-        HELD << (text.ascii_only? ? text : text.b)
-        size += text.bytesize
-      end
+      # In one piece, so that no other thread comes between a line and its end.
+      text = Output.bytes_of(texts)
+      HELD << text
       Output.held
-      size
+      text.bytesize
     end
 
     # As on a terminal, output shows whatever this is set to.
@@ -65,6 +63,15 @@ module Output
       release
       check_rate if (@writes += 1) % SINGLE_WRITES == 0
       @is_flood
+    end
+
+    #: (Array[untyped]) -> String
+    def bytes_of(texts)
+      first, second = texts
+      # As `puts` calls `write`. It is worth a path of its own.
+      return first.b << NEWLINE if texts.size == 2 && NEWLINE == second && String === first
+
+      texts.map { |text| (String === text ? text : "#{text}").b }.join
     end
 
     # The flood may have ended while this thread was adding to it.
@@ -118,7 +125,7 @@ module Output
             Output.settle
             super(*words, &block)
           end
-          ruby2_keywords(name)
+          ruby2_keywords(name) if respond_to?(:ruby2_keywords, true)
         end
       end
     end
