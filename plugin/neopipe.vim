@@ -55,21 +55,17 @@ nnoremap <silent> <Plug>(neopipe-cell-next) :<C-U>NeoPipeCell!<CR>
 nnoremap <silent> <Plug>(neopipe-errors) :<C-U>NeoPipeErrors<CR>
 nnoremap <silent> <Plug>(neopipe-yank) :<C-U>execute 'NeoPipeYank' v:register<CR>
 
+" Spelled out, because a loop makes this file slower to load.
 if empty(get(g:, 'neopipe_do_no_mappings'))
-  for [s:mode, s:keys, s:name] in [
-        \ ['n', ',t', 'npipe-operator'], ['x', ',t', 'npipe-operator'],
-        \ ['n', ',tt', 'neopipe-line'], ['n', ',tg', 'neopipe-buffer'],
-        \ ['n', ',tc', 'neopipe-clear'], ['n', ',tq', 'neopipe-close']]
-    if empty(maparg(s:keys, s:mode, 0, 1))
-      execute s:mode . 'map' s:keys '<Plug>(' . s:name . ')'
-    endif
-  endfor
+  if empty(maparg(',t', 'n', 0, 1)) | nmap ,t <Plug>(npipe-operator)| endif
+  if empty(maparg(',t', 'x', 0, 1)) | xmap ,t <Plug>(npipe-operator)| endif
+  if empty(maparg(',tt', 'n', 0, 1)) | nmap ,tt <Plug>(neopipe-line)| endif
+  if empty(maparg(',tg', 'n', 0, 1)) | nmap ,tg <Plug>(neopipe-buffer)| endif
+  if empty(maparg(',tc', 'n', 0, 1)) | nmap ,tc <Plug>(neopipe-clear)| endif
+  if empty(maparg(',tq', 'n', 0, 1)) | nmap ,tq <Plug>(neopipe-close)| endif
   " Not if the user has ,r or a longer one, whose keys would then be in doubt.
-  for s:mode in ['n', 'x']
-    if execute(s:mode . 'map ,r') !~# '\n...\s*,r'
-      execute s:mode . 'map ,r <Plug>(neopipe-run)'
-    endif
-  endfor
+  if stridx(execute('nmap ,r'), ',r') < 0 | nmap ,r <Plug>(neopipe-run)| endif
+  if stridx(execute('xmap ,r'), ',r') < 0 | xmap ,r <Plug>(neopipe-run)| endif
 endif
 
 let &cpoptions = s:cpoptions
