@@ -122,9 +122,9 @@ if [ "$np_data" = terminal ]; then
   # shellcheck disable=SC3045
   ulimit -c 0
   trap : INT
+  # bash finds the terminal to hand over on its stderr.
   set -m
-  exec 2>/dev/null
-  "$@" 2>&1 4>&-
+  "$@" 4>&-
 else
   exec 4<&0 2>/dev/null
   np_obey <&4 >/dev/null &
@@ -137,6 +137,7 @@ else
   "$@" <"$np_folder/stdin" 2>&1
 fi
 np_status=$?
+exec 2>/dev/null
 set +m
 np_clean_up
 # shellcheck disable=SC2086
