@@ -1,0 +1,52 @@
+from ..table import Version
+from ._shells import BUSY, shell_table
+
+TABLE = shell_table(suffix=".zsh", versions=[Version("debian", "zsh")])
+
+
+@TABLE.case()
+def read_asks_its_question(repl):
+    for command, answer in (("read", "yes"), ("read -q", "y")):
+        repl.start(f"{command} 'answer?Go on? '")
+        repl.shows("^Go on? ")
+        repl.input(answer)
+        assert repl.finish().code == 0
+        repl.gives("echo $answer", answer)
+    repl.gives("echo piped | read 'answer?hidden'; echo $answer", "piped")
+    # `read -q` has left its line's end on stdin.
+    repl.restart()
+
+
+@TABLE.case()
+def its_ways_name_the_source(repl):
+    repl.edit("bin/run.zsh")
+    name = str(repl.source)
+    repl.gives("print -l ${0:a:h} $ZSH_ARGZERO", str(repl.source.parent), name)
+    error = f"{name}:4: command not found: nope"
+    repl.gives("print ${(%):-%x}\nnope", name, error, status=127, line=3)
+    repl.send("print ${(%):-%N}")
+    assert any("use %x or $0" in message for message in repl.messages())
+
+
+@TABLE.case()
+def typeset_is_global(repl):
+    repl.gives("typeset -A map=(a b)")
+    repl.gives("print $map[a]", "b")
+
+
+@TABLE.case()
+def function_traps_run(repl):
+    repl.gives("TRAPINT() { echo mine; return 1 }; TRAPZERR() { echo failed }")
+    repl.gives("false", "failed", status=1)
+    repl.gives("false && true; unfunction TRAPZERR")
+    assert repl.stops(BUSY).lines == ["looping", "mine"]
+    repl.restart()
+
+
+@TABLE.case()
+def options_spare_the_driver(repl):
+    repl.gives("emulate sh; setopt ksh_arrays no_unset local_traps no_clobber; x=1 # trap")
+    repl.stops(BUSY)
+    repl.gives("cat <<END\nopen", "open")
+    repl.gives("echo $x", "1")
+    repl.restart()
