@@ -8,6 +8,8 @@ import pytest
 
 from .support.editor import Editor, editors
 
+pytest.register_assert_rewrite("test.conformance")
+
 
 @pytest.fixture(params=editors())
 def editor(request, tmp_path):

@@ -1,6 +1,7 @@
 """One program in type 'c' in a real editor, as the rows and cases see it."""
 
 import json
+import os
 import re
 import shlex
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from string import Template
 from ..support.editor import ROOT, vim_string
 
 PATIENCE = 30
+FIGURE = re.compile(r"^/.*\.(png|jpg|svg|gif|pdf)$", re.MULTILINE)
 
 
 @dataclass
@@ -100,7 +102,8 @@ class Repl:
         assert results, f"no send has finished; messages: {self.messages()[-3:]}"
         private = re.compile(rf"\x1e|{re.escape(str(self.editor.temp))}/neopipe|/neopipe[-.]\w+/")
         for result in results:
-            assert not private.search(result.text), f"a marker or private path: {brief(result)}"
+            text = FIGURE.sub("", result.text)
+            assert not private.search(text), f"a marker or private path: {brief(result)}"
         return results
 
     def send(self, code, line=1):
@@ -166,7 +169,10 @@ class Repl:
         own = {self.editor.process.pid, self.editor.eval("BackendPid()")}
         processes = self.editor.descendants().items()
         found = [line for pid, line in processes if pid not in own and "/questions" not in line]
-        found += self.editor.temp.glob("neopipe*/**/*")
+        for spool in self.editor.temp.glob("neopipe*"):
+            for folder, folders, files in os.walk(spool):
+                paths = [f"{folder}/{name}" for name in folders + files]
+                found += [path for path in paths if not FIGURE.match(path)]
         return found + [*self.editor.folder.glob("sshd/tmp/neopipe*")]
 
     def until(self, expression, what):

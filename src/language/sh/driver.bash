@@ -17,14 +17,14 @@ __neopipe_read_line() {
   LC_ALL=C builtin read -r && __neopipe_line=$REPLY
 }
 
-__neopipe_name_source() {
+__neopipe_prepare() {
   if ((BASH_VERSINFO[0] >= 5)); then BASH_ARGV0=$__neopipe_name; else __neopipe_check_zero; fi
 }
 
 # A syntax error ends the shell under `set -e`, and in POSIX mode before bash 5.
 # There, code is first parsed in a subshell, and runs only if that went well.
 __neopipe_is_safe_to_parse() {
-  [[ $__neopipe_flags != *e* && (! -o posix || BASH_VERSINFO -ge 5) ]]
+  [[ $__neopipe_flags != *e* && (! -o posix || ${BASH_VERSINFO[0]} -ge 5) ]]
 }
 
 __neopipe_refuse() {

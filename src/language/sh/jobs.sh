@@ -4,7 +4,7 @@
 # This runs among the user's functions and variables, so builtins go through
 # `command`, and every name has a prefix. Callers send stderr to /dev/null,
 # which hides these commands from `set -x`.
-# shellcheck shell=sh disable=SC2034,SC2154
+# shellcheck shell=sh disable=SC2034,SC2119,SC2120,SC2154
 
 __neopipe_newline='
 '
@@ -77,7 +77,7 @@ __neopipe_next() {
   __neopipe_pending=''
   __neopipe_read_code
   __neopipe_pad
-  __neopipe_name_source
+  __neopipe_prepare
   __neopipe_offer_prompts
   # Tracing starts within the code's first line, or it would show the driver.
   __neopipe_tracing=''

@@ -1,6 +1,6 @@
 # Starts the driver of sh, dash, ash or bash. $0 can be given only to a new
 # process, so the shell waits for the first send and then replaces itself.
-# shellcheck shell=sh disable=SC1091,SC2016,SC2034,SC2154,SC3044
+# shellcheck shell=sh disable=SC1091,SC2016,SC2034,SC2154,SC3038
 
 exec 7<"$__neopipe_folder/jobs" 8>&1
 __neopipe_jobs=7 __neopipe_records=8

@@ -62,6 +62,7 @@ def status_is_the_last_commands(repl):
 
 @case
 def errors_name_the_file_of_their_send(repl):
+    repl.stops(BUSY)
     repl.edit("other" + repl.table.suffix)
     for code in ("no-such-program", "fi"):
         result = repl.fails(code, line=7)
@@ -69,7 +70,7 @@ def errors_name_the_file_of_their_send(repl):
         assert "eval" not in result.text and "/dev/fd" not in result.text, result
     repl.edit(repl.usual_source)
     repl.fails("cd /no/such/folder", line=9)
-    assert [line for line, _ in repl.errors()] == [9]
+    assert [line for line, _ in repl.errors()] == [9], repl.output()
 
 
 @case
@@ -104,7 +105,7 @@ def tracing_shows_only_the_code(repl):
 def nounset_and_allexport_spare_the_driver(repl):
     repl.gives("set -au")
     repl.gives(f"# {'x' * 200_000}\ny=2; sh -c 'echo $y'", "2")
-    repl.gives('case $- in *a*u* | *u*a*) echo on ;; esac; set +au', "on")
+    repl.gives("case $- in *a*u* | *u*a*) echo on ;; esac; set +au", "on")
 
 
 @case

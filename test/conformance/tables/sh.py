@@ -6,7 +6,8 @@ from ._shells import BUSY, shell_table
 
 # Further builds, such as of bash 3.2, which no package gives.
 OTHER_BASHES = [
-    Version(Path(path).parts[-3], path) for path in os.environ.get("NEOPIPE_TEST_BASHES", "").split()
+    Version(Path(path).parts[-3], path)
+    for path in os.environ.get("NEOPIPE_TEST_BASHES", "").split()
 ]
 BASHES = [Version("bash", "bash"), Version("posix", "bash --posix"), *OTHER_BASHES]
 BASH = [version.name for version in BASHES]
@@ -16,9 +17,7 @@ ASH = Version(
     cannot={"an_interactive_shell_has_its_start_up_file_and_no_prompt": "it shows a banner"},
 )
 
-TABLE = shell_table(
-    suffix=".sh", versions=[*BASHES, Version("dash", "dash"), ASH]
-)
+TABLE = shell_table(suffix=".sh", versions=[*BASHES, Version("dash", "dash"), ASH])
 
 
 @TABLE.case()
@@ -38,7 +37,7 @@ def zero_names_the_source(repl):
     repl.gives('. "$(dirname "$0")/lib.sh"; echo "$0"', "library", str(repl.source))
     first = repl.source
     repl.edit("other.sh")
-    can_change = repl.send('case ${BASH_VERSION-} in [5-9].*) ;; *) false ;; esac').code == 0
+    can_change = repl.send("case ${BASH_VERSION-} in [5-9].*) ;; *) false ;; esac").code == 0
     repl.gives('echo "$0"', str(repl.source if can_change else first))
     assert can_change or any(f"$0 is {first}" in message for message in repl.messages())
 
