@@ -134,4 +134,7 @@ def test_the_demo(editor):
     ]:
         editor.type(keys)
         editor.until(last, mark)
+        if mark.startswith("!!"):
+            editor.type(":NeoPipeErrors\r:clast\r")
+            editor.until("getline('.')", "    return sum(values) / len(values)")
     assert editor.eval("winnr('$')") == 2

@@ -171,3 +171,12 @@ function! Test_a_send_ends_after_those_made_at_its_debugger() abort
   call assert_equal([1, 'ZeroDivisionError: division by zero'], [l:result.code, l:result.lines[-1]])
   call assert_equal([5, '!! ' . l:result.lines[-1]], neopipe#view#inline#list(bufnr('%'))[0])
 endfunction
+
+function! Test_a_whole_program_has_one_mark() abort
+  call s:Edit('a.c', 'c', ['#include <stdio.h>', '', 'int main(void) { puts("hi"); }', ''])
+  call assert_equal(['hi'], s:Type('gg,r'))
+  call setline(3, 'int main(void) { return missing; }')
+  call s:Type('G,r')
+  let l:marks = neopipe#view#inline#list(bufnr('%'))
+  call assert_match('^\[\[3, ''!! a.c:3:\d*: error: [^]]*\]\]$', string(l:marks))
+endfunction

@@ -96,7 +96,9 @@ function! s:Complete(send, answer) abort
     return l:refusal is# v:null ? a:send.refusal : l:refusal
   endif
   let l:has_copy = type(a:send.buffer_lines) == v:t_list
-  let [a:send.lines, a:send.origin.line] = [l:has_copy ? a:send.buffer_lines : getbufline(a:send.origin.buffer, 1, '$'), 1]
+  let a:send.lines = l:has_copy ? a:send.buffer_lines : getbufline(a:send.origin.buffer, 1, '$')
+  " Its mark stays where the user is, and takes the place of the last run's.
+  call extend(a:send.origin, {'line': 1, 'first': 1, 'text': []})
   return v:null
 endfunction
 

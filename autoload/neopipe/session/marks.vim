@@ -2,6 +2,8 @@
 " never loads their view.
 
 let s:INTERRUPTED = 130
+" No mark shows more of a line.
+let s:MAX_BYTES = 2000
 
 " Owner: [session id, source id]. A window's marks can go while the session stays.
 let s:owners = {}
@@ -29,6 +31,11 @@ function! neopipe#session#marks#update(session, send) abort
     call neopipe#view#inline#remove(a:send.mark)
   else
     let l:lines = neopipe#view#output#ends_of(a:session.output, a:send)
+    if l:result.code && a:send.origin.file !=# ''
+      " A path would leave no room for the message.
+      let l:folder = '\V\C' . escape(fnamemodify(a:send.origin.file, ':h'), '\') . '/\ze' . escape(fnamemodify(a:send.origin.file, ':t'), '\')
+      call map(l:lines, 'substitute(strpart(v:val, 0, s:MAX_BYTES), l:folder, "", "")')
+    endif
     call neopipe#view#inline#finish(a:send.mark, l:lines, s:Failure(l:result), neopipe#session#send#language(a:send))
   endif
 endfunction
