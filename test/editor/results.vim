@@ -117,7 +117,7 @@ function! Test_another_scripts_error_does_not_lead_to_the_source() abort
     execute 'NeoPipe' l:shell
     call Finish()
     NeoPipeErrors
-    call assert_equal([[bufnr('%'), 2]], s:Positions(), l:shell)
+    call assert_equal([[bufnr('other.sh'), 3], [bufnr('%'), 2]], s:Positions(), l:shell)
   endfor
 endfunction
 
