@@ -30,7 +30,9 @@ def insert_all(editor, name, content, command):
     path = editor.work / name
     path.write_bytes(content)
     editor.run("filetype on", f"silent edit! {name}")
-    for line in reversed(editor.eval(f"filter(range(1, line('$')), 'getline(v:val) =~ \"{CODE}\"')")):
+    for line in reversed(
+        editor.eval(f"filter(range(1, line('$')), 'getline(v:val) =~ \"{CODE}\"')")
+    ):
         editor.run(f"{line}NeoPipe {command}", "call Finish()", "NeoPipeInsert")
     editor.run("silent write", "NeoPipeClose", "bwipeout")
     return path.read_bytes()

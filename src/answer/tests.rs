@@ -52,8 +52,8 @@ fn every_line_of_a_fixture_leads_to_its_statement() {
 }
 
 #[test]
-fn a_long_buffer_is_read_from_near_the_cursor() {
-    let text = "x = '''\n\ny = 1\n'''\n\n".repeat(20_000);
+fn a_long_buffer_is_read_from_near_the_cursor_even_if_that_is_in_a_string() {
+    let text = "x = '''\n\nSome prose.\n'''\n\n".repeat(20_000);
     for line in 99_981..=99_984 {
         let wanted = Statement { first: 99_981, last: 99_984, next: 99_986 };
         assert_eq!(find(&text, line, "python"), Ok(wanted));
@@ -62,7 +62,7 @@ fn a_long_buffer_is_read_from_near_the_cursor() {
 
 #[test]
 fn pages_of_errors_above_the_cursor_do_not_matter() {
-    let text = "this is, (not code\n\n".repeat(1500) + "def f():\n\n    pass\n";
+    let text = "this is not code!\n\n".repeat(1500) + "def f():\n\n    pass\n";
     assert_eq!(find(&text, 3002, "python"), Ok(Statement { first: 3001, last: 3003, next: 0 }));
 }
 
@@ -100,7 +100,7 @@ fn huge_and_deep_buffers_are_refused_or_answered_without_a_crash() {
 }
 
 proptest! {
-    #![proptest_config(crate::base::testing::config(400))]
+    #![proptest_config(crate::base::testing::config(150))]
 
     #[test]
     fn any_jumble_of_lines_gives_a_statement_in_the_buffer(

@@ -24,7 +24,7 @@ const LOOKBACK: usize = 3000;
 const SCANNER_REACH: usize = 8;
 /// After so many broken statements, the rest of the way to the cursor is cut to
 /// `SHORT_LOOKBACK`: errors are slow to parse.
-const MAX_BROKEN: usize = 50;
+const MAX_BROKEN: usize = 25;
 const SHORT_LOOKBACK: usize = 30;
 /// Each try parses a broken statement again.
 const MAX_RESCUE_TRIES: usize = 12;

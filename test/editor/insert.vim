@@ -40,7 +40,7 @@ function! Test_the_users_text_stays() abort
   call s:Start('ruby', ['f', '# => mine'])
   call assert_equal(['f', '# => 1  [SUM]', '# => mine'], s:Insert('1', ['1']))
   call assert_equal(['f', '# => 2  [SUM]', '# => mine'], s:Insert('1', ['2']))
-  2substitute/2/2 (wrong!)/
+  call setline(2, substitute(getline(2), '2', '2 (wrong!)', ''))
   call assert_equal(['f', '# => 3  [SUM]', '# => 2 (wrong!)  [SUM]', '# => mine'], s:Insert('1', ['3']))
   call assert_match('was edited, so it stays', Messages()[-1])
 
