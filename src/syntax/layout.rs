@@ -8,7 +8,8 @@ pub struct Layout {
     /// What starts a line that is only a comment.
     pub comments: &'static [&'static str],
     /// What starts a line that belongs to the statement above, such as `else`.
-    /// Closing brackets go without saying.
+    /// Closing brackets go without saying. A quote here is taken to close a
+    /// string after an error, which ends a reading that had strings inside out.
     pub continuations: &'static [&'static str],
     /// What starts a line that belongs to the statement below: a decorator.
     pub preludes: &'static [&'static str],

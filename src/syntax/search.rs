@@ -14,7 +14,7 @@ use std::ops::Range;
 const MIN_STRIDE: usize = 16;
 const MAX_STRIDE: usize = 512;
 /// A statement that is still open this many lines after it seems to end is
-/// taken to lack its closing bracket. Each such search in vain halves the next.
+/// taken to lack its closing bracket. Each such search in vain shortens the next.
 const MAX_OVERHANG: usize = 2048;
 const MIN_OVERHANG: usize = 16;
 /// Parsing starts about this many lines above the cursor, so that the time does
@@ -26,7 +26,7 @@ const SCANNER_REACH: usize = 8;
 /// `SHORT_LOOKBACK`: errors are slow to parse.
 const MAX_BROKEN: usize = 25;
 const SHORT_LOOKBACK: usize = 30;
-/// Each try parses a broken statement again.
+/// Each try parses a broken statement again. Later ones get fewer.
 const MAX_RESCUE_TRIES: usize = 12;
 
 /// Rows of a statement, both included.
@@ -161,7 +161,7 @@ impl Search<'_> {
             let limit = self.lines.count().min(apparent.last + self.overhang);
             if wrong_by.is_some() || stop >= limit {
                 if stop > apparent.last + self.overhang / 8 {
-                    self.overhang = (self.overhang / 2).max(MIN_OVERHANG);
+                    self.overhang = (self.overhang / 4).max(MIN_OVERHANG);
                 }
                 self.broken += 1;
                 return after(self.rescue(apparent, wrong_by.unwrap_or(stop - 1))?);
@@ -225,7 +225,7 @@ impl Search<'_> {
     /// The parser may have blamed this statement for an error in a later one.
     fn rescue(&mut self, apparent: Span, wrong_by: usize) -> Result<Vec<Span>> {
         let mut end = apparent.last + 1;
-        for _ in 0..MAX_RESCUE_TRIES {
+        for _ in 0..MAX_RESCUE_TRIES.saturating_sub(self.broken).max(1) {
             let reading = self.read(apparent.first..end)?;
             if !reading.failed && !reading.sound.is_empty() {
                 return Ok(reading.sound);

@@ -10,7 +10,7 @@ const GRAMMAR: Grammar = Grammar {
     sentinel: "x();",
     layout: Layout {
         comments: &["//", "#!"],
-        continuations: &["else", "catch", "finally", ".", "?", ":", "&&", "||", "{"],
+        continuations: &["else", "catch", "finally", ".", "?", ":", "&&", "||", "{", "`"],
         preludes: &["@"],
         console_command,
     },

@@ -9,7 +9,7 @@ const GRAMMAR: Grammar = Grammar {
     inert: &["comment"],
     sentinel: "x();",
     layout: Layout {
-        continuations: &["elif", "else", "except", "finally"],
+        continuations: &["elif", "else", "except", "finally", "\"\"\"", "'''"],
         preludes: &["@"],
         console_command: magic,
         ..Layout::PLAIN

@@ -6,7 +6,7 @@ use crate::syntax::{self, Finder, Layout, Reading, Scanner, Span, is_one_of};
 pub const FIND: Finder = |text, line| syntax::with_scanner(scan, &LAYOUT, text, line);
 
 const LAYOUT: Layout = Layout {
-    continuations: &["then", "elif", "else", "fi", "do", "done", "esac", ";;", "{"],
+    continuations: &["then", "elif", "else", "fi", "do", "done", "esac", ";;", "{", "'"],
     ..Layout::PLAIN
 };
 
