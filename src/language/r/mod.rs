@@ -1,5 +1,134 @@
-//! r.
+//! R, as `R` or `Rscript`.
 
+use super::adapter::{Adapter, Dialogue, Job, Launch, Start, Step, Wiring};
+use super::arguments::{program_name, split_arguments};
+use super::driver::Driver;
 use super::facts::Language;
+use crate::channel::protocol::Errors;
+use std::os::unix::ffi::OsStrExt;
 
-pub const LANGUAGE: Language = Language { name: "r", ..Language::PLAIN };
+pub const LANGUAGE: Language = Language {
+    name: "r",
+    filetypes: &["r"],
+    fences: &["rscript"],
+    shebangs: &["Rscript"],
+    adapters: &[&ADAPTER],
+    choose: |situation| situation.first_of(&["R"], "r"),
+    errors: Errors {
+        formats: &["Error: %f:%l:%c: %m", r"%*\sat %f:%l"],
+        message: r"^Error\%(:\| in \)",
+        message_is_last: false,
+        bare_frame: "^$",
+    },
+    ..Language::PLAIN
+};
+
+const ADAPTER: Adapter =
+    Adapter { name: "r", programs: &["R", "Rscript"], is_repl, wiring: Wiring::Driver, launch };
+
+/// R would not act on our options after `--args` or `--interactive`.
+const NOT_A_REPL: [&str; 10] = [
+    "-d",
+    "-e",
+    "-f",
+    "-h",
+    "--args",
+    "--debugger",
+    "--file",
+    "--help",
+    "--interactive",
+    "--version",
+];
+
+fn is_repl(_: &str, arguments: &[String]) -> bool {
+    let (options, operands) = split_arguments(arguments, &["-g", "--gui", "--arch", "--encoding"]);
+    let runs_something_else =
+        |option: &&str| NOT_A_REPL.contains(&option.split('=').next().unwrap_or(""));
+    operands.is_empty() && !options.iter().any(runs_something_else)
+}
+
+fn launch(start: &Start) -> Launch {
+    let folder = literal(start.folder.as_os_str().as_bytes());
+    let is_auto = if start.auto { "TRUE" } else { "FALSE" };
+
+    let first = format!(
+        "base::local({{folder={folder};\
+         eval(parse(file.path(folder,'driver.R'),keep.source=FALSE))(folder,{is_auto})}},\
+         base::new.env(parent=base::baseenv()))"
+    );
+    let mut launch = Launch {
+        files: vec![
+            ("driver.R", include_bytes!("driver.R").into()),
+            ("figures.R", include_bytes!("figures.R").into()),
+        ],
+        arguments: Vec::new(),
+        environment: Vec::new(),
+        dialogue: Box::new(Driver::default()),
+    };
+    if start.words.first().is_some_and(|program| program_name(program) == "Rscript") {
+        launch.arguments = vec!["-e".into(), first.into()];
+        return launch;
+    }
+    // Otherwise R would ask at its end. Readline would echo each line of input.
+    let saves = start.words.iter().any(|word| word == "--save");
+    let options = ["--no-save", "--no-readline", "--no-echo", "--interactive"];
+    launch.arguments = options[usize::from(saves)..].iter().map(Into::into).collect();
+    launch.dialogue = Box::new(Interactive { driver: Driver::default(), first });
+    launch
+}
+
+/// Numbers come unchanged through the shell script that starts R, in any locale.
+fn literal(bytes: &[u8]) -> String {
+    let numbers: Vec<_> = bytes.iter().map(u8::to_string).collect();
+    format!("rawToChar(as.raw(c({})))", numbers.join(","))
+}
+
+/// Only an interactive R has `readline()`, `browser()` and windows, and it takes no script.
+struct Interactive {
+    driver: Driver,
+    /// The line that starts the driver.
+    first: String,
+}
+
+impl Dialogue for Interactive {
+    fn open(&mut self, steps: &mut Vec<Step>) {
+        steps.push(Step::Type(format!("{}\n", self.first).into()));
+        self.driver.open(steps);
+    }
+
+    fn receive(&mut self, bytes: &[u8], steps: &mut Vec<Step>) {
+        self.driver.receive(bytes, steps);
+    }
+
+    fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {
+        self.driver.submit(job, steps);
+    }
+
+    fn interrupt(&mut self, steps: &mut Vec<Step>) {
+        self.driver.interrupt(steps);
+    }
+
+    fn release(&mut self, steps: &mut Vec<Step>) {
+        self.driver.release(steps);
+    }
+
+    fn needs_encoded_code(&self) -> bool {
+        self.driver.needs_encoded_code()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_options_that_configure_leave_it_a_repl() {
+        let fits = |line: &str| is_repl("R", &line.split(' ').map(Into::into).collect::<Vec<_>>());
+        for line in ["-q", "--vanilla --slave", "--no-save --no-restore -g X11", "--save"] {
+            assert!(fits(line), "{line}");
+        }
+        for line in ["x.R", "-", "-e 1", "--file=x.R", "CMD check", "--args", "--version"] {
+            assert!(!fits(line), "{line}");
+        }
+    }
+}

@@ -1,0 +1,210 @@
+# Runs each send as the next piece of one file.
+#
+# A send gets a tail that defines a sub like this one. The next send is evaluated by that sub, and
+# so within the variables, pragmas and package that held at the end of this one. This first sub
+# stands before all else, so that it sees only what the command line has set.
+sub NeoPipe::scope { CORE::evalbytes(shift); return }
+
+package NeoPipe;
+
+BEGIN { $NeoPipe::is_utf8 = $^H & 0x800000; $^H = 0x100; %^H = () }
+use strict;
+use warnings;
+
+our ($is_utf8, $is_running, $last_error);
+
+my $UTF8_HINT = 0x800000;
+
+my $scope = take_scope();
+my ($package, %package_of) = ('main');
+my ($jobs, $records, $unread) = (undef, undef, '');
+my ($on_interrupt, $last_errno, $data, $own_depth, $script);
+my $pid = $$;
+
+sub take_scope {
+    my $taken = __PACKAGE__->can('scope');
+    delete $NeoPipe::{scope};
+    return $taken;
+}
+
+# The tail calls this once the whole send has compiled, be it to fail later.
+sub compiled {
+    ($scope, $is_utf8, $package) = (take_scope(), (CORE::caller(0))[8] & $UTF8_HINT, shift);
+    return if !defined $data;
+    my $handle = do { no strict 'refs'; \*{"${package}::DATA"} };
+    my $text = $data;
+    local ($@, $!, $\, $SIG{__DIE__});
+    # perl-base has no files in memory.
+    if (!eval { require PerlIO::scalar; open $handle, '<', \$text }) {
+        open $handle, '+>', undef or die "Cannot keep the text after __DATA__: $!\n";
+        print {$handle} $text;
+        seek $handle, 0, 0;
+    }
+    binmode $handle, ':utf8' if $is_utf8;
+    return;
+}
+
+# caller(), less the driver's frames: for `main() unless caller` and for Carp.
+sub visible_caller {
+    my $level = ($_[0] // 0) + 1;
+    return if $is_running && !defined CORE::caller($level + $own_depth);
+    my @frame = (CORE::caller(0))[0] eq 'DB' ? do { package DB; CORE::caller($level) } : CORE::caller($level);
+    return !wantarray ? $frame[0] : @_ || !@frame ? @frame : @frame[0 .. 2];
+}
+
+# The offset of the line with __END__ or __DATA__ that is in no POD or here-document.
+sub end_of_code {
+    my ($code) = @_;
+    return if $code !~ /^\h*__(?:END|DATA)__\b/m;
+    while ($code =~ /\G(.*\n)/gc) {
+        my ($line, $offset) = ($1, $-[1]);
+        return $offset if $line =~ /^\h*__(?:END|DATA)__\b/;
+        if ($line =~ /^=(?!cut\b)[a-zA-Z]/) {
+            $code =~ /^=cut\b.*\n/mgc or return;
+        }
+        next if $line =~ /^\h*#/;
+        while ($line =~ /<<(~?)(?:\\?([A-Za-z_]\w*)|\h*(["'`])(.*?)\3)/g) {
+            my ($indent, $word) = ($1 ? '\h*' : '', $2 // $4);
+            $code =~ /^$indent\Q$word\E\r?\n/mgc;
+        }
+    }
+    return;
+}
+
+# A sub keeps only the variables that it names. Naming too many does no harm.
+sub declared_in {
+    my ($code) = @_;
+    utf8::decode($code) if $is_utf8 || $code =~ /^\h*use\h+utf8\b/m;
+    my $name = utf8::is_utf8($code) ? qr/[_\p{XIDS}]\w*/ : qr/[A-Za-z_][A-Za-z0-9_]*/;
+    my %names;
+    while ($code =~ /\b(?:my|state)\b(?=\s*(?:sub\s+($name)|[\w:]*\s*\\?(\((?:#.*|[^)#]+)*|[\$\@%]$name)))/g) {
+        my ($sub, $variables) = ($1, $2);
+        $names{$_} = 1 for defined $sub ? "\\&$sub" : $variables =~ /[\$\@%]$name/g;
+    }
+    my $list = join ',', keys %names;
+    utf8::encode($list);
+    return $list;
+}
+
+# It holds no quote, slash or lone bracket, which could close what the send has left open.
+sub tail {
+    my ($code, $line) = @_;
+    my $variables = declared_in($code);
+    return "\n#line $line\n;\n=pod\n\n=cut\n#line $line\n"
+        . ';$NeoPipe::last_error = $@;'
+        . "sub NeoPipe::scope { { no strict; no warnings; use utf8; () = ($variables) if \$NeoPipe::{none} }"
+        . ' CORE::evalbytes(shift); return } UNITCHECK { NeoPipe::compiled(__PACKAGE__) }';
+}
+
+# For code that looks beside its file. Assigning to $0 would rename the process.
+sub name_script {
+    my ($name) = @_;
+    return if $name !~ m{^/} || $name eq ($script // '');
+    $script = $name;
+    *0 = \$name;
+    FindBin::again() if $INC{'FindBin.pm'} && -f $name;
+    return;
+}
+
+sub interrupt {
+    return if !$is_running;
+    local $SIG{__DIE__};
+    my (undef, $file, $line) = CORE::caller(0);
+    die $file eq __FILE__ ? "Interrupted.\n" : "Interrupted at $file line $line.\n";
+}
+
+sub tell_backend {
+    my ($marker, $record) = @_;
+    local ($!, $.);
+    for my $handle (\*STDOUT, \*STDERR) {
+        my $selected = select $handle;
+        { local $| = 1 }
+        select $selected;
+    }
+    1 until syswrite($records, "\x1e$marker $record\n") || !$!{EINTR};
+    return;
+}
+
+sub source_of {
+    my ($code, $name, $line) = @_;
+    my $end = end_of_code($code);
+    $data = defined $end ? substr($code, $end, length $code, '') =~ s/.*\n//r : undef;
+    my $last_line = $line + ($code =~ tr/\n//) - ($code ne '');
+    # The directive has no way to escape a quote.
+    my $file = $name =~ /"/ && $name !~ /\s/ ? $name : '"' . ($name =~ tr/"/'/r) . '"';
+    # A file starts in main: a new one, and one that is sent again from its #! line.
+    my $start = $code =~ /\A#!/ ? 'main' : $name =~ m{^/} ? $package_of{$name} // 'main' : $package;
+    return ($is_utf8 ? 'use utf8;' : '') . "package $start;" . '$@ = $NeoPipe::last_error;'
+        . "\n#line $line $file\n" . ($code =~ s/\n\z//r) . "\n" . tail($code, $last_line);
+}
+
+sub report {
+    my ($error) = @_;
+    if (!ref $error) {
+        # What Perl says of the tail.
+        $error =~ s/, near "(?:(?!, near ").)*?#line \d+\n;.*?"$/, at EOF/msg;
+        $error =~ s/^BEGIN not safe after errors.*\n\z//m;
+    }
+    local ($\, $,, $@, $SIG{__DIE__});
+    no warnings;
+    my $text = eval { "$error" } // ref $error;
+    print STDERR $text;
+    return;
+}
+
+# Gives the status. No loop or bare block may enclose the send, or `last` would leave it.
+sub run {
+    my ($marker, $code, $name, $line) = @_;
+    name_script($name);
+    delete $NeoPipe::{scope};
+    my ($source, $error) = (source_of($code, $name, $line), '');
+    $own_depth = 0;
+    $own_depth++ while defined CORE::caller($own_depth);
+    $own_depth += 3;    # the eval below, the scope and its eval
+    eval {
+        local $is_running = 1;
+        $SIG{INT} = $on_interrupt;
+        tell_backend($marker, 'began');
+        $! = $last_errno // 0;
+        $scope->($source);
+        ($error, $last_errno) = ($@, 0 + $!);
+        1;
+    } or $error = $@;
+    $on_interrupt = ($SIG{INT} || 'DEFAULT') eq 'DEFAULT' ? \&interrupt : $SIG{INT};
+    $SIG{INT} = \&interrupt;
+    $package_of{$name} = $package;
+    my $has_failed = ref $error || $error ne '';
+    report($error) if $has_failed;
+    # A forked child ends where its script would.
+    exit($has_failed ? 255 : 0) if $$ != $pid;
+    return $has_failed ? 1 : 0;
+}
+
+# Not readline, whose handle would be named in every later message of die.
+sub read_more {
+    my $count = sysread $jobs, $unread, 1 << 16, length $unread;
+    return $count || (!defined $count && $!{EINTR});
+}
+
+sub serve_one {
+    (read_more() or return 0) until $unread =~ /\n/;
+    my $header = substr $unread, 0, index($unread, "\n") + 1, '';
+    my ($marker, $line, $size, $name) = $header =~ /^(\S+) (\d+) \d+ (\d+) (.*)/ or return 1;
+    (read_more() or return 0) while length $unread < $size;
+    my $status = run($marker, substr($unread, 0, $size, ''), $name, $line);
+    tell_backend($marker, "end $status");
+    return 1;
+}
+
+open $jobs, '<:raw', shift(@ARGV) . '/jobs' or die "Cannot read the jobs: $!\n";
+# A copy, so that code which redirects STDOUT cannot hide a record.
+open $records, '>&', \*STDOUT or die "Cannot copy STDOUT: $!\n";
+binmode $records;
+$| = 1;
+$last_error = '';
+$SIG{INT} = $on_interrupt = \&interrupt;
+{
+    no warnings 'once';
+    *CORE::GLOBAL::caller = sub (;$) { goto &visible_caller };
+}
+1 while serve_one();

@@ -1,0 +1,81 @@
+<?php
+// Stop: by SIGINT with pcntl, and otherwise by looking out for its announcement.
+
+namespace NeoPipe;
+
+/** An Error, so that `catch (Exception $e)` lets it through. */
+final class Interrupt extends \Error
+{
+}
+
+final class Interrupts
+{
+    /** @var bool */
+    private static $areAllowed = false;
+    /** @var float The backend repeats each SIGINT, and that must not cut a `finally` short. */
+    private static $quietUntil = 0.0;
+    /** @var callable|int */
+    private static $handler = [self::class, 'raise'];
+
+    public static function haveSignals(): bool
+    {
+        return function_exists('pcntl_signal') && function_exists('pcntl_async_signals')
+            && function_exists('pcntl_signal_get_handler');
+    }
+
+    public static function declaration(): string
+    {
+        return self::haveSignals() ? '' : 'declare(ticks=1);';
+    }
+
+    /** @param resource $jobs */
+    public static function install($jobs): void
+    {
+        if (self::haveSignals()) {
+            pcntl_async_signals(true);
+            pcntl_signal(SIGINT, self::$handler, false);
+            return;
+        }
+        $due = 0.0;
+        register_tick_function(static function () use ($jobs, &$due): void {
+            if (microtime(true) >= $due && self::$areAllowed) {
+                [$due, $readable, $none] = [microtime(true) + 0.02, [$jobs], null];
+                if (stream_select($readable, $none, $none, 0) && self::isInSend() && fgets($jobs)) {
+                    throw new Interrupt();
+                }
+            }
+        });
+    }
+
+    public static function allow(): void
+    {
+        if (self::haveSignals()) {
+            pcntl_signal(SIGINT, self::$handler, false);
+        }
+        [self::$areAllowed, self::$quietUntil] = [true, 0.0];
+    }
+
+    /** A handler of the user's is put aside until the next send. */
+    public static function forbid(): void
+    {
+        self::$areAllowed = false;
+        if (self::haveSignals()) {
+            self::$handler = pcntl_signal_get_handler(SIGINT) ?: [self::class, 'raise'];
+            pcntl_signal(SIGINT, [self::class, 'raise'], false);
+        }
+    }
+
+    /** In the loop around it nothing would catch an Interrupt. One that is early comes again. */
+    private static function isInSend(): bool
+    {
+        return in_array('include', array_column(debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS), 'function'), true);
+    }
+
+    public static function raise(): void
+    {
+        if (self::$areAllowed && self::isInSend() && microtime(true) > self::$quietUntil) {
+            self::$quietUntil = microtime(true) + 0.5;
+            throw new Interrupt();
+        }
+    }
+}
