@@ -18,7 +18,7 @@ my $UTF8_HINT = 0x800000;
 my $scope = take_scope();
 my ($package, %package_of) = ('main');
 my ($jobs, $records, $unread) = (undef, undef, '');
-my ($on_interrupt, $last_errno, $data, $own_depth, $script);
+my ($on_interrupt, $last_errno, $data, $own_depth);
 my $pid = $$;
 
 sub take_scope {
@@ -98,11 +98,17 @@ sub tail {
 
 # For code that looks beside its file. Assigning to $0 would rename the process.
 sub name_script {
-    my ($name) = @_;
-    return if $name !~ m{^/} || $name eq ($script // '');
-    $script = $name;
+    my ($name, $code) = @_;
+    my ($folder, $file) = $name =~ m{^(?=/)(.*)/(.+)} or return;
     *0 = \$name;
-    FindBin::again() if $INC{'FindBin.pm'} && -f $name;
+    return if !$INC{'FindBin.pm'} && $code !~ /\bFindBin\b/;
+    # FindBin looks once, and dies if the file is unsaved or on another machine.
+    local ($@, $SIG{__DIE__});
+    eval { local *0 = \'-e'; require FindBin } or return;
+    no warnings 'once';
+    $FindBin::Bin = $FindBin::RealBin = $folder;
+    $FindBin::Script = $FindBin::RealScript = $file;
+    FindBin::again() if -f $name;
     return;
 }
 
@@ -155,7 +161,7 @@ sub report {
 # Gives the status. No loop or bare block may enclose the send, or `last` would leave it.
 sub run {
     my ($marker, $code, $name, $line) = @_;
-    name_script($name);
+    name_script($name, $code);
     delete $NeoPipe::{scope};
     my ($source, $error) = (source_of($code, $name, $line), '');
     $own_depth = 0;

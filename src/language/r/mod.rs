@@ -51,10 +51,10 @@ fn launch(start: &Start) -> Launch {
     let folder = literal(start.folder.as_os_str().as_bytes());
     let is_auto = if start.auto { "TRUE" } else { "FALSE" };
 
+    // Not local(): a frame for the global environment would make sys.nframe() count ours.
     let first = format!(
-        "base::local({{folder={folder};\
-         eval(parse(file.path(folder,'driver.R'),keep.source=FALSE))(folder,{is_auto})}},\
-         base::new.env(parent=base::baseenv()))"
+        "(function(folder)base::eval(base::parse(base::file.path(folder,'driver.R'),\
+         keep.source=FALSE),base::new.env(parent=base::baseenv()))(folder,{is_auto}))({folder})"
     );
     let mut launch = Launch {
         files: vec![
@@ -80,7 +80,7 @@ fn launch(start: &Start) -> Launch {
 /// Numbers come unchanged through the shell script that starts R, in any locale.
 fn literal(bytes: &[u8]) -> String {
     let numbers: Vec<_> = bytes.iter().map(u8::to_string).collect();
-    format!("rawToChar(as.raw(c({})))", numbers.join(","))
+    format!("base::rawToChar(base::as.raw(c({})))", numbers.join(","))
 }
 
 /// Only an interactive R has `readline()`, `browser()` and windows, and it takes no script.

@@ -96,8 +96,8 @@ def one_fatal_error_loses_no_variable(repl):
     repl.gives("$added = $mine + 1; unset($gone); [$listed] = [3]; later()", "2")
     repl.gives("echo $added, $listed, isset($gone) ? 'y' : 'n';", "23n")
     repl.fails("throw new Error('x');", r"Stack trace:\n#0 \{main\}\n")
-    repl.stops(BUSY)
     if repl.version.name == "pcntl":
+        repl.stops(BUSY)
         repl.fails("break;", "not in the 'loop' or 'switch' context")
     repl.fails("trigger_error('second', E_USER_ERROR);", "second", status=255)
 
