@@ -174,6 +174,7 @@ local function take_over(users_value)
   local is_done, has_more = pcall(serve)
   if not is_done then
     -- The SIGINT came while the driver itself was running.
+    is_signal_spent = true
     has_more = serve()
   end
   while has_more and stops_left == 0 do

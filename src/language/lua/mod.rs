@@ -1,5 +1,7 @@
 //! Lua 5.1 to 5.4, and LuaJIT.
 
+mod statements;
+
 use super::adapter::{Adapter, Dialogue, Job, Launch, Start, Step, Wiring};
 use super::arguments::split_arguments;
 use super::driver::Driver;
@@ -16,6 +18,7 @@ pub const LANGUAGE: Language = Language {
     comment: "--",
     adapters: &[&ADAPTER],
     choose: |situation| situation.first_of(candidates(situation.word), "lua"),
+    statements: Some(statements::FIND),
     errors: Errors {
         // A plain `file:1: text` is left to 'errorformat'. Here it would catch the columns of compilers.
         formats: &[r"%*\s%f:%l: in %m", r"lua%[%^:/\ ]%#: %f:%l: %m"],

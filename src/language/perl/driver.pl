@@ -18,7 +18,7 @@ my $UTF8_HINT = 0x800000;
 my $scope = take_scope();
 my ($package, %package_of) = ('main');
 my ($jobs, $records, $unread) = (undef, undef, '');
-my ($on_interrupt, $last_errno, $data, $own_depth);
+my ($on_interrupt, $last_errno, $data, $may_declare, $own_depth);
 my $pid = $$;
 
 sub take_scope {
@@ -29,7 +29,9 @@ sub take_scope {
 
 # The tail calls this once the whole send has compiled, be it to fail later.
 sub compiled {
-    ($scope, $is_utf8, $package) = (take_scope(), (CORE::caller(0))[8] & $UTF8_HINT, shift);
+    # Each scope lies within the last, and slows the search for a name.
+    $scope = take_scope() if $may_declare;
+    ($is_utf8, $package) = ((CORE::caller(0))[8] & $UTF8_HINT, shift);
     return if !defined $data;
     my $handle = do { no strict 'refs'; \*{"${package}::DATA"} };
     my $text = $data;
@@ -92,8 +94,9 @@ sub tail {
     my $variables = declared_in($code);
     return "\n#line $line\n;\n=pod\n\n=cut\n#line $line\n"
         . ';$NeoPipe::last_error = $@;'
-        . "sub NeoPipe::scope { { no strict; no warnings; use utf8; () = ($variables) if \$NeoPipe::{none} }"
-        . ' CORE::evalbytes(shift); return } UNITCHECK { NeoPipe::compiled(__PACKAGE__) }';
+        . '{ package NeoPipe; sub scope {'
+        . "{ no strict; no warnings; use utf8; () = ($variables) if \$NeoPipe::{none} }"
+        . 'CORE::evalbytes(shift); return } } UNITCHECK { NeoPipe::compiled(__PACKAGE__) }';
 }
 
 # For code that looks beside its file. Assigning to $0 would rename the process.
@@ -135,6 +138,7 @@ sub source_of {
     my ($code, $name, $line) = @_;
     my $end = end_of_code($code);
     $data = defined $end ? substr($code, $end, length $code, '') =~ s/.*\n//r : undef;
+    $may_declare = $code =~ /\b(?:my|our|state|use|no|BEGIN)\b/;
     my $last_line = $line + ($code =~ tr/\n//) - ($code ne '');
     # The directive has no way to escape a quote.
     my $file = $name =~ /"/ && $name !~ /\s/ ? $name : '"' . ($name =~ tr/"/'/r) . '"';

@@ -1,5 +1,7 @@
 //! Perl.
 
+mod statements;
+
 use super::adapter::{Adapter, Launch, Wiring};
 use super::arguments::split_arguments;
 use super::facts::Language;
@@ -12,8 +14,9 @@ pub const LANGUAGE: Language = Language {
     shebangs: &["perl"],
     adapters: &[&ADAPTER],
     choose: |situation| situation.first_of(&["perl"], "perl"),
+    statements: Some(statements::FIND),
     errors: Errors {
-        formats: &["%m at %f line %l.", r"%m at %f line %l\, %.%#", r"%*\s%m called at %f line %l"],
+        formats: &[r"%m at %f line %l\, %.%#", "%m at %f line %l.", r"%*\s%m called at %f line %l"],
         message: r"^\S.* at .\+ line \d\+[.,]",
         ..Errors::NONE
     },

@@ -1,5 +1,7 @@
 //! PHP.
 
+mod statements;
+
 use super::adapter::{Adapter, Dialogue, Job, Launch, Start, Step, Wiring};
 use super::arguments::split_arguments;
 use super::driver::Driver;
@@ -12,8 +14,10 @@ pub const LANGUAGE: Language = Language {
     filetypes: &["php"],
     shebangs: &["php"],
     comment: "//",
+    comment_hazard: r"?\ze>",
     adapters: &[&ADAPTER],
     choose: |situation| situation.first_of(&["php"], "php"),
+    statements: Some(statements::FIND),
     errors: Errors {
         formats: &[
             "%m in %f on line %l",

@@ -84,13 +84,18 @@ final class Piece
     private function rewrite(Context $before, bool $isFile): void
     {
         $statements = outline($this->code);
-        [$source, $rehearsal, $at, $isSkipping] = ['', '', 0, false];
+        [$source, $rehearsal, $at, $isSkipping, $mayHaveLeft] = ['', '', 0, false, false];
         $isFirst = $inherits = true;
         foreach ($statements as $statement) {
             $gap = substr($this->code, $at, $statement->start - $at);
             $text = substr($this->code, $statement->start, $statement->end - $statement->start);
             [$at, $keyword] = [$statement->end, $statement->keyword()];
             $declaration = $statement->declaration();
+            if ($mayHaveLeft && $declaration && $declaration[0] === 'class') {
+                // `if (class_exists('A')) return;` makes the class after it a conditional one.
+                $declaration = null;
+            }
+            $mayHaveLeft = $mayHaveLeft || (!$declaration && preg_match('/^if .*_exists .* return /s', $statement->text));
             if ($isFirst && preg_match('/^declare \( strict_types = ([01]) \) ; $/i', $statement->text, $found)) {
                 $this->context->isStrict = $found[1] === '1';
                 $text = self::blank($text);
@@ -119,7 +124,7 @@ final class Piece
         $head .= str_repeat("\n", $this->line - 1);
         $this->source = $head . $source . substr($this->code, $at);
         $endsInText = $statements && preg_match('/^\?>(?!.*<\?(?:php|=)?$)/s', end(end($statements)->words));
-        $this->rehearsal = $head . $rehearsal . ($isSkipping ? ($endsInText ? '<?php }' : '}') : '');
+        $this->rehearsal = $head . $rehearsal . ($isSkipping ? ($endsInText ? '<?php }' : ' }') : '');
     }
 
     private static function blank(string $text): string

@@ -38,7 +38,8 @@ final class Rehearsal
         if ($child > 0) {
             pcntl_waitpid($child, $status);
         }
-        if ($error) {
+        // What is missing here may yet come from a require or an autoloader.
+        if ($error && !preg_match('/ not found$| is not available$/', rawurldecode($error[0]))) {
             throw new Refusal(rawurldecode($error[0]), $piece->file, $error[1]);
         }
     }

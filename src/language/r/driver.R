@@ -9,6 +9,8 @@ place <- NULL
 failed_calls <- NULL
 own_depth <- 0L
 has_warnings <- FALSE
+# Only the user's code is compiled: compiling this file would hold up the first send by 0.3 s.
+jit_level <- .Internal(enableJIT(0L))
 
 # Connection 1 is the console whatever sink() has done.
 tell <- function(...) {
@@ -96,6 +98,8 @@ parse_job <- function(job) {
 evaluate <- function(expression) {
   do.call(delayedAssign, list("top_level", expression, globalenv(), environment()))
   own_depth <<- sys.nframe() + 1L
+  .Internal(enableJIT(jit_level))
+  on.exit(jit_level <<- .Internal(enableJIT(0L)))
   withVisible(top_level)
 }
 
@@ -151,6 +155,8 @@ report_places <- function() {
 show_value <- function(value) {
   call <- if (isS4(value)) quote(methods::show(x)) else quote(print(x))
   own_depth <<- sys.nframe() + 2L
+  .Internal(enableJIT(jit_level))
+  on.exit(jit_level <<- .Internal(enableJIT(0L)))
   eval(call, list(x = value, print = print), globalenv())
 }
 

@@ -1,5 +1,7 @@
 //! R, as `R` or `Rscript`.
 
+mod statements;
+
 use super::adapter::{Adapter, Dialogue, Job, Launch, Start, Step, Wiring};
 use super::arguments::{program_name, split_arguments};
 use super::driver::Driver;
@@ -14,6 +16,7 @@ pub const LANGUAGE: Language = Language {
     shebangs: &["Rscript"],
     adapters: &[&ADAPTER],
     choose: |situation| situation.first_of(&["R"], "r"),
+    statements: Some(statements::FIND),
     errors: Errors {
         formats: &["Error: %f:%l:%c: %m", r"%*\sat %f:%l"],
         message: r"^Error\%(:\| in \)",

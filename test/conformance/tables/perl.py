@@ -31,7 +31,9 @@ case = TABLE.case
 def variables_and_pragmas_last(repl):
     repl.restart()
     repl.gives("use v5.26; use warnings; use utf8; package Shop;")
-    repl.gives("my ($n, @list,\n  %map) = 1; our $total = 2; state $é = 3; my sub twice { 2 * shift }")
+    repl.gives(
+        "my ($n, @list,\n  %map) = 1; our $total = 2; state $é = 3; my sub twice { 2 * shift }"
+    )
     repl.gives("sub bump { push @list, $n++ }")
     repl.gives('$n = 5; bump(); say "$n @list $total $é ", twice(4), __PACKAGE__', "6 5 2 3 8Shop")
     repl.gives('say length "é"', "1")
@@ -73,7 +75,7 @@ __DATA__
 first
 second"""
     same_as_script(repl, code)
-    assert [line for line, _ in repl.errors()] == [16, 16, 16, 18, 20]
+    assert [line for line, _ in repl.errors()] == [16, 16, 16, 18, 20], repl.errors()
     repl.gives("print $text", "__DATA__", "two")
 
 

@@ -89,6 +89,14 @@ echo twice((new Box)->n) + from_lib(), ' ', __LINE__;"""
 
 
 @case()
+def sound_declarations_are_not_refused(repl):
+    repl.write("greets.php", "<?php trait Greets { function hi() { return 'hi'; } }\n")
+    loader = "spl_autoload_register(function () { require_once 'greets.php'; });"
+    repl.gives(loader + " class Host { use Greets; } (new Host)->hi()", "'hi'")
+    repl.gives("echo 1; if (class_exists('Host')) { return; } class Host {}", "1")
+
+
+@case()
 def one_fatal_error_loses_no_variable(repl):
     repl.restart()
     repl.gives("$mine = 1; $gone = 1; function later() { global $added; return $added; }")

@@ -45,11 +45,14 @@ case = TABLE.case
 
 def shape(repl, code):
     """The send's lines, with "figure" for each path of a PNG file."""
-    result = repl.send(code)
-    assert result.code == 0, result
+    repl.start(code)
+    repl.until("neopipe#wait(0)", "the send to end")
+    # Not repl.results(), which allows no private path.
+    result = repl.editor.eval("g:results[-1]")
+    assert result["code"] == 0, result
     return [
         "figure" if line.endswith(".png") and Path(line).read_bytes()[1:4] == b"PNG" else line
-        for line in result.lines
+        for line in result["lines"]
     ]
 
 
@@ -61,7 +64,7 @@ f <- function() { warning("one"); warning("two"); sys.call() }
 f()
 print.mine <- function(x) cat("mine\\n"); structure(1, class = "mine")
 setClass("P", representation(a = "numeric")); new("P", a = 1)
-if (sys.nframe() == 0) parent.frame()
+if (sys.nframe() == 0) parent.frame(); compiler::enableJIT(-1)
 try(log(-1:1, "a")); suppressWarnings(warning("hidden")); head(iris, 2)
 gsub("~+~", " ", grep("^--file=", commandArgs(), value = TRUE), fixed = TRUE)"""
     same_as_script(repl, code)
@@ -106,7 +109,9 @@ def browser_takes_input(repl):
 
 @case()
 def nothing_wedges_the_driver(repl):
-    repl.gives("rm(list = ls(all.names = TRUE)); closeAllConnections(); mine <- file(tempfile(), 'w')")
+    repl.gives(
+        "rm(list = ls(all.names = TRUE)); closeAllConnections(); mine <- file(tempfile(), 'w')"
+    )
     repl.gives("sink(mine); paste0 <- writeLines <- print <- function(...) stop(); 1")
     repl.gives("sink(); close(mine); 2", "[1] 2")
     repl.gives("rm(paste0, writeLines, print)")
