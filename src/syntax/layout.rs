@@ -8,9 +8,10 @@ pub struct Layout {
     /// What starts a line that is only a comment.
     pub comments: &'static [&'static str],
     /// What starts a line that belongs to the statement above, such as `else`.
-    /// Closing brackets go without saying. A quote here is taken to close a
-    /// string after an error, which ends a reading that had strings inside out.
+    /// Closing brackets go without saying.
     pub continuations: &'static [&'static str],
+    /// Quotes of multi-line strings that can also start a statement.
+    pub long_quotes: &'static [&'static str],
     /// What starts a line that belongs to the statement below: a decorator.
     pub preludes: &'static [&'static str],
     /// If a console's own command starts at this row, its last row. This is
@@ -19,8 +20,13 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub const PLAIN: Self =
-        Self { comments: &["#"], continuations: &[], preludes: &[], console_command: |_, _| None };
+    pub const PLAIN: Self = Self {
+        comments: &["#"],
+        continuations: &[],
+        long_quotes: &[],
+        preludes: &[],
+        console_command: |_, _| None,
+    };
 
     /// The first row from `row` on that is neither blank nor a comment.
     pub(super) fn next_code(&self, lines: &Lines, row: usize) -> Option<usize> {
@@ -34,6 +40,25 @@ impl Layout {
             && self.is_code(line)
             && !matches!(line[0], b')' | b']' | b'}')
             && !starts_with_any(line, self.continuations)
+            && !self.closes_string(lines, row)
+    }
+
+    /// A quote closes a string if the next one looks like an opening. Without
+    /// this, a reading that began inside a string could stay inside out.
+    fn closes_string(&self, lines: &Lines, row: usize) -> bool {
+        let rest = lines.text(row..lines.count()).trim_ascii_start();
+        self.long_quotes.iter().any(|quote| {
+            rest.strip_prefix(quote.as_bytes()).is_some_and(|rest| {
+                memchr::memmem::find(rest, quote.as_bytes()).is_none_or(|next| {
+                    let before = &rest[..next];
+                    // A letter may mark the kind of string.
+                    let before =
+                        before.strip_suffix(b"f").or(before.strip_suffix(b"r")).unwrap_or(before);
+                    let before = before.trim_ascii_end();
+                    ["=", "(", "<-", "):"].iter().any(|end| before.ends_with(end.as_bytes()))
+                })
+            })
+        })
     }
 
     /// Whether a line of code starts with a name or a decorator.

@@ -113,11 +113,8 @@ impl Grammar {
 /// The row by which the parser has got over its first error.
 fn end_of_first_error(root: Node) -> Option<usize> {
     let (mut node, mut walker) = (Some(root).filter(Node::has_error)?, root.walk());
-    while !node.is_error() {
-        match node.children(&mut walker).find(Node::has_error) {
-            Some(child) => node = child,
-            None => break,
-        }
+    while let Some(child) = { node.children(&mut walker).find(Node::has_error) } {
+        node = child;
     }
     Some(node.end_position().row)
 }

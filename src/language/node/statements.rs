@@ -13,6 +13,7 @@ const GRAMMAR: Grammar = Grammar {
         continuations: &["else", "catch", "finally", ".", "?", ":", "&&", "||", "{", "`"],
         preludes: &["@"],
         console_command,
+        ..Layout::PLAIN
     },
 };
 

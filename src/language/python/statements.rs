@@ -9,7 +9,8 @@ const GRAMMAR: Grammar = Grammar {
     inert: &["comment"],
     sentinel: "x();",
     layout: Layout {
-        continuations: &["elif", "else", "except", "finally", "\"\"\"", "'''"],
+        continuations: &["elif", "else", "except", "finally"],
+        long_quotes: &["\"\"\"", "'''"],
         preludes: &["@"],
         console_command: magic,
         ..Layout::PLAIN
