@@ -18,7 +18,8 @@ pub const LANGUAGE: Language = Language {
     habits: habits::prepare,
     errors: Errors {
         formats: &[r"%*\sfrom %f:%l:%m", r"%f:%l:in %.%\{-}': %m"],
-        message: r"^\S.* (\u[[:alnum:]_:]*)$",
+        // The place that leads the line would fill an inline mark.
+        message: r"^\%(.\{-}:\d\+:\%(in .\{-}':\)\= \)\=\zs\S.* (\u[[:alnum:]_:]*)$",
         ..Errors::NONE
     },
     statements: Some(statements::FIND),

@@ -7,7 +7,7 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...support.editor import ROOT, wait_for
+from ...support.editor import ROOT, vim_string, wait_for
 from ...support.tools import missing
 from ..table import Table, Version
 
@@ -104,7 +104,7 @@ def prints_what_mongosh_prints(repl):
 
 @case()
 def commands_mix_with_code(repl):
-    code = "use chain; // why\ndb.c.drop(); void db.c.insertMany([{_id: 1}, {_id: 2}])\nshow collections;"
+    code = "use chain; // why\ndb.dropDatabase(); void db.c.insertMany([{_id: 1}, {_id: 2}])\nshow collections;"
     repl.gives(code, "switched to db chain", "c")
     repl.gives("db.c.find()\n  // the last\n  .sort({_id: -1})\n\n  .limit(1)", "[ { _id: 2 } ]")
     repl.gives("count() + fromRc\nfunction count() { return db.c.countDocuments() }", "9")
@@ -143,3 +143,15 @@ def a_password_is_asked_for_at_the_start(repl):
     result = repl.finish()
     assert (result.lines, result.code) == (["reader"], 0), result
     assert "sesame" not in "".join(repl.output())
+
+
+@case(local=True)
+def auto_guesses_no_database(repl):
+    repl.restart()
+    path = f"let $PATH .= ':' . {vim_string(str(MONGOSH.parent))}"
+    repl.editor.run("let g:path = $PATH", path, "call SetOptions({'type': 'auto'})")
+    try:
+        repl.fails("db.getName()", "No connected database")
+        repl.gives(f"void (db = connect('{repl.environment['MONGO_URL']}')); db.getName()", "test")
+    finally:
+        repl.editor.run("let $PATH = g:path")

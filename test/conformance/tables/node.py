@@ -36,7 +36,7 @@ TABLE = Table(
         f"{SLEEP % 1}; {BUSY};",
         f"await new Promise(() => setTimeout(() => {{ {BUSY}; }}))",
         "require('fs').readFileSync(0)",
-        CHILD % "sleep 90",
+        "require('child_process').spawnSync('sleep', ['90'])",
     ],
     read="const line = await new Promise((done) => process.stdin.once('data', done))",
     print_read="console.log(String(line).trim())",

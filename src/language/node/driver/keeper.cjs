@@ -58,12 +58,14 @@ parentPort.on('message', (message) => {
   if (message === 'wake') {
     flusher ??= setInterval(() => output.flush() || rest(), FLUSH_MS);
   } else if (message === 'empty') {
-    output.empty();
+    // After the FIFO has been read, for a Stop that came before this.
+    setImmediate(() => output.empty());
   } else if (job && message.end === job.id && !job.asker) {
     record(`end ${message.status}`);
     job = null;
   } else if (job && message.heard === job.id && message.round === job.round) {
     clearInterval(job.asker);
+    output.markStopped(0);
     rest();
     record('end 130', 'Interrupted\n');
     job = null;

@@ -12,6 +12,8 @@ const CAPACITY = 1 << 18;
 /** So many writes in one window go out singly, and would survive a crash. */
 const SINGLE_WRITES = 200;
 const WINDOW_MS = 50;
+/** Far longer than the keeper takes to terminate code. */
+const TERMINATION_MS = 5000;
 // The cells of the shared state.
 const [FILLED, WRITTEN, AWAKE, EMPTYING, STOPPED, NEVER_SET] = [0, 1, 2, 3, 4, 5];
 
@@ -41,7 +43,7 @@ class Output {
     Atomics.wait(this.cells, NEVER_SET, 0, milliseconds);
   }
 
-  /** @param {number} id */
+  /** @param {number} id Of the job that is being stopped, or 0. */
   markStopped(id) {
     Atomics.store(this.cells, STOPPED, id);
   }
@@ -89,10 +91,19 @@ class Output {
 
   /** Returns once nothing is held back. */
   drain() {
-    if (Atomics.load(this.cells, FILLED) === 0 && !Atomics.load(this.cells, EMPTYING)) return;
+    if (Atomics.load(this.cells, FILLED) !== 0 || Atomics.load(this.cells, EMPTYING)) this.meetKeeper();
+  }
+
+  meetKeeper() {
     Atomics.store(this.cells, EMPTYING, 1);
     this.tell('empty');
     Atomics.wait(this.cells, EMPTYING, 1);
+  }
+
+  /** If Stop has come, waits here to be terminated. */
+  yieldToStop() {
+    this.meetKeeper();
+    if (Atomics.load(this.cells, STOPPED) !== 0) this.pause(TERMINATION_MS);
   }
 
   // For the keeper.

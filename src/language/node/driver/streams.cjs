@@ -75,7 +75,16 @@ function keepOrder(output) {
   };
   const isOutput = (file) => file === 1 || file === 2 || file === '/dev/stdout' || file === '/dev/stderr';
   for (const name of ['abort', 'kill', 'reallyExit', '_rawDebug']) wrap(process, name, drained);
-  for (const name of ['spawnSync', 'execSync', 'execFileSync']) wrap(childProcess, name, drained);
+  for (const name of ['spawnSync', 'execSync', 'execFileSync']) {
+    wrap(childProcess, name, (original, self, words) => {
+      try {
+        return drained(original, self, words);
+      } finally {
+        // Stop ends the child first, and the code would go on as if it had finished.
+        output.yieldToStop();
+      }
+    });
+  }
   wrap(childProcess.ChildProcess.prototype, 'spawn', drained);
   for (const name of ['write', 'writev', 'writeFile', 'appendFile']) {
     for (const variant of [name, `${name}Sync`]) {
