@@ -1,6 +1,7 @@
 //! DuckDB, whose shell is talked to as SQLite's is.
 
-use super::sqlite::shell::{self, Flavour};
+use super::sqlite::flavour::Flavour;
+use super::sqlite::shell;
 use super::{Adapter, Language, Wiring, sqlite};
 use crate::channel::protocol::Errors;
 use crate::sql::{self, Dialect};

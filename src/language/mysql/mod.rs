@@ -82,10 +82,20 @@ fn launch(start: &Start) -> Launch {
 mod tests {
     use crate::base::testing::{config, sizes};
     use crate::language::sqlite::testing::converse;
+    use crate::sql::testing::{assert_sound, soup};
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(config(300))]
+        #![proptest_config(config(400))]
+
+        #[test]
+        fn any_text_can_be_split_and_sent(code in soup()) {
+            assert_sound(&super::dialect::DIALECT, &code);
+            let mut replies = vec!["Character set 'TOKENend\n"; 40];
+            replies[0] = "Character set 'TOKENready\n";
+            let seen = converse(super::launch, &code, &[99], &replies);
+            prop_assert!(seen == "<0>" || seen.ends_with("unclosed quote or comment\n<1>"), "{seen}");
+        }
 
         #[test]
         fn where_reads_fall_never_changes_a_result(sizes in sizes()) {

@@ -191,7 +191,10 @@ impl Console {
             self.turn.judge(&prompt);
             match self.turn.prompts_left {
                 0 if self.turn.had_input => {
-                    // Input that nothing read is now in psql's buffer.
+                    if self.turn.is(&["!"]) {
+                        // Input that the child did not read is now in psql's buffer.
+                        steps.push(Step::Type(b"\\r\n".into()));
+                    }
                     self.turn.has_failed |=
                         self.turn.proof.take().is_some_and(|it| it != prompt.serial);
                     self.resync = Some(Resync { has_seen_prompt: true, is_refused: false });

@@ -89,10 +89,20 @@ fn launch(start: &Start) -> Launch {
 mod tests {
     use crate::base::testing::{config, sizes};
     use crate::language::sqlite::testing::converse;
+    use crate::sql::testing::{assert_sound, soup};
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(config(300))]
+        #![proptest_config(config(400))]
+
+        #[test]
+        fn any_text_can_be_split_and_sent(code in soup(), copies_at in 1..9usize) {
+            assert_sound(&super::dialect::DIALECT, &code);
+            let mut replies = vec!["\x1eTOKEN1,0,0,=,,off,all,off\n"; 90];
+            replies[copies_at] = "\x1eTOKEN3,0,0,,,off,all,off\n";
+            let seen = converse(super::launch, &code, &[99], &replies);
+            prop_assert!(seen.ends_with("<0>") || seen.ends_with("<1>"), "{seen}");
+        }
 
         #[test]
         fn where_reads_fall_never_changes_a_result(sizes in sizes()) {

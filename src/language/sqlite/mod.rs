@@ -1,5 +1,6 @@
 //! SQLite.
 
+pub mod flavour;
 mod script;
 pub mod shell;
 
@@ -7,7 +8,7 @@ use super::arguments::split_arguments;
 use super::{Adapter, Language, Wiring};
 use crate::channel::protocol::Errors;
 use crate::sql::{self, Body, Command, Dialect, Effect, Spot};
-use shell::Flavour;
+use flavour::Flavour;
 
 pub const LANGUAGE: Language = Language {
     name: "sqlite",

@@ -1,7 +1,7 @@
 //! Makes a send into the file that the shell reads, so that a row of such files
 //! acts like one session.
 
-use super::shell::Flavour;
+use super::flavour::Flavour;
 use crate::language::Job;
 use crate::sql::{self, Splitter, count_lines, is_any};
 

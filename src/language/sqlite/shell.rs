@@ -5,10 +5,11 @@
 //! typed, and code is `.read` from a file that `feed.sh` fills. Prompts are of no
 //! use as markers: on a pipe, some builds print none.
 
+use super::flavour::Flavour;
 use super::script::Script;
 use crate::language::marker::random_token;
 use crate::language::{Dialogue, Job, Launch, Start, Step};
-use crate::sql::{Dialect, Sieve, Sifted};
+use crate::sql::{Sieve, Sifted};
 use std::os::unix::ffi::OsStrExt;
 use std::time::{Duration, Instant};
 
@@ -20,23 +21,6 @@ const TAIL: usize = 32 << 10;
 const BANNER: &str = "-- Loading resources from ";
 /// Spelled as no user would, so that its echo can be told from theirs.
 const BAIL: &str = ".bail   ON \n";
-
-/// How one of the shells differs.
-pub struct Flavour {
-    pub dialect: &'static Dialect,
-    /// The file that it reads at the start.
-    pub settings: &'static str,
-    /// With a word after it, this command makes the shell print `reply` and the
-    /// word on stderr, which `.output` does not move.
-    pub mark: &'static str,
-    pub reply: &'static str,
-    /// It can `.read` a FIFO.
-    pub reads_pipes: bool,
-    /// How its errors start, if they name a line. If not, statements get marks.
-    pub errors: &'static [&'static str],
-    /// One more SIGINT in a row would end it.
-    pub most_signals: u8,
-}
 
 #[derive(Clone, Copy)]
 enum Found {

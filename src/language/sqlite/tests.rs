@@ -2,7 +2,7 @@ use super::testing::converse;
 use super::{DIALECT, FLAVOUR, shell};
 use crate::base::testing::{config, sizes};
 use crate::sql::statement_at;
-use crate::sql::testing::assert_found;
+use crate::sql::testing::{assert_found, assert_sound, soup};
 use proptest::prelude::*;
 
 #[test]
@@ -42,7 +42,15 @@ fn a_blank_or_comment_line_takes_the_next_statement() {
 }
 
 proptest! {
-    #![proptest_config(config(300))]
+    #![proptest_config(config(400))]
+
+    #[test]
+    fn any_text_can_be_split_and_sent(code in soup()) {
+        assert_sound(&DIALECT, &code);
+        let replies = ["\x1eTOKENready\n", "\x1eTOKENbegan\n\x1eTOKENok\n"];
+        let seen = converse(|start| shell::launch(&FLAVOUR, start), &code, &[99], &replies);
+        prop_assert_eq!(seen, "<0>");
+    }
 
     #[test]
     fn where_reads_fall_never_changes_a_result(sizes in sizes()) {

@@ -215,6 +215,14 @@ def passwords_are_asked_at_the_start_and_later(repl):
 
 
 @case()
+def input_that_nothing_reads_is_no_sql(repl):
+    for code in ["select pg_sleep(0.3);", "\\! sleep 0.3"]:
+        repl.start(f"{code}\nselect 1;", then=["NeoPipeInput stray"])
+        result = repl.finish()
+        assert (result.lines[-1], result.code) == ("1", 0), result
+
+
+@case()
 def a_failed_start_says_why(repl):
     repl.use("psql no_such_database")
     repl.fails("select 1", '"no_such_database" does not exist')
