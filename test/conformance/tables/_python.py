@@ -61,7 +61,7 @@ def send_while_paused(repl, code):
 def sends_run_in_the_paused_frame(repl):
     repl.start("def f(a):\n    breakpoint()\n    print('a is', a)\nf(1)")
     repl.shows(r"(Pdb)\|ipdb>")
-    result = send_while_paused(repl, "a += 5\nprint(a)")
+    result = send_while_paused(repl, "a += 5\na")
     assert (result.lines, result.code) == (["6"], 0), result
     assert send_while_paused(repl, "1 / 0").code == 1
     repl.input("c")
@@ -126,6 +126,11 @@ def cells_of_a_notebook(repl):
     repl.gives("6 * 7", "42")
     repl.gives("_ + 1, Out[len(In) - 2], In[-2]", "(43, 42, '6 * 7')")
     repl.gives("6 * 7;")
+    repl.gives("print(1, end=''); 2", "1", "2")
+    repl.start("input('Name? ')")
+    repl.shows("^Name? $")
+    repl.input("me")
+    assert repl.finish().lines == ["Name? me", "'me'"]
     repl.gives("who = 'world'\n!echo hello {who}", "hello world")
     repl.gives("lines = !echo a\nlines", "['a']")
     repl.gives("%%sh\necho shell", "shell")

@@ -26,6 +26,12 @@ def magics_keep_the_buffers_lines(repl):
 
 
 @case()
+def a_line_magic_that_fails_names_its_line(repl):
+    repl.fails("%time x = 1 / 0", "ZeroDivisionError", line=11)
+    assert [line for line, _ in repl.errors()] == [11]
+
+
+@case()
 def a_browsers_figures_are_inline(repl):
     code = "%matplotlib notebook\nimport matplotlib.pyplot as plt\nplt.plot([1]);"
     assert _python.with_figures(repl, code) == ["FIGURE"]

@@ -127,6 +127,8 @@ def user_code_cannot_wedge_the_driver(repl):
     repl.edit("rivals/main.py")
     repl.fails("1 / 0", "^Traceback")
     repl.gives("import os, sys\nif os.fork(): os.wait()\nelse: print('child')", "child")
+    repl.gives("import ast; shared = ast.parse('a').body[0].value.ctx; shared.parent = shared")
+    repl.gives("os.sep", "'/'", line=10_000)
     repl.gives("import builtins; builtins.compile = builtins.eval = os.read = None")
     repl.gives("os.dup2(1, 3); os.dup2(1, 4); os.chdir('/'); 5", "5")
     repl.gives("sys.stdout = sys.stderr = None; print('unseen')")

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import builtins
 import os
 import sys
 from contextlib import nullcontext
+from functools import wraps
 from select import select
+from types import TracebackType
 
 import tracebacks
 from displays import IMAGES, Displays
@@ -30,6 +33,16 @@ def library(name: str) -> Any:
     return __import__(name, fromlist=["_"])
 
 
+def add_callers(error: BaseException) -> None:
+    """A traceback starts where the error was caught, which for a magic is below the user's line."""
+    entry = error.__traceback__
+    frame = entry.tb_frame.f_back if entry else None
+    while frame and frame.f_code is not Cells.run.__code__:
+        entry = TracebackType(entry, frame, frame.f_lasti, frame.f_lineno)
+        frame = frame.f_back
+    error.__traceback__ = entry
+
+
 class Readable:
     """What IPython's hooks for toolkits wait for."""
 
@@ -49,6 +62,8 @@ class Cells:
         self.session = Session(link, shell.user_global_ns)
         self.displays = Displays(link)
         self.session.streams.observer = self.displays.notice
+        self.session.before_job.append(self.displays.begin)
+        self.session.after_job.append(self.displays.end)
         self.transforms = Transforms(shell, self.session.evaluator)
         self.has_failed = False
         self.adapt_output()
@@ -70,6 +85,16 @@ class Cells:
         shell.set_next_input = lambda text, replace=False: self.publish({"text/plain": text})
         # IPython 9 would keep a copy of all output, at several times the cost of printing it.
         shell._tee = lambda channel: nullcontext()
+        read_line = builtins.input
+
+        @wraps(read_line)
+        def input_with_echo(prompt: object = "") -> str:
+            line = read_line(prompt)
+            # The editor has shown the line after its prompt.
+            self.displays.notice(None)
+            return line
+
+        builtins.input = input_with_echo
 
     def adapt_running(self) -> None:
         shell = self.shell
@@ -146,6 +171,8 @@ class Cells:
         if caller.startswith("IPython.") and sys.exc_info()[1]:
             if isinstance(error, KeyboardInterrupt) and ".magics." in caller:
                 raise error
+            if error and ".magics." in caller:
+                add_callers(error)
             self.has_failed = True
         if type(error).__name__ == "CancelledError" and library("awaiting").is_stopping():
             return
@@ -169,12 +196,8 @@ class Cells:
 
     def run(self, piece: Piece) -> int:
         self.session.evaluator.admit(piece)
-        self.displays.begin()
         self.has_failed = False
-        try:
-            result = self.shell.run_cell(self.transforms.expect(piece).text, store_history=True)
-        finally:
-            self.displays.end()
+        result = self.shell.run_cell(self.transforms.expect(piece).text, store_history=True)
         return int(self.has_failed or not result.success)
 
 

@@ -69,8 +69,8 @@ class Displays:
         elif self.shown is not None:
             self.shown.append((name, extension, data))
             self.size += len(data)
-        if data:
-            self.is_line_open = not extension and not data.endswith(b"\n")
+        if data != b"":
+            self.is_line_open = bool(data and not extension and not data.endswith(b"\n"))
 
     def put(self, data: bytes, extension: str = "", name: str | None = None) -> None:
         self.notice(data, extension, name)

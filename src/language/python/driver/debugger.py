@@ -66,6 +66,7 @@ class Prompt:
             return "quit"
         finally:
             self.session.record("resumed")
+            self.session.streams.make_way()
 
     def wait(self) -> str:
         session, link = self.session, self.session.link

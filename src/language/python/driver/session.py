@@ -37,6 +37,7 @@ class Session:
         # More than one while a debugger waits.
         self.running: list[Job] = []
         self.is_over = False
+        self.before_job: list[Callable[[], None]] = []
         self.after_job: list[Callable[[], None]] = []
         # Runs until the descriptor can be read, to keep windows or tasks alive.
         self.idle: Callable[[int], None] | None = None
@@ -108,6 +109,8 @@ class Session:
         try:
             self.arm()
             self.link.record("began")
+            for step in self.before_job:
+                step()
             status = run(Piece(job.text, job.name, job.first_line)) if job.text else 0
             if len(self.running) == 1:
                 for step in self.after_job:

@@ -85,7 +85,8 @@ def renumber(tree: AST, shift: int) -> None:
             nodes += node
         elif isinstance(node, AST):
             fields = vars(node)
-            nodes += fields.values()
+            # Not all that it has: libraries hang parents on the nodes that all trees share.
+            nodes += map(fields.get, node._fields)
             for field in ("lineno", "end_lineno"):
                 if fields.get(field):
                     fields[field] += shift
