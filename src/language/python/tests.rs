@@ -1,7 +1,8 @@
 use crate::channel::protocol::Bytes;
-use crate::language::{Language, Situation, adapter_for, jupyter, python};
+use crate::language::{Job, Language, Paste, Situation, adapter_for, jupyter, python};
 use std::fs;
 use std::os::unix::fs::{PermissionsExt, symlink};
+use std::process::Command;
 use tempfile::TempDir;
 
 struct Disk(TempDir);
@@ -106,4 +107,19 @@ fn only_a_repl_gets_an_adapter() {
         let words: Vec<_> = command.split(' ').map(String::from).collect();
         assert_eq!(adapter_for(&words).map_or("", |(_, it)| it.name), expected, "{command}");
     }
+}
+
+#[test]
+fn a_far_repl_is_typed_one_line_that_needs_no_file() {
+    let run = |code: &str| {
+        let job = Job { code: code.as_bytes(), name: b"/far/it's.py", line: 40 };
+        let paste = Paste { words: &[], adapter: "python", job, script: None };
+        let typed = python::habits::prepare(&paste).unwrap();
+        let text = String::from_utf8(typed.text).unwrap();
+        assert_eq!((text.lines().count(), typed.script), (1, None));
+        let output = Command::new("python3").args(["-c", &text]).output().unwrap();
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+    };
+    assert_eq!(run("\tdef f():\n\n\t\treturn '''é\n\tb'''\n\tf()\n"), "'é\\n\\tb'\n");
+    assert!(run("a = 0\n1 / a\n").contains("File \"/far/it's.py\", line 41"));
 }

@@ -64,6 +64,8 @@ def tracebacks_quote_the_buffer(repl):
         pattern = f'(?s)^{re.escape(file)}{line + 1}\n *b = "open\n.*SyntaxError'
         repl.fails('  a = 1\n  b = "open', pattern, line=line)
     repl.fails("print('no')\nreturn 3", r"^  File .*, line 2\n    return 3\n")
+    code = "import threading\nit = threading.Thread(target=lambda: [][0]); it.start(); it.join()"
+    repl.matches(code, r"(?s)^Exception in thread.*line 2, in <lambda>\n    it = .*IndexError")
     repl.source.unlink()
 
 

@@ -148,11 +148,11 @@ class Notebook:
                 self.resume()
                 self.answer(line.decode(errors="replace"))
             request = self.request
-            if request and request.idle and self.log not in ready:
-                if request.status is not None or monotonic() > request.idle + NO_REPLY:
-                    self.end(
-                        int(request.has_shown_error) if request.status is None else request.status
-                    )
+            if request and request.idle:
+                if request.status is not None and self.log not in ready:
+                    self.end(request.status)
+                elif monotonic() > request.idle + NO_REPLY:
+                    self.end(request.status or int(request.has_shown_error))
 
     def keep_time(self) -> float | None:
         """Passes on a Stop that is due, and tells how long the loop may wait."""

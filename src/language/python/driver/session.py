@@ -27,6 +27,21 @@ def ignore(*_: Any) -> None:
     """Unlike SIG_IGN, a handler is not inherited by children."""
 
 
+def serve_threads(threading: Any) -> None:
+    """The built-in hook would quote the saved file."""
+
+    def report(failure: Any) -> None:
+        import tracebacks
+
+        if not isinstance(failure.exc_value, SystemExit):
+            tracebacks.clean(failure.exc_value)
+            name = getattr(failure.thread, "name", "")
+            tracebacks.show(failure.exc_value, f"Exception in thread {name}:\n")
+
+    if getattr(getattr(threading, "excepthook", None), "__module__", "") == "_thread":
+        threading.excepthook = report
+
+
 class Session:
     def __init__(self, link: Link, namespace: dict[str, Any]) -> None:
         self.link = link
@@ -43,6 +58,7 @@ class Session:
         self.idle: Callable[[int], None] | None = None
         signal(SIGINT, ignore)
         after_import("pdb", self.serve_debugger)
+        after_import("threading", serve_threads)
 
     def serve_debugger(self, pdb: Any) -> None:
         import debugger

@@ -60,16 +60,18 @@ def with_suggestion(error: BaseException, line: str) -> str:
     return last if last.startswith(line.rstrip()) else line
 
 
-def show(error: BaseException) -> None:
+def show(error: BaseException, heading: str = "") -> None:
     try:
         lines = traceback.format_exception(type(error), error, error.__traceback__)
     except Exception:
         lines = [f"{type(error).__name__}: {error}\n"]
-    if (3, 10) <= sys.version_info < (3, 12) and isinstance(error, (NameError, AttributeError)):
+    # Other threads are running when one fails, and must keep their stderr.
+    may_suggest = isinstance(error, (NameError, AttributeError)) and not heading
+    if (3, 10) <= sys.version_info < (3, 12) and may_suggest:
         lines[-1] = with_suggestion(error, lines[-1])
     for stream in (getattr(sys, "stderr", None), sys.__stderr__, sys.__stdout__):
         try:
-            stream.write("".join(lines))  # type: ignore[union-attr]
+            stream.write(heading + "".join(lines))  # type: ignore[union-attr]
             return
         except Exception:
             pass  # The user's code has closed or replaced it.
