@@ -120,3 +120,17 @@ def test_running_code_asks_on_its_terminal(editor):
     answer(editor, "API key", PASSWORD)
     gives(editor, str(len(PASSWORD)))
     assert_secret_is_nowhere(editor)
+
+
+def test_a_secret_waits_for_its_question_and_for_nothing_else(editor):
+    sshd = Sshd(editor, passphrase=PASSWORD)
+    editor.start()
+    editor.run(f"call Use('c', '{sshd.command} python3')", "call SetText(['6 * 7'])")
+    editor.type(f":NeoPipe\r:NeoPipeInput!\r{PASSWORD}\r")
+    editor.until("Output()", ["42"])
+    editor.until("neopipe#wait(0)")
+    editor.type(f":NeoPipeInput!\r{PASSWORD}\r")
+    editor.until("Messages()[-1:]", ["nothing asks for a secret now, so it was not passed on"])
+    editor.run("call SetText(['input()'])", "NeoPipe", "NeoPipeInput plain")
+    gives(editor, "plain", "'plain'")
+    assert_secret_is_nowhere(editor)

@@ -71,6 +71,10 @@ impl Adapted {
         })
     }
 
+    fn is_asking(&self) -> bool {
+        self.greeting.as_ref().is_some_and(|greeting| greeting.is_asking)
+    }
+
     fn tell(&mut self, say: impl FnOnce(&mut dyn Dialogue, &mut Vec<Step>)) {
         if let Some(dialogue) = &mut self.dialogue {
             say(dialogue.as_mut(), &mut self.steps);
@@ -81,7 +85,7 @@ impl Adapted {
         match heard {
             Heard::Launched(dialogue) => {
                 // What passed for a question was a banner's last line.
-                if self.greeting.as_ref().is_some_and(|greeting| greeting.is_asking) {
+                if self.is_asking() {
                     flow.clear(io);
                 }
                 (self.dialogue, self.greeting) = (Some(dialogue), Some(Greeting::default()));
@@ -218,6 +222,13 @@ impl Resident for Adapted {
             self.tell(|dialogue, steps| dialogue.release(steps));
         }
         self.act_on_time(flow);
+        // A password may be given before its question has come.
+        if self.is_asking()
+            && let Some(at) = self.early_input.iter().position(|line| line.secret)
+        {
+            let line = self.early_input.remove(at);
+            self.input(line, flow, io);
+        }
         self.dispatch(flow);
         self.take_steps(flow, io);
         self.outcomes.pop_front()
@@ -250,7 +261,7 @@ impl Resident for Adapted {
         if self.waiting.take().is_some() {
             self.outcomes.push_back(Ok(Exit::INTERRUPTED));
             // The question would be out of sight at the next send.
-            if self.greeting.as_ref().is_some_and(|greeting| greeting.is_asking) {
+            if self.is_asking() {
                 self.site.kill();
                 self.site.end();
             }
@@ -265,9 +276,8 @@ impl Resident for Adapted {
     }
 
     fn input(&mut self, line: Line, flow: &mut Outflow, io: &mut Io) {
-        let is_asking = self.greeting.as_ref().is_some_and(|greeting| greeting.is_asking);
         let answered = self.site.shares_terminal() && line.answers(self.site.process(), flow);
-        if is_asking {
+        if self.is_asking() {
             if !answered {
                 self.site.type_in(line.bytes);
             }
@@ -275,6 +285,9 @@ impl Resident for Adapted {
             self.site.answered();
             self.tell(|dialogue, _| dialogue.answered());
             flow.clear(io);
+        } else if !answered && line.secret && self.runs.is_empty() && self.waiting.is_none() {
+            // Kept, it would reach whatever reads next.
+            flow.note("nothing asks for a secret now, so it was not passed on");
         } else if !answered {
             self.early_input.push(line);
         }
