@@ -22,16 +22,17 @@ use std::str::FromStr;
 /// in one sequence, and the editor waits while its terminal reads one.
 const MAX_BYTES: usize = 400 << 10;
 
-/// `terminal PID TERM WISH` prints what the editor's terminal can draw, as JSON.
+/// `terminal PID TERM WISH [LAST]` prints what the editor's terminal can draw, as
+/// JSON; with the LAST answer, once that has changed.
 /// `draw PATH PROTOCOL COLORS WIDTH HEIGHT TOP BOTTOM` scales a figure, and
 /// prints the escape sequences for its pixel rows from TOP up to BOTTOM, one a line.
 /// `open PATH` starts the system's viewer.
 pub fn run(arguments: &[OsString]) -> Result<()> {
     let words: Vec<_> = arguments.iter().map(|word| word.to_str().unwrap_or("")).collect();
     let text = match words[..] {
-        ["terminal", pid, name, wish] => {
-            let terminal = terminal::probe(number(pid)?, name, wish);
-            serde_json::to_string(&terminal).map_err(|error| error.to_string())?
+        ["terminal", pid, name, wish] => json(&terminal::probe(number(pid)?, name, wish)),
+        ["terminal", pid, name, wish, last] => {
+            json(&terminal::watch(number(pid)?, name, wish, |terminal| json(terminal) != last))
         }
         ["draw", _, protocol, colors, width, height, top, bottom] => {
             let image = Image::open(Path::new(&arguments[1]))?;
@@ -47,6 +48,10 @@ pub fn run(arguments: &[OsString]) -> Result<()> {
         _ => return Err("--picture is started by the Vim plugin; try --help".into()),
     };
     writeln!(std::io::stdout(), "{text}").map_err(|error| error.to_string())
+}
+
+fn json(terminal: &terminal::Terminal) -> String {
+    serde_json::json!(terminal).to_string()
 }
 
 fn number<T: FromStr>(word: &str) -> Result<T> {

@@ -6,7 +6,9 @@ use std::fs::{File, OpenOptions};
 use std::io::IsTerminal;
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::unix::process::parent_id;
 use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
 
 /// How a terminal's name starts, in lower case, and its protocol.
 const KNOWN: [(&str, &str); 8] = [
@@ -24,6 +26,8 @@ const UNKNOWN_CELL: [u16; 2] = [6, 12];
 /// As a VT340, xterm garbles a picture with more colours. It crops a larger one.
 const XTERM_COLORS: u16 = 16;
 const XTERM_PIXELS: u16 = 1000;
+const WATCH_INTERVAL: Duration = Duration::from_millis(300);
+const WATCH_TIME: Duration = Duration::from_secs(30);
 
 #[derive(Debug, Default, PartialEq, Serialize)]
 pub struct Terminal {
@@ -36,6 +40,29 @@ pub struct Terminal {
     pixels: u16,
     /// Behind tmux, the rows and columns before the editor's; else empty.
     pub origin: Vec<u16>,
+    /// tmux shows something else. It passes nothing on then, not even the request
+    /// to remove a picture, so that must go to its clients' own devices.
+    pub is_hidden: bool,
+    clients: Vec<String>,
+}
+
+/// tmux tells a pane nothing when it hides or moves it, so it is asked. Returns
+/// the terminal once `is_news` says so, or after a while, lest this outlive its use.
+pub fn watch(editor: u32, name: &str, wish: &str, is_news: impl Fn(&Terminal) -> bool) -> Terminal {
+    let (start, parent) = (Instant::now(), parent_id());
+    loop {
+        let (answer, terminal) = (ask_tmux(), probe(editor, name, wish));
+        let is_over = || start.elapsed() > WATCH_TIME || parent_id() != parent;
+        if is_news(&terminal) || is_over() {
+            return terminal;
+        }
+        loop {
+            std::thread::sleep(WATCH_INTERVAL);
+            if is_over() || ask_tmux() != answer {
+                break;
+            }
+        }
+    }
 }
 
 /// `name` is the editor's $TERM, and `wish` is npipe_graphics.
@@ -43,7 +70,8 @@ pub fn probe(editor: u32, name: &str, wish: &str) -> Terminal {
     let is_set = |variable| std::env::var_os(variable).is_some_and(|value| !value.is_empty());
     let device = device(editor);
     let mut terminal = if is_set("TMUX") && device.as_ref().is_some_and(is_pane) {
-        ask_tmux().and_then(|answer| behind_tmux(&answer, wish)).unwrap_or_default()
+        let hidden = || Terminal { origin: vec![0, 0], is_hidden: true, ..Terminal::default() };
+        ask_tmux().and_then(|answer| behind_tmux(&answer, wish)).unwrap_or_else(hidden)
     } else {
         // A multiplexer answers for itself, and not for the terminal that it is in.
         let is_nested = name.starts_with("screen") || name.starts_with("tmux");
@@ -85,31 +113,39 @@ fn is_pane(device: &File) -> bool {
 /// A line about the pane, then one for each client.
 fn ask_tmux() -> Option<String> {
     let pane = std::env::var("TMUX_PANE").ok()?;
-    let of_pane = "#{allow-passthrough}|#{pane_top}|#{pane_left}|#{status}|#{status-position}";
+    let of_pane = "#{allow-passthrough}|#{pane_top}|#{pane_left}|#{status}|#{status-position}|\
+                   #{window_active}#{pane_in_mode}#{?window_zoomed_flag,#{pane_active},1}";
     let of_client = "#{client_cell_width}|#{client_cell_height}|#{client_termfeatures}|\
-                     #{client_termname}|#{client_termtype}";
+                     #{client_tty}|#{client_termname}|#{client_termtype}";
     let first = ["display-message", "-p", "-t", &pane, of_pane, ";"];
     output("tmux", &[&first[..], &["list-clients", "-t", &pane, "-F", of_client]].concat())
 }
 
 /// Every client gets what is passed through, so all must understand it.
 pub fn behind_tmux(answer: &str, wish: &str) -> Option<Terminal> {
-    let mut lines = answer.lines().map(|line| line.splitn(5, '|').collect::<Vec<_>>());
-    let [passthrough, top, left, status, position] = lines.next()?[..] else { return None };
+    let mut lines = answer.lines().map(|line| line.splitn(6, '|').collect::<Vec<_>>());
+    let [passthrough, top, left, status, position, seen] = lines.next()?[..] else { return None };
     let mut clients = lines.map(|line| {
-        let [width, height, features, name, kind] = line[..] else { return None };
+        let [width, height, features, device, name, kind] = line[..] else { return None };
         let has_sixel = features.split(',').any(|feature| feature == "sixel");
         let guess = known(kind).or(known(name)).unwrap_or(if has_sixel { "sixel" } else { "" });
         let cell = [width, height].map(|size| size.parse().unwrap_or(0));
-        Some(Terminal { cell, ..new(guess, wish, kind.starts_with("XTerm")) })
+        Some(Terminal {
+            cell,
+            clients: vec![device.into()],
+            ..new(guess, wish, kind.starts_with("XTerm"))
+        })
     });
     let mut terminal = clients.next()??;
-    let agree = clients.all(|other| other.is_some_and(|other| other.protocol == terminal.protocol));
+    for other in clients {
+        terminal.clients.extend(other.filter(|other| other.protocol == terminal.protocol)?.clients);
+    }
+    terminal.is_hidden = seen != "101";
     let status_rows =
         if position == "top" { status.parse().unwrap_or((status == "on").into()) } else { 0 };
     terminal.origin = vec![top.parse::<u16>().ok()? + status_rows, left.parse().ok()?];
     // Before 3.3 there is no such option, and tmux passes all.
-    (agree && !matches!(passthrough, "0" | "off")).then_some(terminal)
+    (!matches!(passthrough, "0" | "off")).then_some(terminal)
 }
 
 fn open(path: &str) -> Option<File> {

@@ -119,9 +119,10 @@ fn noise_loses_colours_rather_than_flooding_the_terminal() {
 
 #[test]
 fn tmux_must_pass_pictures_on_to_clients_that_all_draw() {
-    let (kitty, xterm) = ("9|18|RGB|xterm-kitty|kitty(0.26.5)", "6|13|title|xterm|XTerm(379)");
+    let (kitty, xterm) =
+        ("9|18|RGB|/dev/a|xterm-kitty|kitty(0.26.5)", "6|13|title|/dev/b|xterm|XTerm(379)");
     let found = |pane: &str, clients: &[&str], wish| {
-        let terminal = terminal::behind_tmux(&format!("{pane}\n{}", clients.join("\n")), wish);
+        let terminal = terminal::behind_tmux(&format!("{pane}|101\n{}", clients.join("\n")), wish);
         terminal.map(|terminal| (terminal.protocol, terminal.origin))
     };
     assert_eq!(found("1|3|40|on|bottom", &[kitty], "auto"), Some(("kitty".into(), vec![3, 40])));
@@ -130,4 +131,8 @@ fn tmux_must_pass_pictures_on_to_clients_that_all_draw() {
     assert_eq!(found("0|0|0|on|top", &[kitty], "kitty"), None);
     assert_eq!(found("on|0|0|on|top", &[kitty, xterm], "auto"), None);
     assert_eq!(found("on|0|0|on|top", &[], "auto"), None);
+    for (seen, is_hidden) in [("101", false), ("001", true), ("111", true), ("100", true)] {
+        let terminal = terminal::behind_tmux(&format!("1|0|0|on|top|{seen}\n{kitty}"), "auto");
+        assert_eq!(terminal.unwrap().is_hidden, is_hidden);
+    }
 }

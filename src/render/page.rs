@@ -121,17 +121,14 @@ impl Page {
     }
 
     fn break_line(&mut self) {
-        let line = self.text.split_off(self.start);
-        let mut rest = &line[..];
         self.styles.clear();
-        while !rest.is_empty() {
-            let cut = (PIECE - 3..=PIECE)
-                .rfind(|&at| rest.get(at).is_none_or(|&byte| starts_character(byte)));
-            let piece;
-            (piece, rest) = rest.split_at(cut.unwrap_or(PIECE).min(rest.len()));
-            self.text.extend_from_slice(piece);
-            self.end_line();
+        while self.open_line().len() > PIECE {
+            let cut = (PIECE - 3..=PIECE).rfind(|&at| starts_character(self.open_line()[at]));
+            self.start += cut.unwrap_or(PIECE) + 1;
+            self.text.insert(self.start - 1, b'\n');
+            self.finished += 1;
         }
+        self.end_line();
         self.is_broken = true;
     }
 

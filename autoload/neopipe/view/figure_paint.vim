@@ -11,6 +11,8 @@ let s:figures = {}
 " npipe_graphics: what the terminal can draw with it, or {} while that is asked.
 let s:terminals = {}
 let s:binary = ''
+let s:watched = {}
+let s:has_drawn = 0
 " The terminal's answer: -1 if it was not asked, else whether it has sixel.
 let s:has_sixel = -1
 " The places that are on the screen, each with its .key and .id.
@@ -47,8 +49,28 @@ function! s:Probe(graphics) abort
   call neopipe#editor#screen#run([s:binary, '--picture', 'terminal', string(getpid()), $TERM, a:graphics], function('s:OnProbe', [a:graphics]))
 endfunction
 
+" Behind tmux, a job waits for the pane to be hidden, shown or moved.
+function! s:Watch() abort
+  for [l:graphics, l:terminal] in items(s:terminals)
+    if s:has_drawn && !empty(get(l:terminal, 'origin')) && !has_key(s:watched, l:graphics)
+      let s:watched[l:graphics] = 1
+      let l:argv = [s:binary, '--picture', 'terminal', string(getpid()), $TERM, l:graphics, l:terminal.answer]
+      call neopipe#editor#screen#run(l:argv, function('s:OnWatch', [l:graphics]))
+    endif
+  endfor
+endfunction
+
+function! s:OnWatch(graphics, lines, error) abort
+  call remove(s:watched, a:graphics)
+  if a:lines ==# [s:terminals[a:graphics].answer]
+    call s:Soon()
+  elseif !empty(a:lines)
+    call s:OnProbe(a:graphics, a:lines, a:error)
+  endif
+endfunction
+
 function! s:OnProbe(graphics, lines, error) abort
-  let s:terminals[a:graphics] = empty(a:lines) ? {'protocol': '', 'origin': []} : json_decode(a:lines[0])
+  let s:terminals[a:graphics] = empty(a:lines) ? {'protocol': '', 'origin': []} : extend(json_decode(a:lines[0]), {'answer': a:lines[0]})
   if s:terminals[a:graphics].protocol ==# 'ask' && s:has_sixel < 0
     let s:has_sixel = 0
     call neopipe#editor#screen#ask_attributes(function('s:OnAttributes'))
@@ -99,7 +121,7 @@ endfunction
 
 function! s:Places() abort
   let l:places = s:is_suspended ? [] : neopipe#view#figure_layout#places(s:figures, s:terminals)
-  for l:place in l:places
+  for l:place in filter(l:places, '!v:val.terminal.is_hidden')
     let l:cell = l:place.terminal.cell[1]
     let l:place.arguments = [l:place.figure.path, l:place.terminal.protocol, l:place.terminal.colors]
     let l:place.arguments += [l:place.width, l:place.height, l:place.skip * l:cell, (l:place.skip + l:place.rows) * l:cell]
@@ -124,6 +146,9 @@ function! s:Check(...) abort
   if !empty(l:places) && (s:is_damaged || len(l:places) > len(s:drawn))
     call s:PaintAtRest()
   endif
+  if !empty(s:Windows())
+    call s:Watch()
+  endif
 endfunction
 
 function! s:PaintAtRest() abort
@@ -134,7 +159,12 @@ endfunction
 function! s:Erase(repaints) abort
   let [l:drawn, s:drawn] = [s:drawn, []]
   for l:place in filter(copy(l:drawn), 'v:val.terminal.protocol ==# "kitty"')
-    call s:Write(l:place.terminal, ["\e_Ga=d,d=I,q=2,i=" . l:place.id . "\e\\"])
+    let l:removal = "\e_Ga=d,d=I,q=2,i=" . l:place.id . "\e\\"
+    if get(s:terminals[l:place.figure.graphics], 'is_hidden')
+      silent! call map(copy(l:place.terminal.clients), 'writefile([l:removal], v:val, "bS")')
+    else
+      call s:Write(l:place.terminal, [l:removal])
+    endif
   endfor
   call filter(l:drawn, 'v:val.terminal.protocol ==# "sixel"')
   if !a:repaints
@@ -168,6 +198,8 @@ function! s:Draw(place, sequences) abort
   let a:sequences[0] = a:place.terminal.protocol ==# 'kitty' ? "\e_Gi=" . a:place.id . ',' . a:sequences[0][3:] : a:sequences[0]
   let a:sequences[-1] = printf("\e7\e[%d;%dH", a:place.row + l:origin[0], a:place.column + l:origin[1]) . a:sequences[-1] . "\e8"
   call s:Write(a:place.terminal, a:sequences)
+  let s:has_drawn = 1
+  call s:Watch()
 endfunction
 
 " Returns [] until a job has made them.
@@ -223,8 +255,12 @@ function! s:OnRedraw(buffer) abort
   endif
 endfunction
 
+function! s:Windows() abort
+  return filter(range(1, winnr('$')), 'getbufvar(winbufnr(v:val), "neopipe_has_figures")')
+endfunction
+
 function! s:OnIdle() abort
-  let l:windows = filter(range(1, winnr('$')), 'getbufvar(winbufnr(v:val), "neopipe_has_figures")')
+  let l:windows = s:Windows()
   " Vim has no event for CTRL-L. Only a status line of ours tells of it.
   if !s:sees_redraws && !empty(filter(copy(l:windows), '!neopipe#view#statusline#is_shown(v:val)'))
     call s:Damage()
