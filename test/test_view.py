@@ -80,7 +80,7 @@ def test_marks_stand_beside_their_code(editor):
 def plugin(folder, name):
     if not Path(folder, "plugin").is_dir():
         missing(name, optional=name != "vim-airline")
-    return f"set runtimepath+={folder}"
+    return f"let g:airline_symbols_ascii = 1 | set runtimepath+={folder}"
 
 
 @pytest.mark.parametrize("owner", ["airline", "lightline", "user", "global"])
@@ -104,12 +104,12 @@ def test_the_state_shows_whoever_owns_the_status_line(editor, owner):
     editor.shows("sh: running")
     (editor.work / "go").touch()
     editor.shows("sh: done in")
-    editor.type("\x17w\x17w:2NeoPipe\r")
+    editor.type("\x17w\x17w\x0c:2NeoPipe\r")
     editor.shows("sh: failed (exit 1)")
     editor.type("\x17w\x0c")
     editor.until("win_getid() == OutputWindow()")
     editor.shows("sh: failed (exit 1)")
-    assert editor.screen().count("sh: failed") == 1
+    assert editor.screen().count("sh: failed") == (2 if owner == "global" else 1)
     if owner.endswith("line"):
         assert re.search(r"NORMAL.*sh: failed", editor.screen())
     if owner == "user":

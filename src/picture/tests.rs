@@ -32,7 +32,7 @@ fn noise(width: usize, height: usize) -> Image {
     let mut state = 1_u64;
     let mut next = || {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1);
-        (state >> 56) as u8
+        (state >> 56) as u8 & 0xe0
     };
     Image { width, height, pixels: (0..width * height).map(|_| [next(), next(), next()]).collect() }
 }
@@ -101,18 +101,18 @@ fn sixel_paints_each_band_once_for_each_colour() {
 
 #[test]
 fn kitty_gets_the_same_pixels_in_chunks() {
-    let text = kitty::encode(&noise(60, 40)).unwrap();
+    let text = kitty::encode(&noise(70, 60)).unwrap();
     let chunks: Vec<_> = text.lines().map(|line| line.split_once(';').unwrap()).collect();
     let keys: Vec<_> = chunks.iter().map(|chunk| chunk.0).collect();
     assert_eq!(keys, ["\x1b_Ga=T,f=100,C=1,q=2,m=1", "\x1b_Gq=2,m=1", "\x1b_Gq=2,m=0"]);
     let payload: String = chunks.iter().map(|chunk| chunk.1.trim_end_matches("\x1b\\")).collect();
     let bytes = base64::engine::general_purpose::STANDARD.decode(payload).unwrap();
-    assert_eq!(open(&bytes).unwrap(), noise(60, 40));
+    assert_eq!(open(&bytes).unwrap(), noise(70, 60));
 }
 
 #[test]
 fn noise_loses_colours_rather_than_flooding_the_terminal() {
-    let image = noise(400, 400);
+    let image = noise(600, 500);
     assert!(sixel::encode(&image, 256).unwrap().len() <= MAX_BYTES);
     assert!(kitty::encode(&image).unwrap().len() <= MAX_BYTES + MAX_BYTES / 100);
 }

@@ -74,3 +74,20 @@ function! Test_marks_go_when_the_file_is_read_again() abort
   call neopipe#view#inline#clear(1)
   call assert_equal([], neopipe#view#inline#range(l:mark))
 endfunction
+
+function! Test_many_marks_through_edits_far_apart() abort
+  call SetText(map(range(1, 200), '"code " . v:val'))
+  call map(range(1, 200, 3), 's:Mark(v:val, v:val, ["code " . v:val])')
+  let l:commands = ['normal! Onew', 'delete', 'normal! ox', "normal! A\r\r", 'move 0', 'substitute/c/C/e', 'undo', 'join']
+  for l:step in range(1, 60)
+    let l:before = map(s:Marks(), 'v:val[1][3:]')
+    call cursor(l:step * 83 % line('$') + 1, 1)
+    call s:After(l:commands[l:step % len(l:commands)])
+    let l:intact = filter(getline(1, '$'), 'index(l:before, v:val) >= 0')
+    call assert_equal(l:intact, map(s:Marks(), 'v:val[1][3:]'), 'step ' . l:step)
+    call assert_equal(l:intact, map(s:Marks(), 'getline(v:val[0])'), 'step ' . l:step)
+  endfor
+  call assert_inrange(40, 66, len(s:Marks()))
+  silent global/^new$/delete
+  call assert_equal(l:intact, map(s:Marks(), 'getline(v:val[0])'))
+endfunction

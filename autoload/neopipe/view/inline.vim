@@ -23,6 +23,8 @@ let s:last_id = 0
 let s:timer = 0
 " What the windows showed when the marks in view were last fitted.
 let s:layout = []
+" Id: mark. Each popup slows every redraw, so only the marks in view have one.
+let s:popups = {}
 
 " Marks lines as queued, in place of the marks that they had.
 function! neopipe#view#inline#new(owner, buffer, first, last) abort
@@ -30,13 +32,10 @@ function! neopipe#view#inline#new(owner, buffer, first, last) abort
     return {}
   endif
   let l:places = s:Places(a:buffer)
-  for [l:old, l:first, l:last] in neopipe#view#inline_places#take(l:places, a:first, a:last + 1)
-    call s:Erase(l:old, l:last)
-  endfor
+  call map(neopipe#view#inline_places#take(l:places, a:first, a:last + 1), 's:Erase(v:val)')
   let s:last_id += 1
-  " .line was its last line at some time. .code is that of its lines. .handle is
-  " the editor's while it is drawn, and .width what it was fitted to.
-  let l:mark = {'id': s:last_id, 'owner': a:owner, 'buffer': a:buffer, 'line': 0, 'code': []}
+  " .handle is the editor's while it is drawn, and .width what it was fitted to.
+  let l:mark = {'id': s:last_id, 'owner': a:owner, 'buffer': a:buffer, 'places': l:places}
   call extend(l:mark, {'text': '', 'group': '', 'handle': {}, 'width': 0})
   call neopipe#view#inline_places#add(l:places, l:mark, a:first, s:LastWithText(a:buffer, a:first, a:last))
   call s:Set(l:mark, 'queued', 'NeoPipeInlineBusy')
@@ -64,30 +63,30 @@ endfunction
 function! neopipe#view#inline#remove(mark) abort
   let l:range = neopipe#view#inline#range(a:mark)
   if !empty(l:range)
-    call neopipe#view#inline_places#take(s:buffers[a:mark.buffer], l:range[0], l:range[1] + 1)
-    call s:Erase(a:mark, l:range[1])
+    call neopipe#view#inline_places#take(a:mark.places, l:range[0], l:range[1] + 1)
+    call s:Erase(a:mark)
   endif
 endfunction
 
 function! neopipe#view#inline#clear(owner) abort
   for l:places in values(s:buffers)
     call s:Settle(l:places)
-    for l:index in reverse(filter(range(len(l:places.marks)), 'l:places.marks[v:val].owner is# a:owner'))
-      call s:Erase(remove(l:places.marks, l:index), remove(l:places.lasts, l:index))
-      call remove(l:places.firsts, l:index)
-    endfor
+    call map(filter(copy(l:places.marks), 'v:val.owner is# a:owner'), 'neopipe#view#inline#remove(v:val)')
   endfor
 endfunction
 
 " The [first, last] line of a mark's code now, or [] if the mark has gone.
 function! neopipe#view#inline#range(mark) abort
-  let l:places = get(s:buffers, get(a:mark, 'buffer'), {})
-  if empty(l:places)
+  if empty(a:mark) || get(s:buffers, a:mark.buffer) isnot# a:mark.places
     return []
   endif
-  call s:Settle(l:places)
-  let l:index = neopipe#view#inline_places#index(l:places, a:mark)
-  return l:index < 0 ? [] : [l:places.firsts[l:index], l:places.lasts[l:index]]
+  call s:Settle(a:mark.places)
+  let l:last = s:Line(a:mark)
+  return a:mark.side < 0 ? [] : [l:last - a:mark.last + a:mark.first, l:last]
+endfunction
+
+function! s:Line(mark) abort
+  return neopipe#view#inline_places#last(a:mark.places, a:mark)
 endfunction
 
 " [line, text] for each mark of a buffer.
@@ -95,8 +94,7 @@ function! neopipe#view#inline#list(buffer) abort
   if !has_key(s:buffers, a:buffer)
     return []
   endif
-  let l:places = s:Places(a:buffer)
-  return map(copy(l:places.marks), '[l:places.lasts[v:key], v:val.text]')
+  return map(copy(s:Places(a:buffer).marks), '[s:Line(v:val), v:val.text]')
 endfunction
 
 " Text {{{1
@@ -143,12 +141,11 @@ endfunction
 
 " Returns the columns that the text has, or a great many if the mark has gone.
 function! s:Set(mark, text, group) abort
-  let l:range = neopipe#view#inline#range(a:mark)
-  if empty(l:range)
+  if empty(neopipe#view#inline#range(a:mark))
     return s:MAX_CHARACTERS
   endif
   call extend(a:mark, {'text': a:text, 'group': a:group})
-  let l:room = s:Draw(a:mark, l:range[1], s:Width(a:mark.buffer))
+  let l:room = s:Draw(a:mark, s:Width(a:mark.buffer))
   return s:KIND =~# 'virtual\|popup' ? l:room : 0
 endfunction
 
@@ -158,14 +155,15 @@ function! s:Width(buffer) abort
   return empty(l:widths) ? &columns : max([min(l:widths), 1])
 endfunction
 
-function! s:Draw(mark, line, width) abort
-  call s:Erase(a:mark, a:line)
-  let l:used = strdisplaywidth(strpart(getbufline(a:mark.buffer, a:line)[0], 0, 100 * s:MAX_CHARACTERS))
+function! s:Draw(mark, width) abort
+  call s:Erase(a:mark)
+  let l:line = s:Line(a:mark)
+  let l:used = strdisplaywidth(strpart(getbufline(a:mark.buffer, l:line)[0], 0, 100 * s:MAX_CHARACTERS))
   let l:wraps = l:used > a:width && getwinvar(bufwinid(a:mark.buffer), '&wrap')
   let l:room = a:width - (l:wraps ? (l:used - 1) % a:width + 1 : l:used) - s:MARGIN
   let a:mark.width = a:width
   if l:room > 0 || s:KIND ==# 'sign'
-    let a:mark.handle = neopipe#editor#marks#put(a:mark.buffer, a:line, s:Cut(a:mark.text, l:room), a:mark.group)
+    let a:mark.handle = neopipe#editor#marks#put(a:mark.buffer, l:line, s:Cut(a:mark.text, l:room), a:mark.group)
     if s:KIND ==# 'popup'
       let s:popups[a:mark.id] = a:mark
     endif
@@ -173,18 +171,15 @@ function! s:Draw(mark, line, width) abort
   return l:room
 endfunction
 
-function! s:Erase(mark, line) abort
+function! s:Erase(mark) abort
   if !empty(a:mark.handle)
-    call neopipe#editor#marks#erase(a:mark.buffer, a:line, a:mark.handle)
+    call neopipe#editor#marks#erase(a:mark.buffer, s:Line(a:mark), a:mark.handle)
   endif
   let [a:mark.handle, a:mark.width] = [{}, 0]
   if has_key(s:popups, a:mark.id)
     call remove(s:popups, a:mark.id)
   endif
 endfunction
-
-" Id: mark. Each popup slows every redraw, so only the marks in view have one.
-let s:popups = {}
 
 " Draws the marks in view that are not drawn, or not for this width.
 function! s:FitView() abort
@@ -196,20 +191,13 @@ function! s:FitView() abort
   let l:rearranged = map(copy(l:layout), 'v:val[:1]') !=# map(copy(s:layout), 'v:val[:1]')
   let [s:layout, l:unseen] = [l:layout, copy(s:popups)]
   for [l:window, l:buffer, l:top, l:bottom, l:width] in l:layout
-    let [l:places, l:width] = [s:Places(l:buffer), s:Width(l:buffer)]
-    let l:index = neopipe#view#inline_places#from(l:places, l:top)
-    while get(l:places.lasts, l:index, l:bottom + 1) <= l:bottom
-      let l:mark = l:places.marks[l:index]
-      if l:mark.width != l:width || (l:rearranged && s:KIND ==# 'popup')
-        call s:Draw(l:mark, l:places.lasts[l:index], l:width)
-      endif
-      let l:unseen[l:mark.id] = {}
-      let l:index += 1
-    endwhile
+    let [l:marks, l:width] = [neopipe#view#inline_places#within(s:Places(l:buffer), l:top, l:bottom), s:Width(l:buffer)]
+    if s:KIND ==# 'popup'
+      call map(copy(l:marks), 'extend(l:unseen, {v:val.id : {}})')
+    endif
+    call map(l:rearranged && s:KIND ==# 'popup' ? l:marks : filter(l:marks, 'v:val.width != l:width'), 's:Draw(v:val, l:width)')
   endfor
-  for l:mark in filter(values(l:unseen), '!empty(v:val)')
-    call s:Erase(l:mark, get(neopipe#view#inline#range(l:mark), 1, l:mark.line))
-  endfor
+  call map(filter(values(l:unseen), '!empty(v:val)'), 's:Erase(v:val)')
 endfunction
 
 function! s:View(info) abort
@@ -230,11 +218,7 @@ function! s:Places(buffer) abort
 endfunction
 
 function! s:OnChange(places, first, end, added) abort
-  call neopipe#view#inline_places#change(a:places, a:first, a:end, a:added)
-  if empty(a:places.touched) && mode() ==# 'i' && !a:added
-    " Plain typing needs no second look.
-    let a:places.changed = []
-  elseif empty(timer_info(s:timer))
+  if neopipe#view#inline_places#change(a:places, a:first, a:end, a:added, mode() ==# 'i') && empty(timer_info(s:timer))
     let s:timer = timer_start(0, function('s:SettleAll'))
   endif
 endfunction
@@ -252,16 +236,14 @@ function! s:Settle(places) abort
   if empty(a:places.changed)
     return
   endif
-  let [l:changed, l:touched] = [a:places.changed, copy(a:places.touched)]
-  for [l:mark, l:first, l:last] in l:touched
-    call s:Erase(l:mark, l:last)
-  endfor
+  let [l:changed, l:touched] = [a:places.changed, a:places.touched]
+  call map(copy(l:touched), 's:Erase(v:val)')
   call neopipe#view#inline_places#settle(a:places)
   if neopipe#editor#marks#sweep(a:places.buffer, l:changed[0], l:changed[1] - 1)
-    call map(copy(a:places.marks), 'v:val.width ? s:Erase(v:val, a:places.lasts[v:key]) : 0')
+    call map(copy(a:places.marks), 'v:val.width ? s:Erase(v:val) : 0')
   endif
   if s:KIND ==# 'sign'
-    call map(copy(a:places.marks), 'v:val.width ? 0 : s:Draw(v:val, a:places.lasts[v:key], &columns)')
+    call map(filter(l:touched, 'v:val.side >= 0'), 's:Draw(v:val, &columns)')
   else
     " FitView() draws them again.
     let s:layout = map(s:layout, 'v:val[:1]')
@@ -270,8 +252,7 @@ endfunction
 
 function! s:Forget(buffer) abort
   let l:places = remove(s:buffers, a:buffer)
-  call map(l:places.marks, 's:Erase(v:val, l:places.lasts[v:key])')
-  call map(l:places.touched, 's:Erase(v:val[0], v:val[2])')
+  call map(l:places.marks + l:places.touched, 's:Erase(v:val)')
   call neopipe#editor#marks#unwatch(a:buffer)
   execute 'autocmd! neopipe_inline * <buffer=' . a:buffer . '>'
 endfunction

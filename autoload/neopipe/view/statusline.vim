@@ -1,5 +1,10 @@
 " The session's state in an output or terminal window, whoever owns its status line.
 
+" This file is sourced early, and an older editor autoloads it all the same.
+if exists('*neopipe#view#statusline#refresh')
+  finish
+endif
+
 let s:STATE = '%{neopipe#view#statusline#text()}'
 " The name is cut first, then the command, so that the state stays in view.
 let s:OWN = '%<%t  ' . s:STATE . '%= %l/%L'
