@@ -13,21 +13,6 @@ case $- in *i*) command set +i 2>/dev/null ;; esac
 
 __neopipe_prepare() {
   __neopipe_check_zero
-  case $__neopipe_has_lineno$__neopipe_status in yes130) __neopipe_mend_line_numbers ;; esac
-}
-
-__neopipe_counts_lines() {
-  eval "__neopipe_line=\${LINENO-}$__neopipe_newline"'command test "${LINENO-}" != "$__neopipe_line"'
-}
-
-# Ash counts no lines within a trap, and after a Stop it believes that it is
-# still in one. It keeps that depth in a byte, which more such exits wrap round.
-__neopipe_mend_line_numbers() {
-  __neopipe_count=0
-  until __neopipe_counts_lines || command test "$((__neopipe_count += 1))" -gt 255; do
-    command eval 'trap ": \${__neopipe_unset?}" INT; command kill -INT $$; :'
-  done
-  trap '' INT
 }
 
 __neopipe_check_break() {
@@ -45,9 +30,6 @@ __neopipe_run='{ __neopipe_enter && command :; } 2>/dev/null
 $__neopipe_padding${__neopipe_code%?}
 END
 { __neopipe_leave "$?"; } 2>/dev/null'
-
-__neopipe_has_lineno=''
-__neopipe_counts_lines && __neopipe_has_lineno=yes
 
 # The outer loops take a stray `break`.
 while :; do while :; do while :; do

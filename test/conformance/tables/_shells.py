@@ -61,8 +61,16 @@ def status_is_the_last_commands(repl):
 
 
 @case
-def errors_name_the_file_of_their_send(repl):
+def errors_keep_their_line_after_a_stop(repl):
     repl.stops(BUSY)
+    repl.fails("no-such-program", line=9)
+    assert [line for line, _ in repl.errors()] == [9]
+
+
+@case
+def errors_name_the_file_of_their_send(repl):
+    repl.restart()
+    repl.gives("")
     repl.edit("other" + repl.table.suffix)
     for code in ("no-such-program", "fi"):
         result = repl.fails(code, line=7)
@@ -75,6 +83,7 @@ def errors_name_the_file_of_their_send(repl):
 
 @case
 def errexit_acts_as_in_a_script(repl):
+    repl.restart()
     repl.gives("set -e; x=1")
     repl.gives("[ -f nope ] && echo y", status=1)
     repl.fails("fi", repl.table.syntax_error[1], line=3)

@@ -14,7 +14,10 @@ BASH = [version.name for version in BASHES]
 ASH = Version(
     "ash",
     "busybox sh",
-    cannot={"an_interactive_shell_has_its_start_up_file_and_no_prompt": "it shows a banner"},
+    cannot={
+        "an_interactive_shell_has_its_start_up_file_and_no_prompt": "it shows a banner",
+        "errors_keep_their_line_after_a_stop": "it then calls every line 1",
+    },
 )
 
 TABLE = shell_table(suffix=".sh", versions=[*BASHES, Version("dash", "dash"), ASH])
