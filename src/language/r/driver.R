@@ -15,6 +15,7 @@ jit_level <- .Internal(enableJIT(0L))
 # Connection 1 is the console whatever sink() has done.
 tell <- function(...) {
   writeLines(paste0("\036", marker, " ", ...), getConnection(1L), useBytes = TRUE)
+  flush(getConnection(1L))
 }
 
 set_in_base <- function(name, value) {
