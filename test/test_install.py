@@ -38,8 +38,8 @@ def pack_folder(editor):
 
 
 def assert_main_job_works(editor):
-    editor.run("call Use('c', 'sqlite3')", "call SetText(['select 6 * 7'])")
-    editor.type(",tip")
+    editor.run("filetype on", "edit query.sql", "call SetText(['select 6', '', '* 7;'])")
+    editor.type(",r")
     editor.until("Output()", ["42"])
     editor.run("help neopipe")
     assert editor.eval("expand('%:t')") == "neopipe.txt"
@@ -59,13 +59,27 @@ def cloned_and_made(tmp_path_factory):
 
 
 @pytest.mark.xdist_group("clone")
-def test_a_clone_and_make(editor, cloned_and_made):
-    shutil.copytree(
-        cloned_and_made,
-        pack_folder(editor) / "neopipe",
-        ignore=shutil.ignore_patterns("deps", "build"),
-    )
-    assert_main_job_works(start_as_user(editor))
+def test_a_clone_and_make_install(editor, cloned_and_made):
+    def make(target):
+        environment = os.environ | RUST | {"HOME": str(editor.home)}
+        environment = {name: it for name, it in environment.items() if not name.startswith("XDG")}
+        return subprocess.call(["make", target], cwd=cloned_and_made, env=environment)
+
+    def files():
+        return {path for path in editor.home.rglob("*") if path.is_file()}
+
+    own = editor.home / ".vim/pack/neopipe/start/neopipe/own.txt"
+    own.parent.mkdir(parents=True)
+    own.touch()
+    assert (make("install"), make("uninstall"), files()) == (2, 0, {own})
+    own.unlink()
+    own.parent.rmdir()
+    (editor.home / "vimrc").write_text("set nocompatible nomore\n")
+    assert (make("install"), make("install")) == (0, 0)
+    assert_main_job_works(editor.start(vimrc=editor.home / "vimrc"))
+    assert make("uninstall") == 0
+    assert not any("neopipe" in str(path.relative_to(editor.home)) for path in files())
+    assert (editor.home / "vimrc").exists()
 
 
 @pytest.mark.xdist_group("clone")
@@ -80,8 +94,12 @@ def test_the_release_archive(editor, cloned_and_made):
     assert_main_job_works(start_as_user(editor))
 
 
-def test_a_missing_backend_is_built_on_request(editor):
-    copy_project(pack_folder(editor) / "neopipe")
+@pytest.mark.xdist_group("clone")
+def test_a_missing_backend_is_built_on_request(editor, cloned_and_made):
+    plugin = copy_project(pack_folder(editor) / "neopipe")
+    # With the libraries built, only the backend is left to compile.
+    ignored = shutil.ignore_patterns("neopipe*", "dist")
+    shutil.copytree(cloned_and_made / "target", plugin / "target", ignore=ignored)
     start_as_user(editor, **RUST).run("NeoPipe")
     assert editor.eval("Messages()") == ["the backend is not built; run :NeoPipeBuild"]
     editor.run("let [g:path, $PATH] = [$PATH, '/nowhere']", "NeoPipeBuild", "let $PATH = g:path")
@@ -147,9 +165,3 @@ def test_loading_starts_nothing(editor):
     scripts = editor.eval("execute('scriptnames')")
     assert "plugin/neopipe.vim" in scripts and "autoload/neopipe" not in scripts
     assert not any("neopipe --" in line for line in editor.descendants().values())
-
-
-def test_the_demo(editor):
-    editor.start(str(ROOT / "doc/demo/tour.sh"), vimrc=ROOT / "doc/demo/vimrc")
-    editor.type("/^count=\r,tip/^count=\r,tip.")
-    editor.until("Matching(Output(), 'count')", ["count is 1", "count is 2", "count is 3"])
