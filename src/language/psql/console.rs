@@ -13,6 +13,8 @@ use std::time::{Duration, Instant};
 
 /// psql may lose a signal that comes with a line, or the line.
 const GRACE: Duration = Duration::from_millis(40);
+/// An unfinished line that stays so for this long is a question.
+const QUIET: Duration = Duration::from_millis(300);
 const FIRST_RETRY: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy)]
@@ -34,6 +36,7 @@ enum Alarm {
     Signal,
     Resync,
     Resume,
+    Ask,
 }
 
 pub struct Console {
@@ -211,7 +214,7 @@ impl Console {
     fn resume(&mut self, steps: &mut Vec<Step>) {
         (self.resync, self.alarm, self.turn.prompts_left) = (None, None, 0);
         let (Some(send), Some(prompt)) = (&mut self.send, &self.prompt) else { return };
-        send.settle(&self.turn, prompt, &mut self.splitter);
+        send.settle(&self.turn, prompt, &mut self.splitter, steps);
         if self.stops > 0 && prompt.wants == Wants::Data {
             return self.set_alarm(GRACE, Alarm::Signal);
         }
@@ -228,7 +231,7 @@ impl Console {
             send.next(&self.turn, prompt, &mut self.splitter, &context, steps)
         {
             text.push(b'\n');
-            self.held = turn.takes_data.then(Vec::new);
+            self.held = turn.may_copy.then(Vec::new);
             self.turn = Turn { prompts_left: count_lines(&text), ..turn };
             self.is_line_open = false;
             steps.push(Step::Type(text));
@@ -252,6 +255,8 @@ impl Console {
         if let Some(line) = is_waiting.then(|| self.input.pop_front()).flatten() {
             (turn.had_input, self.is_line_open) = (true, false);
             steps.push(Step::Type(line));
+        } else if asks && !turn.is_include() && self.alarm.is_none() {
+            self.set_alarm(QUIET, Alarm::Ask);
         }
     }
 }
@@ -327,7 +332,12 @@ impl Dialogue for Console {
                 self.retry *= 2;
             }
             Some((_, Alarm::Resume)) => self.resume(steps),
-            None => {}
+            Some((_, Alarm::Ask)) if self.is_line_open => {
+                steps.push(Step::Note(
+                    "answer with :NeoPipeInput! - psql asks for a password".into(),
+                ));
+            }
+            _ => {}
         }
     }
 }

@@ -52,13 +52,22 @@ impl Send {
     }
 
     /// Takes note of a turn that is over.
-    pub fn settle(&mut self, turn: &Turn, prompt: &Prompt, splitter: &mut Splitter) {
+    pub fn settle(
+        &mut self,
+        turn: &Turn,
+        prompt: &Prompt,
+        splitter: &mut Splitter,
+        steps: &mut Vec<Step>,
+    ) {
         if turn.is_chore || prompt.wants == Wants::Data {
             return;
         }
         // The data of a COPY that failed is no SQL.
-        if turn.takes_data {
-            splitter.take_data(&self.code);
+        let data = if turn.takes_data { splitter.take_data(&self.code) } else { 0..0 };
+        if !data.is_empty() && !prompt.stops_at_errors {
+            let (first, last) = (turn.line + 1, turn.line + count_lines(&self.code[data]));
+            let text = format!("(lines {first} to {last} were skipped as this COPY's data)\n");
+            steps.push(Step::Show(text.into()));
         }
         // psql sees an open quote where we saw none, so our cuts would land in its text.
         let is_lost = matches!(prompt.wants, Wants::More(b'\'' | b'"' | b'$' | b'*'));
@@ -166,7 +175,7 @@ impl Send {
         }
         self.echoed = cut;
         let line = self.line_at(cut.saturating_sub(1));
-        (Turn { line, runs_queries: true, ..Turn::default() }, text)
+        (Turn { line, runs_queries: true, may_copy: true, ..Turn::default() }, text)
     }
 
     fn next_chore(

@@ -20,6 +20,8 @@ pub struct Turn {
     pub command: Vec<u8>,
     pub runs_queries: bool,
     pub takes_data: bool,
+    /// psql may ask for data, in words that a script does not get.
+    pub may_copy: bool,
     /// It lacks a `;`, which a variable in it may supply.
     pub may_need_end: bool,
     /// psql drops the rest of a line after a failed command. So the prompts get
@@ -88,6 +90,7 @@ impl Turn {
                 text.extend(turn.take_command(&code[*start..piece.end], effect, context));
             }
         }
+        turn.may_copy = text.windows(5).any(|word| word.eq_ignore_ascii_case(b"stdin"));
         let last_line = text.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
         let is_odd = last_line.len() > SHORT_LINE || last_line != text && asks_for_help(last_line);
         if is_odd && turn.command.is_empty() && text.ends_with(b";") {

@@ -8,6 +8,5 @@ const GRAMMAR: Grammar = Grammar {
     language: || tree_sitter_r::LANGUAGE.into(),
     inert: &["comment"],
     sentinel: "x();",
-    layout: Layout { continuations: &["else", "{"],
-long_quotes: &["\"", "'"], ..Layout::PLAIN },
+    layout: Layout { continuations: &["else", "{"], long_quotes: &["\"", "'"], ..Layout::PLAIN },
 };

@@ -42,6 +42,9 @@ copy s from stdin;
 \copy s from stdin csv
 3,"$$"
 \.
+select 0 \; copy s from stdin \; copy s from stdin;
+\.
+\.
 /* a hint */ select current_query(); select * from s -- note
 \gx
 select 1 \; select 2;
@@ -143,6 +146,8 @@ def the_users_on_error_stop_wins(repl):
     assert not goes_on()
     repl.use("psql -At -v ON_ERROR_STOP=0")
     assert goes_on()
+    code = "copy nosuch from stdin;\nselect 1;\n\\.\nselect 2;"
+    repl.fails(code, r"does not exist\n\(lines 2 to 3 were skipped .*\n2$")
     repl.gives("\\set ON_ERROR_STOP on")
     assert not goes_on()
     repl.gives("\\unset ON_ERROR_STOP")
@@ -199,19 +204,20 @@ def stop_never_runs_the_data_of_a_copy(repl):
 
 @case()
 def passwords_are_asked_at_the_start_and_later(repl):
-    def answer(code, is_asking):
+    def answer(code):
+        repl.editor.run("echomsg 'no question yet'")
         repl.start(code)
         repl.shows("Password for user guarded")
-        repl.until(is_asking, "the question")
+        repl.until("Messages()[-1] =~# 'NeoPipeInput!'", "the question")
         repl.editor.run(f"NeoPipeInput! {PASSWORD}")
         result = repl.finish()
         assert (result.lines[-1], result.code) == ("guarded", 0), result
         assert PASSWORD not in "".join(repl.output())
 
     repl.restart()
-    answer("\\c - guarded\nselect current_user;", "1")
+    answer("\\c - guarded\nselect current_user;")
     repl.use("psql -At -U guarded")
-    answer("select current_user;", "Messages()[-1] =~# 'NeoPipeInput!'")
+    answer("select current_user;")
 
 
 @case()
