@@ -39,8 +39,8 @@ lint: tools
 	$(TOOLS)/ruff check src test
 	$(TOOLS)/ruff format --check src test
 	$(TOOLS)/mypy --strict --cache-dir target/mypy $(call sources,py)
-	shellcheck .ci/run scripts/* $(call sources,sh)
-	for file in $(call sources,js); do node --check $$file || exit; done
+	shellcheck .ci/run scripts/* $(call sources,sh) $(call sources,bash)
+	for file in $(call sources,cjs); do node --check $$file || exit; done
 	for file in $(call sources,rb); do ruby -wc $$file || exit; done
 
 check-targets:

@@ -55,7 +55,8 @@ impl Layout {
                     let before =
                         before.strip_suffix(b"f").or(before.strip_suffix(b"r")).unwrap_or(before);
                     let before = before.trim_ascii_end();
-                    ["=", "(", "<-", "):"].iter().any(|end| before.ends_with(end.as_bytes()))
+                    !before.ends_with(b"==")
+                        && ["=", "(", "<-", "):"].iter().any(|end| before.ends_with(end.as_bytes()))
                 })
             })
         })

@@ -17,6 +17,7 @@ const MAX_STRIDE: usize = 512;
 /// taken to lack its closing bracket. Each such search in vain shortens the next.
 const MAX_OVERHANG: usize = 2048;
 const MIN_OVERHANG: usize = 16;
+const LINES_PER_START: usize = 16;
 /// Parsing starts about this many lines above the cursor, so that the time does
 /// not grow with the buffer. A start inside a string is mended like any error.
 const LOOKBACK: usize = 3000;
@@ -158,7 +159,7 @@ impl Search<'_> {
                 return after(sound);
             }
             let apparent = Span { first, last: self.layout.apparent_end(&self.lines, first) };
-            let limit = self.lines.count().min(apparent.last + self.overhang);
+            let limit = self.limit_of(apparent);
             if wrong_by.is_some() || stop >= limit {
                 if stop > apparent.last + self.overhang / 8 {
                     self.overhang = (self.overhang / 4).max(MIN_OVERHANG);
@@ -169,6 +170,14 @@ impl Search<'_> {
             let overhang = stop.saturating_sub(apparent.last).max(MIN_OVERHANG);
             stop = self.sure_start(first, limit.min(stop + 3 * overhang));
         }
+    }
+
+    /// How far a statement is followed. Indented lines count for less: a module
+    /// with one heredoc at the margin seems to end there, however long it is.
+    fn limit_of(&self, apparent: Span) -> usize {
+        let starts = 0..self.overhang / LINES_PER_START;
+        let far = starts.fold(apparent.last, |row, _| self.sure_start(apparent.first, row + 1));
+        far.max(apparent.last + self.overhang).min(self.lines.count())
     }
 
     /// A reading stops at a console's command, and soon after the cursor.
@@ -231,7 +240,7 @@ impl Search<'_> {
                 return Ok(reading.sound);
             }
             end = self.sure_start(apparent.first, end + 1);
-            if reading.wrong_by.is_some() || end > wrong_by {
+            if reading.wrong_by.is_some() || end > wrong_by.min(apparent.first + MAX_STRIDE) {
                 break;
             }
         }

@@ -62,6 +62,12 @@ impl Grammar {
         if !stayed_apart && !self.sentinel.is_empty() {
             reading.fail(sentinel_row);
         }
+        let (start, after) = (Point::new(sentinel_row, 0), Point::new(sentinel_row, 1));
+        let token = tree.root_node().descendant_for_point_range(start, after);
+        if !self.sentinel.is_empty() && token.is_some_and(|it| it.start_position() < start) {
+            // A heredoc that is not closed has swallowed the sentinel.
+            open_from = 0;
+        }
         // The sentinel is two rows below the text, and a heredoc opens a row above its body.
         reading.wrong_by = end_of_first_error(tree.root_node())
             .filter(|row| end.get() < text.len() || row + 2 < open_from);
