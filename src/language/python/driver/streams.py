@@ -77,8 +77,8 @@ class Stream:
         if type(data) is not bytes:
             data = bytes(memoryview(data))
         streams = self.streams
-        if streams.held:
-            streams.release()
+        # Even with no hold: a thread may have buffered its text just as one ended.
+        streams.release()
         if streams.observer:
             streams.observer(data)
         write_all(self.descriptor, data)
@@ -89,7 +89,6 @@ class Stream:
 class Streams:
     def __init__(self) -> None:
         self.both = [Stream(self, "stdout", 1), Stream(self, "stderr", 2)]
-        self.held: Stream | None = None
         self.may_hold = True
         self.last: Stream | None = None
         self.writes_left = 0
@@ -131,7 +130,6 @@ class Streams:
         if self.observer:
             self.observer(None)
         crashes.watch(self.release)
-        self.held = stream
         vars(stream.buffer).pop("write", None)
         if not self.timer_runs.locked():
             self.release()
@@ -142,7 +140,7 @@ class Streams:
         sleep(HOLD_SECONDS)
         # Unlocked first: a hold that begins after this either has a new timer, or sees none.
         self.timer_runs.release()
-        if self.held:
+        if any("write" not in vars(stream.buffer) for stream in self.both):
             crashes.unwatch()
             # The flush may wait long for the editor, and the flood is back before this thread.
             self.writes_left, self.deadline = FLOOD_GOES_ON[0], float("inf")
@@ -150,16 +148,12 @@ class Streams:
             self.deadline = min(self.deadline, monotonic() + FLOOD_GOES_ON[1])
 
     def release(self) -> None:
-        stream = self.held
-        if stream:
+        for stream in self.both:
             stream.buffer.write = stream.write
             try:
                 stream.buffer.flush()
             except (OSError, ValueError, RuntimeError):
                 pass  # It is closed, or a signal handler prints in the midst of a flush.
-            if "write" in vars(stream.buffer) and self.held is stream:
-                self.held = None
-            self.last = stream
 
     def make_way(self) -> None:
         self.release()
