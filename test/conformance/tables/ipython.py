@@ -38,6 +38,13 @@ def a_browsers_figures_are_inline(repl):
 
 
 @case()
+def cells_are_counted_after_a_stop_at_the_worst_time(repl):
+    repl.gives("In.append('stored, and then stopped')")
+    repl.gives("6 * 7", "42")
+    repl.gives("Out[len(In) - 2]", "42")
+
+
+@case()
 def indented_text_runs_unchanged(repl):
     repl.gives('    text = """a\n    b"""\n    text', "'a\\n    b'")
 

@@ -197,6 +197,9 @@ class Cells:
     def run(self, piece: Piece) -> int:
         self.session.evaluator.admit(piece)
         self.has_failed = False
+        # A Stop may have come after IPython stored a cell, and before it counted it.
+        stored = len(self.shell.history_manager.input_hist_parsed)
+        self.shell.execution_count = max(self.shell.execution_count, stored)
         result = self.shell.run_cell(self.transforms.expect(piece).text, store_history=True)
         return int(self.has_failed or not result.success)
 
