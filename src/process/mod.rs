@@ -15,6 +15,7 @@ use nix::pty::Winsize;
 use nix::sys::signal::Signal;
 use nix::unistd::Pid;
 use prompter::Prompter;
+pub use prompter::leaves_question;
 use spawn::{reap, spawn};
 use std::any::Any;
 use std::fs::File;

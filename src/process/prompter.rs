@@ -38,7 +38,7 @@ impl Prompter {
 
     pub fn read(&mut self, take: impl FnOnce(&[u8])) {
         if let Chunk::Data(bytes) = sys::read_chunk(&self.master, &mut [0; 4096]) {
-            self.is_asking = !bytes.ends_with(b"\n");
+            self.is_asking = leaves_question(self.is_asking, bytes);
             take(bytes);
         }
     }
@@ -47,6 +47,19 @@ impl Prompter {
     pub fn answer(&mut self, line: &[u8], group: Pid) -> bool {
         let is_read =
             || ttyname(&self.slave).is_ok_and(|path| readers::waits_on(group, &path) == Some(true));
-        (std::mem::take(&mut self.is_asking) || is_read()) && self.master.write_all(line).is_ok()
+        if !self.is_asking && !is_read() {
+            return false;
+        }
+        // A question that is answered before it was shown is not shown.
+        self.read(|_| {});
+        self.is_asking = false;
+        self.master.write_all(line).is_ok()
     }
+}
+
+/// Whether a question is open after this output. Blanks alone open none: ssh
+/// writes a carriage return first, and then drops what was typed until its question.
+pub fn leaves_question(was_open: bool, bytes: &[u8]) -> bool {
+    let last_line = bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+    !last_line.trim_ascii().is_empty() || (was_open && last_line.len() == bytes.len())
 }

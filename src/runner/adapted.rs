@@ -10,7 +10,7 @@ use crate::channel::outflow::{Io, Outflow};
 use crate::channel::protocol::{Environment, Origin, Send};
 use crate::channel::spool::Spool;
 use crate::language::{Adapter, Dialogue, Job, Step};
-use crate::process::{Process, Sink, Stream};
+use crate::process::{Process, Sink, Stream, leaves_question};
 use crate::transport::{self, Heard, Plan, Site};
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
@@ -27,6 +27,8 @@ pub struct Adapted {
     conversion: Option<Conversion>,
     /// Present until the program is ready.
     greeting: Option<Greeting>,
+    /// The newline that follows a hidden answer is yet to come.
+    owes_newline: bool,
     /// A send that the program cannot take yet.
     waiting: Option<(Vec<u8>, Origin)>,
     /// The sends in the program. All but the last are paused.
@@ -61,6 +63,7 @@ impl Adapted {
             site: transport::connect(send, plan, adapter, environment, spool)?,
             dialogue: None,
             greeting: Some(Greeting::default()),
+            owes_newline: false,
             waiting: None,
             runs: Vec::new(),
             outcomes: VecDeque::new(),
@@ -101,7 +104,9 @@ impl Adapted {
                 self.steps.push(Step::Show(bytes));
             }
             Heard::Question(bytes) => {
-                self.greeting.iter_mut().for_each(|it| it.is_asking = !bytes.ends_with(b"\n"));
+                if let Some(greeting) = &mut self.greeting {
+                    greeting.is_asking = leaves_question(greeting.is_asking, &bytes);
+                }
                 flow.ask(&bytes);
             }
             Heard::Failure(reason) => self.failure = Some(reason),
@@ -120,11 +125,12 @@ impl Adapted {
                 Step::Interrupt => self.site.interrupt(),
                 Step::Show(bytes) if self.runs.is_empty() => {
                     self.greeting.iter_mut().for_each(Greeting::mark_as_seen);
-                    flow.show(&bytes);
+                    let is_owed = !bytes.is_empty() && std::mem::take(&mut self.owes_newline);
+                    flow.show(bytes.strip_prefix(b"\n").filter(|_| is_owed).unwrap_or(&bytes));
                 }
                 Step::Show(bytes) => flow.take(Stream::Output, &bytes),
                 Step::Ready => {
-                    self.greeting = None;
+                    (self.greeting, self.owes_newline) = (None, false);
                     if self.failure.is_some() {
                         self.site.end();
                     }
@@ -281,7 +287,7 @@ impl Resident for Adapted {
             if !answered {
                 self.site.type_in(line.bytes);
             }
-            self.greeting = Some(Greeting::default());
+            (self.greeting, self.owes_newline) = (Some(Greeting::default()), true);
             self.site.answered();
             self.tell(|dialogue, _| dialogue.answered());
             flow.clear(io);

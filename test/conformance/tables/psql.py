@@ -205,10 +205,10 @@ def stop_never_runs_the_data_of_a_copy(repl):
 @case()
 def passwords_are_asked_at_the_start_and_later(repl):
     def answer(code):
-        repl.editor.run("echomsg 'no question yet'")
+        repl.editor.run("messages clear")
         repl.start(code)
         repl.shows("Password for user guarded")
-        repl.until("Messages()[-1] =~# 'NeoPipeInput!'", "the question")
+        repl.until("match(Messages(), 'NeoPipeInput!') >= 0", "the question")
         repl.editor.run(f"NeoPipeInput! {PASSWORD}")
         result = repl.finish()
         assert (result.lines[-1], result.code) == ("guarded", 0), result
