@@ -161,7 +161,7 @@ def test_input_is_asked_for(editor):
     editor.type(":NeoPipeInput\rplain\r:NeoPipeInput!\rhunter")
     editor.shows("NeoPipe input: ******")
     editor.type("\r")
-    editor.until("Output()", ["plain 6"])
+    editor.until("Output()", ["plain", "plain 6"])
     assert b"hunter" not in editor.output
 
 

@@ -36,7 +36,7 @@ MILLION_LINES = {
     "lua": ("", "for i = 1, 1000000 do print(i) end", "FILE", "3 ×"),
     "perl": ("", 'for my $i (1 .. 1e6) { print "$i\\n" }', "FILE", "3 ×"),
     "php": ("", '<?php for ($i = 0; $i < 1e6; $i++) echo "$i\\n";', "FILE", "3 ×"),
-    "sqlite3": ("", f"{SERIES} select i, i * 2 from n;", "", "2.5 ×"),
+    "sqlite": ("", f"{SERIES} select i, i * 2 from n;", "", "2.5 ×"),
     "psql": ("-At", "select i, i * 2 from generate_series(1, 1000000) i;", "", "2.5 ×"),
     "mysql": ("--batch", "select seq, seq * 2 from seq_1_to_1000000;", "", "3 ×"),
     "duckdb": ("-list", "select i, i * 2 from range(1000000) t(i);", "", "3 ×"),

@@ -35,10 +35,10 @@ function! Test_forcing_and_refusing_an_adapter() abort
   call s:Gives(['2'], ['x'])
   NeoPipeClose
   call Use('c', 'sh', {'adapter': 'none'})
-  call assert_equal(-1, Run(['echo asking; read x; echo $x']).code)
+  call assert_equal(-1, Run(['echo asking; read x; echo got $x']).code)
   call Until(['asking'], {-> Output()})
   NeoPipeInput plain
-  call Until(['asking', 'plain'], {-> Output()})
+  call Until(['asking', 'plain', 'got plain'], {-> Output()})
   let w:npipe_adapter = 'cobol'
   call Run([''])
   call assert_match("^npipe_adapter is 'cobol'; use sh, zsh, .*python, .*node, .*ruby, .*sqlite3, psql.* or none$", Messages()[-1])

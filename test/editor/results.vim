@@ -122,12 +122,16 @@ function! Test_another_scripts_error_does_not_lead_to_the_source() abort
 endfunction
 
 function! Test_errors_honour_errorformat() abort
-  setlocal errorformat=problem\ %l\ %m
+  setlocal errorformat=problem\ %l\ %m,%-G%.%#
   call SetText(['a', 'b', 'c'])
   2,3NeoPipe echo problem 2 here
   call Finish()
   NeoPipeErrors
   call assert_equal([[bufnr('%'), 3]], s:Positions())
+  2,3NeoPipe echo '<stdin>:1: in the global format'
+  call Finish()
+  NeoPipeErrors
+  call assert_equal([[bufnr('%'), 2]], s:Positions())
 endfunction
 
 function! Test_yank() abort

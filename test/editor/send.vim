@@ -5,7 +5,7 @@ function! Test_echo_is_the_default() abort
   let l:text = ['a ', '', "\tb\r\e[31m", '']
   call assert_equal({'lines': l:text, 'code': 0}, Run(l:text))
   call assert_equal(l:text, Output())
-  call assert_equal([], Messages())
+  call assert_equal(["only echoed: npipe_com needs npipe_type, such as 'auto'"], Messages())
 endfunction
 
 function! Test_a_range_is_sent_and_replaces_the_last_result() abort

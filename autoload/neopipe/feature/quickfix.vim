@@ -15,12 +15,10 @@ function! neopipe#feature#quickfix#load() abort
   let l:send = l:session.last
   " An adapter counts lines from the top of the buffer, stdin from the top of the send.
   let l:adapted = l:send.result.mode ==# 'repl' && get(l:session.process, 'adapter', '') !~# '^\%(npipe_marker\)\=$'
-  let l:format = getbufvar(l:send.origin.buffer, '&errorformat')
   let l:languages = s:Languages(l:send)
-  let l:format = join(map(copy(l:languages), 'join(v:val.formats, ",")') + [empty(l:format) ? &errorformat : l:format], ',')
   let l:newest = bufnr('$')
   let l:speaker = s:Speaker(l:languages, l:lines, l:send.result.language)
-  let l:items = getqflist({'lines': l:lines, 'efm': l:format}).items
+  let l:items = s:Parse(l:lines, l:languages, l:send.origin.buffer)
   " Parsing has made a buffer for each name, be it <stdin> or a built-in module.
   let l:strays = filter(range(l:newest + 1, bufnr('$')), '!filereadable(bufname(v:val))')
   for l:item in l:items
@@ -39,6 +37,19 @@ function! neopipe#feature#quickfix#load() abort
   call setqflist([], ' ', {'items': l:items, 'title': 'NeoPipe: ' . l:send.label})
   let l:count = len(filter(l:items, 'v:val.valid'))
   call neopipe#editor#message#note(neopipe#editor#message#count(l:count, 'position') . ' in the quickfix list')
+endfunction
+
+" A filetype plugin's 'errorformat' may be for another tool, and discard the rest.
+function! s:Parse(lines, languages, buffer) abort
+  let l:known = map(copy(a:languages), 'join(v:val.formats, ",")')
+  let l:own = getbufvar(a:buffer, '&errorformat')
+  for l:format in uniq([empty(l:own) ? &g:errorformat : l:own, &g:errorformat])
+    let l:items = getqflist({'lines': a:lines, 'efm': join(l:known + [l:format], ',')}).items
+    if index(map(copy(l:items), 'v:val.valid'), 1) >= 0
+      break
+    endif
+  endfor
+  return l:items
 endfunction
 
 " The languages that have error formats, the send's own first. The others count

@@ -246,7 +246,7 @@ function! s:Settle(places) abort
     call map(filter(l:touched, 'v:val.side >= 0'), 's:Draw(v:val, &columns)')
   else
     " FitView() draws them again.
-    let s:layout = map(s:layout, 'v:val[:1]')
+    let s:layout = map(copy(s:layout), 'v:val[:1]')
   endif
 endfunction
 
