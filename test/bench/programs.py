@@ -28,10 +28,10 @@ MILLION_LINES = {
     "python": ("", "for i in range(1000000): print(i)", "FILE", "3 ×"),
     "ipython": ("", "for i in range(1000000): print(i)", "FILE", "3 ×"),
     "node": ("", "for (let i = 0; i < 1e6; i++) console.log(i)", "FILE", "1.5 ×"),
-    "mongosh": ("", "for (let i = 0; i < 1e6; i++) console.log(i)", "--quiet --file FILE", "3 ×"),
+    "mongosh": ("", "for (let i = 0; i < 1e5; i++) console.log(i)", "--quiet --file FILE", "3 ×"),
     "ruby": ("", "for i in 1..1_000_000 do puts i end; nil", "FILE", "3 ×"),
     "sh": ("", "i=0; while [ $i -lt 1000000 ]; do echo $((i += 1)); done", "FILE", "3 ×"),
-    "fish": ("", "for i in (seq 1000000); echo $i; end", "FILE", "3 ×"),
+    "fish": ("", "for i in (seq 1000); for j in (seq 1000); echo $j; end; end", "FILE", "3 ×"),
     "r": ("", 'for (i in 1:1000000) cat(i, "\\n", sep = "")', "--no-echo -f FILE", "3 ×"),
     "lua": ("", "for i = 1, 1000000 do print(i) end", "FILE", "3 ×"),
     "perl": ("", 'for my $i (1 .. 1e6) { print "$i\\n" }', "FILE", "3 ×"),
@@ -41,6 +41,8 @@ MILLION_LINES = {
     "mysql": ("--batch", "select seq, seq * 2 from seq_1_to_1000000;", "", "3 ×"),
     "duckdb": ("-list", "select i, i * 2 from range(1000000) t(i);", "", "3 ×"),
 }
+# A million would take it a minute.
+FEWER_LINES = {"mongosh": 100_000}
 
 
 def use(command, **options):
@@ -73,13 +75,13 @@ def adapters(program, runs):
         if name not in os.environ.get("NEOPIPE_TEST_ADAPTERS", name).split():
             continue
         table, code, outputs = tables()[name], f"{code}\n".encode(), []
+        count = FEWER_LINES.get(name, 1_000_000)
         with ExitStack() as stack:
             variables = stack.enter_context(table.server()) if table.server else {}
             variables = variables | table.environment | table.versions[0].environment
             words = words_of(f"{table.versions[0].command} {options}", variables)
 
             def ours(words=words, code=code, outputs=outputs, variables=variables):
-                assert outputs[-1].count(b"\n") >= 1_000_000
                 setup, prepare = use(shlex.join(words)), with_variables(variables)
                 return measure.run(
                     program, code, "Done('NeoPipe', 0)", setup, outputs[-1], prepare=prepare
@@ -87,9 +89,10 @@ def adapters(program, runs):
 
             theirs = partial(alone, words + arguments.split(), code, variables, outputs)
             got = medians(min(runs, 3), file=theirs, ours=ours)
+        assert outputs[-1].count(b"\n") >= count
         file = got["file"]["total"]
         row(
-            f"{name}: 1,000,000 lines; into a file {file:.2f} s", got["ours"]["total"], file, target
+            f"{name}: {count:,} lines; into a file {file:.2f} s", got["ours"]["total"], file, target
         )
 
 
