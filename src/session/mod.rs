@@ -24,6 +24,10 @@ use std::time::{Duration, Instant};
 const STOP_PATIENCE: Duration = Duration::from_secs(3);
 const STOP_HINT: &str = "the command has not stopped; :NeoPipeStop! kills it";
 
+/// A send with no known end stays open this long if no other one waits. Its `done`
+/// and the redraw after it would otherwise delay a quick answer by a third.
+const LINGER: Duration = Duration::from_millis(5);
+
 pub struct Session {
     id: SessionId,
     queue: VecDeque<Queued>,
@@ -113,6 +117,7 @@ impl Session {
         match self.active.as_ref().map(|active| &active.stage) {
             Some(Stage::Once(process)) => process.interest(interest, has_room),
             Some(Stage::Replay { .. }) if has_room => interest.within(Duration::ZERO),
+            Some(Stage::Ended(Exit::UNKNOWN)) => interest.within(LINGER),
             Some(Stage::Ended(_)) => interest.within(Duration::ZERO),
             None if !self.queue.is_empty() && self.outputs.flow.has_credit() => {
                 interest.within(MID_LINE_QUIET)
@@ -204,6 +209,9 @@ impl Session {
                     Some(Exit::code(1))
                 }
             },
+            Stage::Ended(Exit::UNKNOWN) if self.queue.is_empty() => {
+                (active.began.elapsed() >= LINGER).then_some(Exit::UNKNOWN)
+            }
             Stage::Ended(exit) => Some(*exit),
             Stage::Resident | Stage::Verdict(..) => None,
         };

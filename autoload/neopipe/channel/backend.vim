@@ -83,29 +83,28 @@ endfunction
 
 " CTRL-C can make any of this run twice.
 function! s:Apply(listener, backend, event) abort
-  let l:kind = a:event.event
-  if l:kind ==# 'started'
-    let a:backend.groups[a:event.pid] = 1
-  elseif l:kind ==# 'gone'
-    return filter(a:backend.groups, 'v:key != a:event.pid')
-  elseif l:kind ==# 'answer'
-    return s:Answer(a:backend, a:event.id, a:event)
-  elseif l:kind ==# 'language'
-    let a:backend.languages[a:event.name] = a:event
-    return
-  elseif l:kind ==# 'hello'
-    return extend(a:backend, {'protocol': a:event.protocol, 'version': a:event.version})
-  elseif l:kind ==# 'note'
-    return neopipe#editor#message#advice(a:event.text)
-  elseif l:kind ==# 'error'
-    return neopipe#editor#message#error(a:event.text)
-  elseif l:kind ==# 'died'
-    call neopipe#editor#message#error(s:Bury(a:backend))
-    " An empty error needs no message of its own.
-    call map(keys(a:backend.questions), 's:Answer(a:backend, v:val, {"error": ""})')
-    return a:listener.died(a:backend)
-  endif
-  return a:listener.event(a:backend, a:event)
+  return has_key(s:ON, a:event.event) ? s:ON[a:event.event](a:listener, a:backend, a:event) : a:listener.event(a:backend, a:event)
+endfunction
+
+" The events that are about the backend, and not about a session.
+let s:ON = {}
+let s:ON.hello = {_, backend, event -> extend(backend, {'protocol': event.protocol, 'version': event.version})}
+let s:ON.language = {_, backend, event -> extend(backend.languages, {event.name : event})}
+let s:ON.answer = {_, backend, event -> s:Answer(backend, event.id, event)}
+let s:ON.gone = {_, backend, event -> filter(backend.groups, 'v:key != ' . event.pid)}
+let s:ON.note = {_, backend, event -> neopipe#editor#message#advice(event.text)}
+let s:ON.error = {_, backend, event -> neopipe#editor#message#error(event.text)}
+
+function! s:ON.started(listener, backend, event) abort
+  let a:backend.groups[a:event.pid] = 1
+  return a:event.resident && a:listener.event(a:backend, a:event)
+endfunction
+
+function! s:ON.died(listener, backend, event) abort
+  call neopipe#editor#message#error(s:Bury(a:backend))
+  " An empty error needs no message of its own.
+  call map(keys(a:backend.questions), 's:Answer(a:backend, v:val, {"error": ""})')
+  return a:listener.died(a:backend)
 endfunction
 
 function! s:Answer(backend, id, answer) abort

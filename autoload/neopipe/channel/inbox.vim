@@ -84,28 +84,38 @@ function! s:Apply(backend, event) abort
   let s:latest = a:event.event ==# 'died' ? {} : a:backend
   let l:sequence = get(a:event, 'sequence', a:backend.sequence + 1)
   if l:sequence != a:backend.sequence + 1
-    if l:sequence > a:backend.sequence && a:backend.gap_after != a:backend.sequence
-      call neopipe#channel#request#confirm(a:backend, 1)
-      let a:backend.gap_after = a:backend.sequence
-    endif
-    return
+    return l:sequence > a:backend.sequence && s:AskAgain(a:backend)
   endif
   try
     if a:backend.apply(a:backend, a:event) is# 'again'
       return 'again'
     endif
   catch /^\%(Vim:Interrupt\)\@!/
-    let a:event.tries = get(a:event, 'tries') + 1
-    if a:event.tries < s:MAX_TRIES
+    if s:MayRetry(a:backend, a:event)
       return 'again'
     endif
-    call neopipe#editor#message#exception()
-    call a:backend.failed(a:backend, a:event)
   endtry
   let a:backend.sequence = l:sequence
   if l:sequence % s:CONFIRM_EVERY == 0
     call neopipe#channel#request#confirm(a:backend, 0)
   endif
+endfunction
+
+function! s:AskAgain(backend) abort
+  if a:backend.gap_after != a:backend.sequence
+    call neopipe#channel#request#confirm(a:backend, 1)
+    let a:backend.gap_after = a:backend.sequence
+  endif
+endfunction
+
+" For the exception that is being caught.
+function! s:MayRetry(backend, event) abort
+  let a:event.tries = get(a:event, 'tries') + 1
+  if a:event.tries < s:MAX_TRIES
+    return 1
+  endif
+  call neopipe#editor#message#exception()
+  call a:backend.failed(a:backend, a:event)
 endfunction
 
 " Applies what waits, or else asks {backend} for what may have been lost.

@@ -134,7 +134,9 @@ function! s:Deliver(send, may_open_windows) abort
     throw substitute(v:exception, '\C^Vim\%((\a*)\)\=:', 'NeoPipe: ', '')
   endtry
   call s:Pin(a:send)
-  call s:Explain(l:session, a:send)
+  if empty(l:session.principal) || a:send.options.npipe_type ==# ''
+    call s:Explain(l:session, a:send)
+  endif
   call s:HandOver(l:session, a:send, l:text)
   return l:session
 endfunction

@@ -57,22 +57,26 @@ function! s:ON.begin(session, event) abort
     return 'again'
   endif
   call extend(l:send.result, {'state': 'running', 'began': reltime()})
-  if l:send.command.mode ==# 'auto'
-    let l:way = l:send.result.mode ==# 'repl' ? "'c': it keeps running" : "'s': each send starts it anew"
-    call neopipe#editor#message#hint('for ' . l:send.label . ' chose type ' . l:way)
-  endif
   let a:session.current = l:send
-  call neopipe#session#marks#update(a:session, l:send)
-  if a:event.renewed
-    call neopipe#editor#message#warning(l:send.label . ' was started again; its state is new')
+  if !empty(l:send.mark) || l:send.command.mode ==# 'auto' || a:event.renewed
+    call s:TellOfBegin(a:session, l:send)
   endif
-  call neopipe#session#status#changed()
+  call neopipe#view#statusline#refresh()
+endfunction
+
+function! s:TellOfBegin(session, send) abort
+  if a:send.command.mode ==# 'auto'
+    let l:way = a:send.result.mode ==# 'repl' ? "'c': it keeps running" : "'s': each send starts it anew"
+    call neopipe#editor#message#hint('for ' . a:send.label . ' chose type ' . l:way)
+  endif
+  call neopipe#session#marks#update(a:session, a:send)
+  if a:send.result.renewed
+    call neopipe#editor#message#warning(a:send.label . ' was started again; its state is new')
+  endif
 endfunction
 
 function! s:ON.started(session, event) abort
-  if a:event.resident
-    let a:session.process = {'pid': a:event.pid, 'adapter': a:event.adapter, 'label': a:session.current.label}
-  endif
+  let a:session.process = {'pid': a:event.pid, 'adapter': a:event.adapter, 'label': a:session.current.label}
 endfunction
 
 function! s:ON.output(session, event) abort

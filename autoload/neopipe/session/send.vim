@@ -57,17 +57,11 @@ function! neopipe#session#send#new(options, first, last) abort
   let l:command = neopipe#session#command#describe(a:options)
   let l:origin = {'buffer': bufnr('%'), 'name': l:name, 'file': l:file, 'filetype': &filetype, 'top_line': getline(1)}
   call extend(l:origin, s:Lines(bufnr('%'), a:first, a:last))
-  return {
+  return extend({
         \ 'options': a:options, 'source': neopipe#session#source#ensure(), 'origin': l:origin,
-        \ 'lines': v:null, 'buffer_lines': v:null, 'fence': '', 'starts_only': 0,
-        \ 'command': l:command.request, 'label': l:command.label,
-        \ 'key': '', 'program': {}, 'waits_for': {}, 'refusal': v:null, 'mark': {},
+        \ 'command': l:command.request, 'label': l:command.label, 'result': neopipe#session#result#new(),
         \ 'directory': getcwd(), 'title': @% ==# '' ? '[No Name]' : expand('%:t'),
-        \ 'capture': 0, 'silent': 0, 'reported': 0, 'failure_note': '',
-        \ 'id': 0, 'session': 0, 'backend': {}, 'pinned': [], 'result': neopipe#session#result#new(),
-        \ 'on_begin': function('s:OnBegin'), 'on_output': function('s:OnOutput'),
-        \ 'on_captured': function('s:Ignore'), 'on_done': function('s:Ignore'), 'on_refused': function('s:OnRefused'),
-        \ }
+        \ }, deepcopy(s:BLANK))
 endfunction
 
 function! s:Lines(buffer, first, last) abort
@@ -144,5 +138,14 @@ endfunction
 
 function! s:Ignore(...) abort
 endfunction
+
+" The rest of a new send.
+let s:BLANK = {
+      \ 'lines': v:null, 'buffer_lines': v:null, 'fence': '', 'starts_only': 0,
+      \ 'key': '', 'program': {}, 'waits_for': {}, 'refusal': v:null, 'mark': {},
+      \ 'capture': 0, 'silent': 0, 'reported': 0, 'failure_note': '', 'id': 0, 'session': 0, 'backend': {}, 'pinned': [],
+      \ 'on_begin': function('s:OnBegin'), 'on_output': function('s:OnOutput'),
+      \ 'on_captured': function('s:Ignore'), 'on_done': function('s:Ignore'), 'on_refused': function('s:OnRefused'),
+      \ }
 
 let &cpoptions = s:cpoptions

@@ -29,7 +29,7 @@ function! neopipe#session#source#find() abort
 endfunction
 
 function! neopipe#session#source#ensure() abort
-  if empty(neopipe#session#source#find())
+  if !has_key(s:sources, win_getid())
     let s:sources[win_getid()] = s:New(win_getid())
   endif
   return s:sources[win_getid()]

@@ -57,9 +57,13 @@ endfunction
 
 " Makes the buffer exist and match the ledger, whatever the user did to it.
 function! s:Prepare(output, send) abort
+  return a:output.buffer && bufloaded(a:output.buffer) && getbufvar(a:output.buffer, 'changedtick') == a:output.tick || s:Mend(a:output, a:send)
+endfunction
+
+function! s:Mend(output, send) abort
   if !a:output.buffer || !bufloaded(a:output.buffer)
     call s:Create(a:output, a:send.title)
-  elseif getbufvar(a:output.buffer, 'changedtick') != a:output.tick
+  else
     let [l:count, l:size] = neopipe#view#piece#measure(a:output.buffer)
     if l:count != a:output.ledger.lines
       let a:output.ledger = neopipe#view#ledger#new(l:count, l:size)

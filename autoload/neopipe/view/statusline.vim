@@ -9,6 +9,8 @@ let s:STATE = '%{neopipe#view#statusline#text()}'
 " The name is cut first, then the command, so that the state stays in view.
 let s:OWN = '%<%t  ' . s:STATE . '%= %l/%L'
 let s:Redrawn = {_ -> 0}
+" The status lines at the last refresh.
+let s:joined = []
 let s:EVENTS = neopipe#editor#compat#supported_events(['WinEnter', 'BufEnter', 'BufWinEnter', 'FileType', 'ColorScheme', 'WinScrolled'])
 
 function! neopipe#view#statusline#adopt_window() abort
@@ -62,6 +64,10 @@ endfunction
 " Setting this option marks all status lines for the next redraw;
 " :redrawstatus would draw at once, in the middle of whatever is going on.
 function! neopipe#view#statusline#refresh() abort
-  call s:Join()
+  let l:lines = [&laststatus, &g:statusline, map(range(1, winnr('$')), 'getwinvar(v:val, "&statusline")')]
+  if l:lines !=# s:joined || &laststatus == 3
+    let s:joined = l:lines
+    call s:Join()
+  endif
   noautocmd let &g:readonly = &g:readonly
 endfunction
