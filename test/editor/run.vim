@@ -40,6 +40,8 @@ function! Test_a_selection_is_sent_exactly() abort
   endfor
   set selection=inclusive
   call assert_equal(['456'], s:Type('5G0vll,r4l.'))
+  call assert_equal([['01', 'en'], ['añ']], [s:Type("gg0l\<C-V>j0,r5G0."), s:Type("5G0\<C-V>l,rgg0.")])
+  call assert_equal(['123456789 long', 'nd'], s:Type("gg0\<C-V>j$,r5G0l."))
   2,3NeoPipeRun!
   call assert_equal([getline(2, 3), 5], [Finish().lines, line('.')])
 endfunction

@@ -11,6 +11,12 @@ function! neopipe#editor#selection#block_columns() abort
   return winsaveview().curswant >= s:END_OF_LINE ? [l:columns[0], s:END_OF_LINE - 1] : l:columns
 endfunction
 
+" In an 'operatorfunc' that . repeats: a block as wide, from where it now starts.
+function! neopipe#editor#selection#repeated_columns(columns) abort
+  let l:left = s:Cells(getpos("'["))[0]
+  return [l:left, min([a:columns[1], s:END_OF_LINE / 2]) - a:columns[0] + l:left]
+endfunction
+
 function! s:Columns(start, end, is_exclusive) abort
   let [l:start, l:end] = [s:Cells(a:start), s:Cells(a:end)]
   let l:right = a:is_exclusive && l:end[0] > l:start[1] ? l:end[0] - 1 : max([l:start[1], l:end[1]])

@@ -9,8 +9,9 @@ let s:MAX_BYTES = 4 * 1024 * 1024
 
 " The search for a statement that was started last, while it is unanswered.
 let s:search = {}
-" The columns of the Visual block that the operator is about to get.
+" The columns of the last Visual block, and whether the operator has had it.
 let s:columns = []
+let s:is_repeat = 0
 
 function! neopipe#feature#run#command(advance, has_range, first, last) abort
   let l:options = neopipe#session#options#for_run()
@@ -30,7 +31,7 @@ endfunction
 " The keys of a mapping. Being g@ operators, they repeat with the . key.
 function! neopipe#feature#run#keys(operator) abort
   let &operatorfunc = 'neopipe#feature#run#' . a:operator
-  let s:columns = mode() ==# "\<C-V>" ? neopipe#editor#selection#block_columns() : []
+  let [s:columns, s:is_repeat] = [mode() ==# "\<C-V>" ? neopipe#editor#selection#block_columns() : [], 0]
   return a:operator ==# 'selection' ? 'g@' : 'g@l'
 endfunction
 
@@ -43,7 +44,8 @@ function! neopipe#feature#run#advance(kind) abort
 endfunction
 
 function! neopipe#feature#run#selection(kind) abort
-  let [l:columns, s:columns] = [s:columns, []]
+  let l:columns = s:is_repeat && !empty(s:columns) ? neopipe#editor#selection#repeated_columns(s:columns) : s:columns
+  let s:is_repeat = 1
   call neopipe#editor#message#guard(function('s:Selection'), a:kind, l:columns)
 endfunction
 
@@ -76,7 +78,7 @@ endfunction
 " then     a search that was made from the same place before this was answered
 function! s:Statement(options, advance) abort
   if line('$') > s:MAX_LINES || line2byte(line('$') + 1) > s:MAX_BYTES
-    throw 'NeoPipe: this buffer is too large to find a statement in; give a range or select it'
+    throw 'NeoPipe: this buffer is too large to search; select the code'
   endif
   let l:send = neopipe#session#send#new(a:options, line('.'), line('.'))
   call extend(l:send, {'buffer_lines': getline(1, '$'), 'lines': [], 'waits_for': {'statement': 1}})
