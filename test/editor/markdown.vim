@@ -69,3 +69,13 @@ function! Test_a_bang_moves_to_the_next_block_that_can_run() abort
   NeoPipeRun!
   call assert_equal([['2'], 11], [Finish().lines, line('.')])
 endfunction
+
+function! Test_quarto_in_an_editor_that_does_not_know_it() abort
+  edit notes.qmd
+  call SetText(['# Title', '```{sh}', 'echo 42', '```'])
+  for l:filetype in ['', 'conf']
+    let &filetype = l:filetype
+    NeoPipeClear
+    call assert_equal(['42'], s:RunAt(3))
+  endfor
+endfunction

@@ -4,8 +4,10 @@ let s:CONTAINERS = '\%(\s*\%(>\|[-+*]\s\|\d\{1,9}[.)]\s\)\)*\s*'
 let s:OPENING = '^\(' . s:CONTAINERS . '\)\(`\{3,}\%([^`]*$\)\@=\|\~\{3,}\)\(.*\)'
 let s:TAB_STOP = 4
 
+" Older editors do not know Quarto, and take a file with a heading for 'conf'.
 function! neopipe#editor#fence#is_markdown() abort
-  return &filetype =~# '\%(^\|\.\)\%(markdown\|pandoc\|rmd\|quarto\)\%($\|\.\)'
+  let l:filetype = @% =~# '\.qmd$' && &filetype =~# '^\%(conf\)\=$' ? 'quarto' : &filetype
+  return l:filetype =~# '\%(^\|\.\)\%(markdown\|pandoc\|rmd\|quarto\)\%($\|\.\)'
 endfunction
 
 " Every block of the current buffer. Only a count from the top tells which
