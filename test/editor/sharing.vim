@@ -35,6 +35,22 @@ function! Test_windows_with_one_name_share_a_process_and_an_output() abort
   call assert_equal('there are no sessions', Messages()[-1])
 endfunction
 
+function! Test_a_scratch_buffer_joins_the_program_chosen_for_its_name() abort
+  let g:npipe_session = 'work'
+  set filetype=sh
+  call SetText(['x=kept'])
+  NeoPipeRun
+  call Finish()
+  new
+  call SetText(['echo $x'])
+  NeoPipeRun
+  call assert_equal(['kept'], Finish().lines)
+  " A language whose program is missing is not another one's text.
+  let [&filetype, $PATH] = ['ruby', getcwd()]
+  NeoPipeRun
+  call Until(1, {-> Messages()[-1] =~# 'ruby.*npipe_com'})
+endfunction
+
 function! Test_close_in_a_shared_output_ends_it_for_all() abort
   call Use('c', 'sh', {'session': 'work'})
   let l:pid = Run(['echo $$']).lines[0]
@@ -142,4 +158,20 @@ function! Test_marks_follow_their_sends() abort
   call Finish()
   NeoPipeClose
   call assert_equal([[1, '=> a']], l:Marks())
+endfunction
+
+function! Test_a_result_that_shows_nowhere_goes_to_the_message_line() abort
+  call Use('c', 'sh', {'split': 'none'})
+  call SetText(['echo near', 'true', 'echo folded'] + repeat([''], 200) + ['echo far'])
+  2,3fold
+  for l:range in ['1', '2,3', '$']
+    execute l:range . 'NeoPipeRun'
+    call Finish()
+  endfor
+  NeoPipeToggle
+  $NeoPipeRun
+  call Finish()
+  " A sign has no text, so there every result is a message.
+  let l:expected = neopipe#editor#marks#kind() ==# 'sign' ? ['=> near', '=> folded', '=> far', '=> far'] : ['=> folded', '=> far']
+  call assert_equal(l:expected, Matching(Messages(), '^=>'))
 endfunction

@@ -46,6 +46,18 @@ function! s:Lender(send) abort
   return l:is_set && (empty(l:lender.program) || l:lender.options.npipe_kernel !=# '' || l:options.npipe_type ==# '') ? l:lender : {}
 endfunction
 
+" Text of no known language, a scratch buffer's say, goes to the program that
+" 'auto' has chosen for its session's name.
+function! s:LenderForText(send) abort
+  let l:options = a:send.options
+  if l:options.npipe_session ==# '' || !empty(l:options.npipe_com) || l:options.npipe_kernel !=# '' || a:send.fence !=# ''
+    return {}
+  endif
+  let l:lender = get(neopipe#session#registry#with_key('named ' . l:options.npipe_session), 'principal', {})
+  let l:known = filter(split(a:send.origin.filetype, '\.'), '!empty(neopipe#channel#backend#fence_language(v:val))')
+  return empty(l:known) && a:send.origin.top_line !~# '^#!' && !empty(get(l:lender, 'program')) ? l:lender : {}
+endfunction
+
 " A session of this window that runs this command already, or {}.
 function! s:Joined(send) abort
   let l:sessions = neopipe#session#registry#of_source(a:send.source)
@@ -90,6 +102,7 @@ endfunction
 function! neopipe#session#choice#settle(send, answer) abort
   let l:options = a:send.options
   let l:lender = s:Lender(a:send)
+  let l:lender = empty(l:lender) && has_key(a:answer, 'error') ? s:LenderForText(a:send) : l:lender
   if a:send.key !=# ''
     return v:null
   elseif !empty(l:lender)

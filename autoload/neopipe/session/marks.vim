@@ -36,7 +36,8 @@ function! neopipe#session#marks#update(session, send) abort
       let l:folder = '\V\C' . escape(fnamemodify(a:send.origin.file, ':h'), '\') . '/\ze' . escape(fnamemodify(a:send.origin.file, ':t'), '\')
       call map(l:lines, 'substitute(strpart(v:val, 0, s:MAX_BYTES), l:folder, "", "")')
     endif
-    call neopipe#view#inline#finish(a:send.mark, l:lines, s:Failure(l:result), neopipe#session#send#language(a:send))
+    let l:is_hidden = bufwinnr(a:session.output.buffer) < 0
+    call neopipe#view#inline#finish(a:send.mark, l:lines, s:Failure(l:result), neopipe#session#send#language(a:send), l:is_hidden)
   endif
 endfunction
 

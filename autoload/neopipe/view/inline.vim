@@ -9,6 +9,9 @@ let s:MAX_CHARACTERS = 400
 let s:MARGIN = 3
 " With less room than this, a result goes to the message line too.
 let s:MIN_ROOM = 12
+" What stands below the last row of a table.
+let s:TABLE_END = '^\%(+-[-+]*+\|(1 row)' . (s:UNICODE ? '\|\%u2514[\u2500\u2534]*\%u2518' : '') . '\)$'
+let s:TABLE_BAR = s:UNICODE ? '[|\u2502]' : '|'
 
 highlight default link NeoPipeInlineBusy Comment
 highlight default link NeoPipeInline Special
@@ -46,18 +49,26 @@ function! neopipe#view#inline#running(mark) abort
   call s:Set(a:mark, 'running' . s:ELLIPSIS, 'NeoPipeInlineBusy')
 endfunction
 
-" {failure} is '' or says in a few words how the send failed.
-function! neopipe#view#inline#finish(mark, lines, failure, language) abort
+" {failure} is '' or says in a few words how the send failed. A true fifth
+" argument says that no window shows the output.
+function! neopipe#view#inline#finish(mark, lines, failure, language, ...) abort
   if empty(a:mark)
     return
   endif
-  let l:line = a:failure ==# '' ? s:LastLine(a:lines) : s:ErrorLine(a:lines, a:failure, a:language)
+  let l:line = a:failure ==# '' ? s:Value(a:lines) : s:ErrorLine(a:lines, a:failure, a:language)
   let l:text = neopipe#view#figure#is_path(l:line) ? '[figure]' : s:Printable(l:line)
   let l:text = a:failure !=# '' ? '!! ' . l:text : l:text ==# '' ? 'done' : '=> ' . l:text
   let l:room = s:Set(a:mark, l:text, a:failure ==# '' ? 'NeoPipeInline' : 'NeoPipeInlineError')
-  if l:room < min([strdisplaywidth(l:text), s:MIN_ROOM]) && l:line !=# ''
+  if l:line !=# '' && (l:room < min([strdisplaywidth(l:text), s:MIN_ROOM]) || (a:0 && a:1 && s:IsOutOfView(a:mark)))
     call neopipe#editor#message#note(l:text)
   endif
+endfunction
+
+function! s:IsOutOfView(mark) abort
+  let l:line = get(neopipe#view#inline#range(a:mark), 1)
+  let l:Shows = {-> line('w0') <= l:line && l:line <= line('w$') && foldclosed(l:line) < 0}
+  let l:windows = filter(win_findbuf(a:mark.buffer), 'win_id2win(v:val)')
+  return l:line && empty(filter(l:windows, 'neopipe#editor#compat#in_window(v:val, l:Shows)'))
 endfunction
 
 function! neopipe#view#inline#remove(mark) abort
@@ -106,6 +117,25 @@ endfunction
 
 function! s:LastLine(lines) abort
   return matchstr(reverse(copy(a:lines)), '\S')
+endfunction
+
+" The last line, unless that is only the end of a table or of a bracket.
+function! s:Value(lines) abort
+  let l:lines = reverse(copy(a:lines))
+  let l:last = match(l:lines, '\S')
+  if l:last < 0
+    return ''
+  elseif l:lines[l:last] =~# s:TABLE_END && get(l:lines, l:last + 1, '') =~# '^\%( \|' . s:TABLE_BAR . '\)'
+    let l:row = strpart(l:lines[l:last + 1], 0, 8 * s:MAX_CHARACTERS)
+    return substitute(substitute(l:row, '^' . s:TABLE_BAR . '\(.*\)' . s:TABLE_BAR . '$', '\1', ''), ' \+', ' ', 'g')
+  elseif l:lines[l:last] =~# '^[])} \t]' && l:lines[l:last][-1:] =~# '[])}]'
+    let l:first = match(l:lines, '^[^])} \t]', l:last)
+    let l:start = l:first < 0 ? '' : strpart(l:lines[l:first], 0, 8 * s:MAX_CHARACTERS)
+    if len(substitute(l:start, '[^[({]\+', '', 'g')) > len(substitute(l:start, '[^])}]\+', '', 'g'))
+      return join(map(reverse(l:lines[l:last : l:first]), 'matchstr(strpart(v:val, 0, 8 * s:MAX_CHARACTERS), ''\S.*'')'))
+    endif
+  endif
+  return l:lines[l:last]
 endfunction
 
 function! s:ErrorLine(lines, failure, language) abort
