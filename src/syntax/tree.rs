@@ -93,12 +93,18 @@ impl Grammar {
         reading
     }
 
-    /// A block that ends by indentation takes in the comments below it.
-    fn last_row(&self, mut node: Node) -> usize {
-        let mut walker = node.walk();
+    /// A block that ends by indentation takes in the comments below it, and code
+    /// without semicolons puts one at the start of the next statement's line.
+    fn last_row(&self, statement: Node) -> usize {
+        let (mut node, mut walker) = (statement, statement.walk());
+        let shares_its_row = || {
+            let next = statement.next_sibling().filter(|it| !self.inert.contains(&it.kind()));
+            next.is_some_and(|it| it.start_position().row == statement.end_position().row)
+        };
         while node.end_position().row > node.start_position().row {
             let is_code = |child: &Node| {
-                !self.inert.contains(&child.kind()) && !child.byte_range().is_empty()
+                let is_lent = child.kind() == ";" && shares_its_row();
+                !self.inert.contains(&child.kind()) && !child.byte_range().is_empty() && !is_lent
             };
             let children = node.children(&mut walker);
             let (mut code, mut end) = (None, node.start_byte());
