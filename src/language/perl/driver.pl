@@ -196,10 +196,13 @@ sub read_more {
     return $count || (!defined $count && $!{EINTR});
 }
 
+# Nothing here is a match, whose captures the send would see as $1 and $&.
 sub serve_one {
-    (read_more() or return 0) until $unread =~ /\n/;
+    (read_more() or return 0) while index($unread, "\n") < 0;
     my $header = substr $unread, 0, index($unread, "\n") + 1, '';
-    my ($marker, $line, $size, $name) = $header =~ /^(\S+) (\d+) \d+ (\d+) (.*)/ or return 1;
+    chop $header;
+    return 1 if $header eq '';
+    my ($marker, $line, undef, $size, $name) = split / /, $header, 5;
     (read_more() or return 0) while length $unread < $size;
     my $status = run($marker, substr($unread, 0, $size, ''), $name, $line);
     tell_backend($marker, "end $status");

@@ -83,6 +83,7 @@ second"""
 def tail_stays_out_of_sight(repl):
     repl.gives("my $before = 1;\n\n=head1 OPEN")
     repl.gives("print $before # a comment", "1")
+    repl.gives("print scalar grep defined, $1, $2, $&", "0")
     repl.gives("my $y = 1 +", f"syntax error at {repl.source} line 9, at EOF", status=1, line=9)
     for code in ("q{", "m/a", "print 'a", "foo(", "print <<X;", "s{a}{", "[1,", "if (1) {"):
         assert "NeoPipe" not in repl.fails(code, "line 1").text
