@@ -109,6 +109,40 @@ def stop_ends_this_sends_loops_and_no_other(repl):
 
 
 @case()
+def stop_ends_the_sends_functions_and_not_a_librarys(repl):
+    step = "await require('fs').promises.stat('.')"
+    repl.write("lib.js", f"exports.poll = async () => {{ while (polls++ >= 0) {step} }}")
+    repl.gives("var n = 0, polls = 0, until = Date.now() + 9e4")
+    repl.stops("await require('./lib.js').poll()")
+    for loop in [
+        f"for (; Date.now() < until; n++) {step}",
+        "for (; Date.now() < until; n++) try { await require('fs').promises.stat('no') } catch {}",
+        "for (; Date.now() < until; n++) await new Promise((done) => require('fs').stat('.', done))",
+        "for await (const _ of require('fs').createReadStream('/dev/zero')) n++",
+    ]:
+        repl.stops(f"await (async () => {{ {loop} }})()")
+        wait = f"for (const end = polls + 50; polls < end;) {step}"
+        repl.gives(f"{wait}\nvar m = n\n{wait}\nn - m", "0")
+    repl.gives("polls = -1", "-1")
+
+
+@case()
+def readline_shows_an_answer_once(repl):
+    make = "createInterface({input: process.stdin, output: process.stdout})"
+    for code in [
+        f"var rl = require('readline/promises').{make}; await rl.question('Name? ')",
+        f"import {{ createInterface }} from 'readline'; var rl = {make}\n"
+        "await new Promise((done) => rl.question('Name? ', done))",
+    ]:
+        repl.start(code)
+        repl.shows("^Name? ")
+        repl.input("Ann")
+        assert repl.finish().lines == ["Name? Ann", "'Ann'"]
+        repl.gives("rl.close()")
+    repl.restart()
+
+
+@case()
 def stop_frees_an_earlier_sends_stuck_callback(repl):
     stuck = f"console.log('stuck'); {BUSY};"
     repl.gives(f"void require('fs').watch('.', function () {{ this.close(); {stuck} }})")

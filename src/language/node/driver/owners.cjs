@@ -52,6 +52,29 @@ async function guard(value, job) {
   }
 }
 
+/**
+ * Functions must keep their text, so no guard is written into them. But `await`
+ * reads a promise's constructor, and goes by its `then` if that is not Promise.
+ */
+const AWAIT_TRAP = {
+  configurable: true,
+  get: function constructorOf() {
+    if (!current?.abandoned || !sources.callerOf(constructorOf)) return Promise;
+    this.catch(() => {});
+    const never = () => {};
+    Object.defineProperty(this, 'then', { configurable: true, get: () => delete this.then && never });
+    return undefined;
+  },
+};
+
+/** An abandoned send's own functions end at their next await. A library's go on. @param {Promise<unknown>} promise */
+function adopt(promise) {
+  new Owned(promise);
+  if (current.abandoned && Object.getPrototypeOf(promise) === Promise.prototype) {
+    Object.defineProperty(promise, 'constructor', AWAIT_TRAP);
+  }
+}
+
 // Stop cancels the timers that a send's own code has set. A library's go on,
 // for it may need them to keep a connection.
 function setTimer(original, self, [callback, ...rest]) {
@@ -84,7 +107,7 @@ function sleep(original, self, words) {
 
 function install() {
   promiseHooks.createHook({
-    init(promise) { if (current) new Owned(promise); },
+    init(promise) { if (current) adopt(promise); },
     before(promise) { current = Owned.ownerOf(promise); },
     after() { current = null; },
   });

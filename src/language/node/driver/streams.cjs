@@ -117,6 +117,15 @@ function pollStdin(output) {
   });
 }
 
+/** readline takes stdin for a terminal when stdout is one, and would echo what the editor has shown. */
+function keepReadlinePlain() {
+  const plain = (original, self, [options, ...rest]) => {
+    const isOurs = options?.input?.fd === 0;
+    return Reflect.apply(original, self, [isOurs ? { terminal: false, ...options } : options, ...rest]);
+  };
+  for (const name of ['readline', 'readline/promises']) wrap(require(name), 'createInterface', plain);
+}
+
 /** @param {Output} output */
 function install(output) {
   const [out, err] = [fs.fstatSync(1), fs.fstatSync(2)];
@@ -124,6 +133,7 @@ function install(output) {
   if (out.dev === err.dev && out.ino === err.ino) takeOver(process.stderr, output);
   keepOrder(output);
   pollStdin(output);
+  keepReadlinePlain();
 }
 
 module.exports = { install, wrap };
