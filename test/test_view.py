@@ -77,6 +77,15 @@ def test_marks_stand_beside_their_code(editor):
     sees(editor, "new", r"\. \./gate", "echo 1; echo 42")
 
 
+def test_a_mark_shows_in_each_window_on_its_buffer(editor):
+    editor.start()
+    kind = editor.eval("neopipe#editor#marks#kind()")
+    editor.run("call Use('c', 'sh', {'inline': 1, 'split': 'none'})", "call SetText(['echo 42'])")
+    editor.type(",tt:split\r:new\r")
+    marked = "=>echo 42" if kind == "sign" else "echo 42  => 42"
+    wait_for(lambda: editor.screen().count(marked) == 2, patience=20)
+
+
 def plugin(folder, name):
     if not Path(folder, "plugin").is_dir():
         missing(name, optional=name != "vim-airline")

@@ -67,7 +67,8 @@ function! neopipe#editor#marks#put(buffer, line, text, group) abort
     let l:popup = {'textprop': a:group, 'textpropid': s:last_id, 'line': -1, 'col': 2, 'highlight': a:group}
     call extend(l:popup, {'wrap': 0, 'fixed': 1, 'posinvert': 0, 'zindex': 1})
     for l:window in filter(win_findbuf(a:buffer), 'win_id2win(v:val)')
-      call add(l:handle.popups, popup_create(a:text, extend({'textpropwin': l:window}, l:popup)))
+      " Vim 8.1 takes the current window, whichever "textpropwin" names.
+      call add(l:handle.popups, neopipe#editor#compat#in_window(l:window, function('popup_create', [a:text, l:popup])))
     endfor
   endif
   return l:handle
