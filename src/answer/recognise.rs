@@ -29,7 +29,7 @@ pub fn language(filetype: &str, fence: &str, first_line: &[u8]) -> Result<Clue> 
         (_, Some(named)) if named.language.adapters.is_empty() => Ok(named),
         (Some(clue), _) | (None, Some(clue)) => Ok(clue),
         _ if filetype.is_empty() => {
-            Err("this buffer has no 'filetype'; set it, or npipe_com".into())
+            Err("no 'filetype'; set it or npipe_com, or try :filetype detect".into())
         }
         _ => Err(unknown("filetype", filetype)),
     }

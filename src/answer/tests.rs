@@ -150,7 +150,7 @@ fn a_language_is_known_by_fence_shebang_or_filetype() {
         clue("conf", "", "#!/bin/rm"),
         "no program is known for filetype 'conf'; set npipe_com"
     );
-    assert_eq!(clue("", "", ""), "this buffer has no 'filetype'; set it, or npipe_com");
+    assert_eq!(clue("", "", ""), "no 'filetype'; set it or npipe_com, or try :filetype detect");
     assert_eq!(recognise::by_suffix(b"/a.mongodb.js").unwrap().language.name, "mongosh");
 }
 
