@@ -49,6 +49,31 @@ def sends_run_in_the_paused_frame(repl):
     assert repl.finish().code == 0
 
 
+@case()
+def a_warning_names_the_buffers_line(repl):
+    repl.gives("\nimport warnings\ndef warn(): warnings.warn('careful')", line=11)
+    repl.matches("warn()", r"^\S.*/my script\.py:13: UserWarning: careful")
+
+
+@case()
+def an_error_that_a_magic_shows_fails_the_send(repl):
+    repl.fails("%time 1 / 0", "ZeroDivisionError")
+
+
+@case()
+def tracebacks_of_ipython_7_name_the_buffers_lines(repl):
+    frames = [
+        "/tmp/ipykernel_1/23.py in <module>\n----> 1 fail()\n",
+        "<ipython-input-1-ab12> in fail()\n      1 def fail():\n----> 2     raise Old\n",
+        '  File "/tmp/ipykernel_1/45.py", line 1\n    def fail():\n    ^\n',
+        "Old: so",
+    ]
+    repl.gives(f"class Old(Exception): _render_traceback_ = lambda self: {frames!r}")
+    repl.gives("def fail():\n    raise Old", line=11)
+    repl.fails("fail()", "Old: so", line=21)
+    assert [line for line, _ in repl.errors()] == [21, 12, 11]
+
+
 @case(local=True)
 def a_flood_is_whole_for_a_busy_editor(repl):
     code = "for n in range(4000): print(f'{n:99}', flush=True)\nopen('printed', 'w').close()"

@@ -149,9 +149,9 @@ class Notebook:
                 self.answer(line.decode(errors="replace"))
             request = self.request
             if request and request.idle:
-                if request.status is not None and self.log not in ready:
-                    self.end(request.status)
-                elif monotonic() > request.idle + NO_REPLY:
+                has_replied = request.status is not None and self.log not in ready
+                if has_replied or monotonic() > request.idle + NO_REPLY:
+                    # %time and %run show an error, and then reply that all went well.
                     self.end(request.status or int(request.has_shown_error))
 
     def keep_time(self) -> float | None:
@@ -263,6 +263,8 @@ class Notebook:
             self.positions.add(content.get("execution_count"), request.job)
         elif kind == "stream":
             text = str(content.get("text") or "")
+            if content.get("name") == "stderr":
+                text = self.positions.warnings(text)
             self.nested_status |= text.startswith("*** ")
             self.displays.put(text.encode(errors="replace"))
         elif kind in ("display_data", "execute_result"):
