@@ -156,6 +156,14 @@ def the_driver_is_not_in_sight(repl):
     repl.gives("{'link', 'session', 'streams', 'hooks'} & {*sys.modules, *globals()}", "set()")
 
 
+@case("venv", local=True)
+def a_library_that_the_driver_imports_keeps_its_path(repl):
+    repl.write("library/tokenize.py", "import sys; sys.path.append('/extensions')")
+    repl.use("env PYTHONPATH=library python3")
+    repl.fails("1 / 0")
+    repl.gives("import sys; sys.path.count('/extensions')", "1")
+
+
 @case("venv")
 def a_magic_asks_for_ipython(repl):
     for code, word in ("import os\n%timeit 1", "%timeit"), ("x = !ls", "!ls"), ("len?", "len?"):

@@ -45,7 +45,10 @@ def import_privately(name: str, *arguments: Any, **options: Any) -> Any:
     try:
         return IMPORT(name, *arguments, **options)
     finally:
+        # A library may count on what it has added, as IPython 7 does for its extensions.
+        added = [folder for folder in sys.path if folder not in LIBRARY_PATH]
         sys.path = path
+        path += [folder for folder in added if folder not in path]
 
 
 IMPORT = builtins.__import__
