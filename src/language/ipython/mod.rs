@@ -16,7 +16,7 @@ pub const LANGUAGE: Language = Language {
 };
 
 pub const DISPLAYS: &[Module] = modules!["displays"];
-const MODULES: &[Module] = modules!["cells", "transforms"];
+const MODULES: &[Module] = modules!["cells", "plots", "transforms"];
 
 const ADAPTER: Adapter = Adapter {
     name: "ipython",

@@ -36,14 +36,14 @@ def is_figure(line):
     return line.endswith(".png") and Path(line).read_bytes().startswith(PNG)
 
 
-def with_figures(repl, code):
+def with_figures(repl, code, line=1):
     """The result's lines, with "FIGURE" for each path of a PNG file, which is a private one."""
-    repl.start(code)
+    repl.start(code, line)
     repl.until("neopipe#wait(0)", "the send to end")
     result = repl.editor.eval("g:results[-1]")
     assert result["code"] == 0, result
-    lines = [line for line in result["lines"] if "building the font cache" not in line]
-    return ["FIGURE" if is_figure(line) else line for line in lines]
+    lines = [text for text in result["lines"] if "building the font cache" not in text]
+    return ["FIGURE" if is_figure(text) else text for text in lines]
 
 
 def wait_for_results(repl, count):

@@ -37,6 +37,34 @@ def a_browsers_figures_are_inline(repl):
     assert _python.with_figures(repl, code) == ["FIGURE"]
 
 
+@case(local=True)
+def in_auto_a_scripts_figure_is_built_by_statements(repl):
+    def shown(code, line):
+        return _python.with_figures(repl, code, line)
+
+    repl.restart()
+    repl.editor.run("call SetOptions({'type': 'auto'})", "set filetype=python")
+    assert shown("import matplotlib.pyplot as plt", 1) == []
+    for _ in range(2):
+        assert shown("plt.plot([1]); plt.savefig('a.png')", 2) == ["FIGURE"]
+    assert shown("plt.title('a');", 3) == ["FIGURE"]
+    repl.gives("len(plt.gca().lines), plt.gca().get_title()", "(1, 'a')", line=4)
+    assert shown("plt.gcf()", 5) == ["FIGURE"]
+    assert shown("plt.show(); plt.get_fignums()", 6) == ["FIGURE", "[]"]
+    repl.write("cells.py", "# %%\n")
+    for name, first in ("cells.py", ""), (repl.usual_source, "%matplotlib inline\n"):
+        repl.edit(name)
+        repl.editor.run("set filetype=python")
+        assert shown(first + "plt.plot([1]);", 2) == ["FIGURE"]
+        repl.gives("plt.get_fignums()", "[]", line=7)
+
+
+@case()
+def no_pager_waits(repl):
+    repl.write("short.txt", "text\n")
+    repl.gives("%less short.txt", "text")
+
+
 @case()
 def cells_are_counted_after_a_stop_at_the_worst_time(repl):
     repl.gives("In.append('stored, and then stopped')")

@@ -14,6 +14,7 @@ import tracebacks
 from displays import IMAGES, Displays
 from hooks import after_import
 from link import Link
+from plots import Plots
 from session import Session
 from transforms import Transforms
 
@@ -57,7 +58,7 @@ class Readable:
 
 
 class Cells:
-    def __init__(self, shell: Any, link: Link) -> None:
+    def __init__(self, shell: Any, link: Link, auto: bool) -> None:
         self.shell = shell
         self.session = Session(link, shell.user_global_ns)
         self.displays = Displays(link)
@@ -65,6 +66,7 @@ class Cells:
         self.session.before_job.append(self.displays.begin)
         self.session.after_job.append(self.displays.end)
         self.transforms = Transforms(shell, self.session.evaluator)
+        self.plots = Plots(shell, is_on=auto)
         self.has_failed = False
         self.adapt_output()
         self.adapt_running()
@@ -82,6 +84,8 @@ class Cells:
         shell.display_pub.publish = self.publish
         shell.display_pub.clear_output = self.clear
         shell.set_hook("show_in_pager", page.as_hook(page.display_page), 0)
+        for pager in ("less", "more"):
+            shell.alias_manager.soft_define_alias(pager, "cat")
         shell.set_next_input = lambda text, replace=False: self.publish({"text/plain": text})
         # IPython 9 would keep a copy of all output, at several times the cost of printing it.
         shell._tee = lambda channel: nullcontext()
@@ -106,8 +110,8 @@ class Cells:
         shell.showsyntaxerror = lambda *_, **__: self.show_traceback()
         shell.system = self.system
         shell.enable_gui = self.enable_gui
-        enable = shell.enable_matplotlib
-        shell.enable_matplotlib = lambda gui=None: enable("inline" if gui in IN_BROWSER else gui)
+        self.own_matplotlib = shell.enable_matplotlib
+        shell.enable_matplotlib = self.enable_matplotlib
         shell.ask_exit = lambda: setattr(self.session, "is_over", True)
         if shell.loop_runner is library("IPython.core.async_helpers")._asyncio_runner:
             shell.loop_runner = library("awaiting").complete
@@ -147,6 +151,11 @@ class Cells:
         except KeyboardInterrupt:
             raise KeyboardInterrupt from None
         self.shell.user_ns["_exit_code"] = status
+
+    def enable_matplotlib(self, gui: str | None = None) -> Any:
+        # Who says %matplotlib expects a notebook's figures.
+        self.plots.is_on = False
+        return self.own_matplotlib("inline" if gui in IN_BROWSER else gui)
 
     def enable_gui(self, gui: str | None = None) -> None:
         name, hook = None, None
@@ -196,6 +205,7 @@ class Cells:
 
     def run(self, piece: Piece) -> int:
         self.session.evaluator.admit(piece)
+        self.plots.begin(piece)
         self.has_failed = False
         # A Stop may have come after IPython stored a cell, and before it counted it.
         stored = len(self.shell.history_manager.input_hist_parsed)
@@ -225,7 +235,7 @@ def main(auto: bool) -> None:
             return
         link.refuse(f"{error}; install IPython with `{sys.executable} -m pip install ipython`")
     shell.user_ns.pop("__file__", None)
-    cells = Cells(shell, link)
+    cells = Cells(shell, link, auto)
     cells.session.serve(cells.run)
     shell.last_execution_succeeded = True
     sys.exit(0)
