@@ -49,10 +49,11 @@ __neopipe_is_whole() {
   return 1
 }
 
-# A syntax error would end the shell under `set -e`. There it is only shown.
+# A syntax error would end the shell under `set -e`. There it is only shown,
+# by an `eval`, which parses all before it runs any.
 __neopipe_may_run() {
   [[ -z $__neopipe_is_broken || ( ! -o errexit && ! -o errreturn ) ]] ||
-    ( builtin . /dev/fd/7 7<<<"{ return; $__neopipe_code}" )
+    ( builtin eval "builtin exit 0; ${__neopipe_code%?}" )
 }
 
 # Gives $? its value of the last send.

@@ -86,8 +86,9 @@ def errexit_acts_as_in_a_script(repl):
     repl.restart()
     repl.gives("set -e; x=1")
     repl.gives("[ -f nope ] && echo y", status=1)
-    repl.fails("fi", repl.table.syntax_error[1], line=3)
-    assert repl.errors()[0][0] == 3
+    for code in ("fi", "}"):
+        repl.fails(code, repl.table.syntax_error[1], line=3)
+        assert repl.errors()[0][0] == 3
     for code in repl.table.endless[:3]:
         repl.stops(code)
     repl.gives("echo $x", "1")
