@@ -14,6 +14,8 @@ use std::time::{Duration, Instant};
 /// A signal that comes before the query is lost, and a second one kills the connection.
 const GRACE: Duration = Duration::from_millis(50);
 const GREETING_PAUSE: Duration = Duration::from_millis(500);
+/// Killed, gone away, lost during a query, and idle for too long.
+const LOST_CODES: [&[u8]; 4] = [b"1927 ", b"2006 ", b"2013 ", b"4031 "];
 
 #[derive(Clone, Copy)]
 enum Found {
@@ -36,6 +38,8 @@ pub struct Console {
     /// Whether `splitter` knows what a backslash means in this session.
     knows_mode: bool,
     is_line_open: bool,
+    /// In batch mode the client never connects again by itself.
+    is_lost: bool,
     send: Option<Send>,
     turn: Option<Turn>,
 }
@@ -63,6 +67,7 @@ struct Turn {
     line: usize,
     began: Option<Instant>,
     reads_file: bool,
+    reconnects: bool,
     /// What our own query for the SQL mode gave.
     mode: Option<Vec<u8>>,
 }
@@ -90,6 +95,7 @@ impl Console {
             lines_read: 0,
             knows_mode: false,
             is_line_open: false,
+            is_lost: false,
             send: None,
             turn: None,
         }
@@ -115,11 +121,15 @@ impl Console {
         if let (Some(turn), Some(send), Some(at)) = (turn, &mut self.send, place) {
             let number: Option<usize> = String::from_utf8_lossy(&record[at..]).parse().ok();
             let offset = number.and_then(|it| it.checked_sub(self.lines_read + OWN_LINES + 1));
-            if let Some(offset) = offset.filter(|offset| offset + OWN_LINES + 1 < turn.lines) {
+            let offset = offset.filter(|offset| offset + OWN_LINES + 1 < turn.lines);
+            if let Some(offset) = offset {
                 record.splice(at.., (turn.line + offset).to_string().bytes());
-                send.has_failed = true;
             }
-            send.has_failed |= turn.reads_file && record.ends_with(b" in file");
+            if offset.is_some() || turn.reads_file && record.ends_with(b" in file") {
+                send.has_failed = true;
+                self.is_lost |=
+                    turn.reconnects || LOST_CODES.iter().any(|code| record.starts_with(code));
+            }
         }
         self.show([b"ERROR ", &record[..], b": "].concat(), steps);
     }
@@ -159,7 +169,7 @@ impl Console {
     /// Types the next statement, or ends the send.
     fn resume(&mut self, steps: &mut Vec<Step>) {
         let Some(send) = &mut self.send else { return };
-        if send.stop != Stop::No || send.has_failed && !self.goes_on {
+        if send.stop != Stop::No || send.has_failed && (!self.goes_on || self.is_lost) {
             // The DELIMITER that ends a block must hold, even if the block failed.
             while self.splitter.next(&send.code).is_some() {}
             return self.end(steps);
@@ -201,6 +211,9 @@ impl Console {
     }
 
     fn end(&mut self, steps: &mut Vec<Step>) {
+        if self.is_lost {
+            steps.push(Step::Fail("the connection was lost; the next send connects again".into()));
+        }
         steps.extend(self.send.take().map(|send| Step::End(send.has_failed.into())));
     }
 }
@@ -236,7 +249,12 @@ impl Dialogue for Console {
         self.splitter.rewind();
         let (code, counted) = (job.code.into(), (0, job.line));
         self.send = Some(Send { code, counted, has_failed: false, stop: Stop::No });
-        self.resume(steps);
+        if !std::mem::take(&mut self.is_lost) {
+            return self.resume(steps);
+        }
+        self.knows_mode = false;
+        let turn = Turn { line: job.line, reconnects: true, ..Turn::default() };
+        self.type_in(b";", b"connect", turn, steps);
     }
 
     fn interrupt(&mut self, _steps: &mut Vec<Step>) {

@@ -84,6 +84,20 @@ def a_send_stops_at_its_first_error_unless_forced(repl):
 
 
 @case()
+def a_lost_connection_fails_one_send(repl):
+    repl.use(f"{repl.version.command} -f")
+    repl.gives("create or replace database gone;\nuse gone\nset @old = 1;")
+    assert "select 2" not in repl.fails("kill connection_id();\nselect 2;", "killed").lines
+    assert repl.messages()[-1].endswith("the next send connects again")
+    repl.gives("select database(), @old", "gone\tNULL")
+    admin = "\\! mariadb --no-defaults --socket=$MYSQL_UNIX_PORT -uroot -e"
+    repl.gives(f"{admin} 'drop database gone'")
+    repl.fails("kill connection_id()")
+    for _ in range(2):
+        repl.fails("select 1", r"\AERROR.* at line 4: Unknown database 'gone'\Z", line=4)
+
+
+@case()
 def the_password_is_asked(repl):
     repl.use(f"mariadb {OPTIONS} -BN -u guarded -p")
     repl.start("select current_user();\nselect nope;", line=5)
