@@ -1,6 +1,7 @@
 //! Signals as things to poll for, and the watch on the editor's life.
 
 use crate::base::sys::Interest;
+use nix::sys::signal::{SigHandler, Signal, signal};
 use nix::unistd::{Pid, getppid};
 use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGTERM, SIGWINCH, SIGXFSZ};
 use signal_hook::{flag, low_level};
@@ -22,6 +23,7 @@ pub struct Signals {
 
 impl Signals {
     pub fn install() -> io::Result<Self> {
+        stop_ignoring()?;
         let (wakeups, waker) = UnixStream::pair()?;
         wakeups.set_nonblocking(true)?;
         let (terminated, resized) = (Arc::default(), Arc::default());
@@ -35,7 +37,7 @@ impl Signals {
         }
         let editor = getppid();
         #[cfg(target_os = "linux")]
-        nix::sys::prctl::set_pdeathsig(nix::sys::signal::Signal::SIGTERM)?;
+        nix::sys::prctl::set_pdeathsig(Signal::SIGTERM)?;
         Ok(Self { wakeups, terminated, resized, editor })
     }
 
@@ -58,4 +60,14 @@ impl Signals {
     pub fn editor_is_gone(&self) -> bool {
         self.terminated.load(Ordering::Relaxed) || getppid() != self.editor
     }
+}
+
+/// Commands would inherit what the editor ignores, as it does SIGTTIN under
+/// tmux. Without that one, sudo never gives its command the terminal.
+fn stop_ignoring() -> nix::Result<()> {
+    for ignored in [Signal::SIGTTIN, Signal::SIGTTOU, Signal::SIGTSTP, Signal::SIGQUIT] {
+        // SAFETY: the default action runs no code of ours.
+        unsafe { signal(ignored, SigHandler::SigDfl) }?;
+    }
+    Ok(())
 }
