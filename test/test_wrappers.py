@@ -149,6 +149,8 @@ WRAPPERS = {
         lambda scene: f"{scene.ssh()} {scene.podman().exec(['-i'])} %s",
     ),
     "unknown": ("python psql", lambda scene: scene.unknown('shift; "$@"') + " --flag %s"),
+    # As `su -c` does, it keeps the terminal on stdin and leaves its session.
+    "setsid": ("psql", lambda scene: scene.unknown('setsid -w "$@"') + " %s"),
     "unknown-ssh": ("python psql", lambda scene: scene.unknown(f'exec {scene.ssh()} "$@"') + " %s"),
 }
 
@@ -168,6 +170,14 @@ def test_the_contract_holds(scene, wrapper):
         if name not in scene.table.cannot:
             ROWS[name](repl, scene.table)
             repl.edit(repl.usual_source)
+
+
+@pytest.mark.parametrize("scene", ["psql"], indirect=True)
+def test_sudo_works_in_an_editor_that_ignores_job_control(scene):
+    for number in (signal.SIGTTIN, signal.SIGTTOU):
+        scene.stack.callback(signal.signal, number, signal.signal(number, signal.SIG_IGN))
+    repl = scene.start(f"{scene.sudo()} %s")
+    repl.gives("select 1", "1")
 
 
 def loop(repl):

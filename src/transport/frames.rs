@@ -17,7 +17,8 @@ pub fn boot(marker: &str) -> String {
         "exec 2>&1",
         &format!("[ \"${{1}}\" = {SPARE_WORD} ] && shift"),
         &format!("np_marker={marker} np_tty=0"),
-        "[ -t 0 ] && stty raw -echo && np_tty=1",
+        // `su -c` leaves a terminal whose keys can signal nothing.
+        "[ -t 0 ] && stty raw -echo && (: </dev/tty) 2>/dev/null && np_tty=1",
         "for np_temp in \"${TMPDIR}\" /tmp /dev/shm /var/tmp \"${HOME}\"",
         "do [ -d \"${np_temp}\" ] && [ -w \"${np_temp}\" ] && break; done",
         "while printf \"\\036%s hello %s %s\\n\" \"${np_marker}\" \"${np_tty}\" \"${np_temp}\"",
