@@ -1,6 +1,6 @@
 //! What fish needs beyond the other shells' dialogue.
 
-use super::source_name;
+use super::rewrite;
 use crate::language::adapter::{Dialogue, Job, Step};
 use std::time::{Duration, Instant};
 
@@ -41,7 +41,7 @@ impl<D: Dialogue> Dialogue for Fish<D> {
         if std::mem::take(&mut self.has_nudged) {
             steps.extend([Step::Job(DRAIN.into()), Step::Type(END_OF_NUDGES.into())]);
         }
-        self.shell.submit(Job { code: &source_name::fill_in(job.code, job.name), ..job }, steps);
+        self.shell.submit(Job { code: &rewrite::fill_in(job.code, job.name), ..job }, steps);
     }
 
     fn interrupt(&mut self, steps: &mut Vec<Step>) {

@@ -51,6 +51,12 @@ for __neopipe_name in (set -ln | string split \n)
     or set -f $__neopipe_name $$__neopipe_name 2>/dev/null
 end'
 
+# Shows the prompt of a `read`, and gives it an empty one.
+function __neopipe_ask
+    builtin printf %s "$argv" >&2
+    builtin echo
+end
+
 function __neopipe_enter
     set -g __neopipe_state running
     __neopipe_record began

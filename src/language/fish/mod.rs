@@ -1,7 +1,7 @@
 //! fish.
 
 mod dialogue;
-mod source_name;
+mod rewrite;
 mod statements;
 
 use super::adapter::{Adapter, Launch, Start, Wiring};

@@ -13,6 +13,17 @@ final class Refusal extends \Error
     }
 }
 
+/**
+ * With libedit, readline() asks its question only at a terminal.
+ *
+ * @return string|false
+ */
+function ask(?string $prompt = null)
+{
+    fwrite(STDOUT, (string) $prompt);
+    return \readline();
+}
+
 /** What lasts from one line of a file to the next, and not from one file to another. */
 final class Context
 {
@@ -111,6 +122,7 @@ final class Piece
             } elseif (!$statement->isClosed && !$isFile) {
                 $text = $this->closed($statement, $text);
             }
+            $text = $this->withPrompts($text);
             $isFirst = $isFirst && $keyword === 'declare';
             $runs = $declaration || in_array($keyword, ['declare', 'namespace', '}', 'use', 'const', '__halt_compiler'], true);
             $rehearsal .= $gap . ($runs === $isSkipping ? ($runs ? '}' : 'if (0) {') : '') . $text;
@@ -125,6 +137,25 @@ final class Piece
         $this->source = $head . $source . substr($this->code, $at);
         $endsInText = $statements && preg_match('/^\?>(?!.*<\?(?:php|=)?$)/s', end(end($statements)->words));
         $this->rehearsal = $head . $rehearsal . ($isSkipping ? ($endsInText ? '<?php }' : ' }') : '');
+    }
+
+    /** Puts ask() in the place of readline(), where that name can only mean PHP's own. */
+    private function withPrompts(string $text): string
+    {
+        $isBuiltIn = extension_loaded('readline') && $this->context->namespace === ''
+            && !isset($this->context->imports['function readline']);
+        if (!$isBuiltIn || strpos($text, 'readline(') === false) {
+            return $text;
+        }
+        [$result, $from, $last] = ['', 0, ''];
+        foreach (tokens($text) as $at => $token) {
+            if (substr($text, $at, 9) === 'readline(' && !in_array($last, ['->', '::', 'function', '&', 'new'], true)) {
+                $result .= substr($text, $from, $at - $from) . '\\NeoPipe\\ask';
+                $from = $at + strlen($token);
+            }
+            $last = strtolower($token);
+        }
+        return $result . substr($text, $from);
     }
 
     private static function blank(string $text): string

@@ -70,6 +70,15 @@ def stop_leaves_a_sourced_file_and_the_send(repl):
 
 
 @TABLE.case()
+def read_asks_its_question(repl):
+    repl.start("read -l -P 'Go on? ' answer; echo got $answer")
+    repl.shows("^Go on? $")
+    repl.input("yes")
+    assert repl.finish().lines == ["Go on? yes", "got yes"]
+    repl.gives("echo piped | read -P hidden answer; echo $answer", "piped")
+
+
+@TABLE.case()
 def what_ended_a_read_reaches_no_other(repl):
     repl.stops("sh -c 'trap \"\" INT; sleep 1.5'")
     repl.start("read line; echo got $line")

@@ -139,6 +139,15 @@ $f();"""
     assert {3, 7, 8, 9} == {line for line, _ in repl.errors()}
 
 
+@case("pcntl")
+def readline_asks_its_question(repl):
+    own = "class Own { static function readline() { return 'readline('; } }"
+    repl.start(f"<?php {own} echo Own::readline(), readline('Name? ') . '!';")
+    repl.shows("Name? $")
+    repl.input("Ann")
+    assert repl.finish().lines == ["readline(Name? Ann", "Ann!"]
+
+
 @case()
 def output_buffers_hide_no_end(repl):
     repl.gives("ob_start(); echo 'held';")

@@ -1,6 +1,8 @@
 //! `status filename` names only a file that fish has opened, and `status` cannot
 //! be redefined. Here it would lead into the private folder, so it is answered
-//! in the code.
+//! in the code. Nor can `read`, which shows its prompt only at a terminal.
+
+use std::ops::Range;
 
 /// Words after `status`, and which part of the path each asks for.
 const QUESTIONS: [(&str, Part); 9] = [
@@ -22,7 +24,8 @@ enum Part {
     File,
 }
 
-/// Replaces each such command, outside strings and comments, by an `echo`.
+/// Replaces each such command, outside strings and comments, by an `echo`, and
+/// has the driver show the prompts of `read`.
 pub fn fill_in(code: &[u8], path: &[u8]) -> Vec<u8> {
     let mut out = Vec::with_capacity(code.len());
     // The quotes and parentheses that are open.
@@ -49,6 +52,15 @@ pub fn fill_in(code: &[u8], path: &[u8]) -> Vec<u8> {
                     continue;
                 }
             }
+            (b'(', b'r') if starts_reading(&out) => {
+                if let Some(Range { start, end }) = prompt(rest) {
+                    out.extend(
+                        [&rest[..start], b"(__neopipe_ask ", &rest[start..end], b")"].concat(),
+                    );
+                    rest = &rest[end..];
+                    continue;
+                }
+            }
             _ => {}
         }
         out.extend_from_slice(&rest[..length]);
@@ -60,6 +72,54 @@ pub fn fill_in(code: &[u8], path: &[u8]) -> Vec<u8> {
 fn starts_command(before: &[u8]) -> bool {
     let last = before.iter().rposition(|byte| !b" \t".contains(byte));
     last.is_none_or(|at| b"(\n;|&".contains(&before[at]) && !before[..at].ends_with(b"\\"))
+}
+
+/// Whether a command starts here that no pipe feeds.
+fn starts_reading(before: &[u8]) -> bool {
+    let keywords = ["if ", "while ", "and ", "or ", "not "];
+    match keywords.iter().find_map(|word| before.strip_suffix(word.as_bytes())) {
+        Some(before) => starts_reading(before),
+        None => {
+            let last = before.trim_ascii_end();
+            starts_command(before) && (last.ends_with(b"||") || !last.ends_with(b"|"))
+        }
+    }
+}
+
+/// Where the value of `-P` stands, if `code` starts with a `read` that is not redirected.
+fn prompt(code: &[u8]) -> Option<Range<usize>> {
+    let mut rest = code.strip_prefix(b"read ")?;
+    let (mut found, mut is_next) = (None, false);
+    loop {
+        rest = &rest[rest.iter().take_while(|byte| b" \t".contains(byte)).count()..];
+        let (start, word) = (code.len() - rest.len(), &rest[..word_length(rest)?]);
+        let end = start + word.len();
+        match word.strip_prefix(b"--prompt-str=") {
+            _ if word.is_empty() => return found.filter(|_| !rest.starts_with(b"<")),
+            _ if is_next => found = Some(start..end),
+            Some(value) => found = Some(end - value.len()..end),
+            None => {}
+        }
+        is_next = matches!(word, b"--prompt-str" | [b'-', b'P'] | [b'-', b'a'..=b'z', .., b'P']);
+        rest = &rest[word.len()..];
+    }
+}
+
+/// `None` if a quote or parenthesis stays open.
+fn word_length(code: &[u8]) -> Option<usize> {
+    let (mut open, mut at) = (Vec::new(), 0);
+    while let Some(&byte) = code.get(at) {
+        match (open.last(), byte) {
+            (_, b'\\') => at += 1,
+            (None, _) if b" \t\n;|&<>)".contains(&byte) => return Some(at),
+            (Some(b'\''), b'\'') | (Some(b'"'), b'"') | (Some(b'('), b')') => drop(open.pop()),
+            (Some(b'"'), b'(') if code[..at].ends_with(b"$") => open.push(byte),
+            (None | Some(b'('), b'(' | b'\'' | b'"') => open.push(byte),
+            _ => {}
+        }
+        at += 1;
+    }
+    open.is_empty().then_some(code.len())
 }
 
 /// Gives what follows the command too.
@@ -105,6 +165,20 @@ mod tests {
         assert_eq!(filled("cd (status dirname)/.."), "cd (='/a')/..");
         assert_eq!(filled("echo \"$(status basename)\""), r#"echo "$(='it\'s.fish')""#);
         assert_eq!(filled("# it's\n  status -f | cat"), "# it's\n  ='/a/it\\'s.fish' | cat");
+    }
+
+    #[test]
+    fn only_a_read_of_stdin_asks() {
+        for (before, prompt, after) in [
+            ("read -lP ", "'a b'", " x"),
+            ("if not read x --prompt-str=", "\"$(echo \"a b\")\"(pwd)\\ ", "; end"),
+        ] {
+            let asking = format!("{before}(__neopipe_ask {prompt}){after}");
+            assert_eq!(filled(&format!("{before}{prompt}{after}")), asking);
+        }
+        for code in ["a | while read -P b", "read -P b <c", "echo if read -P b", "read -P 'b"] {
+            assert_eq!(filled(code), code);
+        }
     }
 
     #[test]
