@@ -20,7 +20,7 @@ const MIN_OVERHANG: usize = 16;
 const LINES_PER_START: usize = 16;
 /// Parsing starts about this many lines above the cursor, so that the time does
 /// not grow with the buffer. A start inside a string is mended like any error.
-const LOOKBACK: usize = 3000;
+const LOOKBACK: usize = 1500;
 /// A scanner is so much faster than a parser that it looks this much further.
 const SCANNER_REACH: usize = 8;
 /// After so many broken statements, the rest of the way to the cursor is cut to

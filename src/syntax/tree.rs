@@ -25,9 +25,21 @@ pub struct Grammar {
 
 impl Grammar {
     pub fn find(&self, text: &[u8], line: usize) -> Result<Option<Statement>> {
+        self.find_after(|_| "", text, line)
+    }
+
+    /// `opener` gives what must stand before a part of the text, on its first line.
+    pub fn find_after(
+        &self,
+        opener: fn(&[u8]) -> &'static str,
+        text: &[u8],
+        line: usize,
+    ) -> Result<Option<Statement>> {
         let mut parser = Parser::new();
         parser.set_language(&(self.language)()).map_err(|error| error.to_string())?;
-        let mut reader = |text: &[u8], budget: &Budget| self.read(&mut parser, text, budget);
+        let mut reader = |text: &[u8], budget: &Budget| {
+            self.read(&mut parser, &[opener(text).as_bytes(), text].concat(), budget)
+        };
         search::find(&mut reader, 1, &self.layout, text, line)
     }
 
