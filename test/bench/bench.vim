@@ -111,9 +111,11 @@ function! s:ReportResult() abort
 endfunction
 
 " The median time from :NeoPipe to its output, or with {to_end} to the end of the send.
-function! BenchTrips(rounds, to_end) abort
-  call Run(getline(1, '$'))
-  let s:times = []
+" The command may be another.
+function! BenchTrips(rounds, to_end, ...) abort
+  let [s:times, s:command] = [[], a:0 ? a:1 : 'NeoPipe']
+  execute s:command
+  call Finish()
   if a:to_end
     execute 'autocmd test User NeoPipeDone call s:EndTrip(' . a:rounds . ', 1)'
   endif
@@ -125,7 +127,7 @@ function! s:StartTrip(rounds, to_end, timer) abort
     return s:Report({'total': sort(s:times, 'f')[a:rounds / 2]}, OutputBuffer())
   endif
   let s:start = reltime()
-  NeoPipe
+  execute s:command
   if !a:to_end
     call s:AfterOutput({ledger -> ledger.open || s:EndTrip(a:rounds, 0)})
   endif

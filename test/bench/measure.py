@@ -38,7 +38,7 @@ def run(program, text, call, setup=(), expected=None, **scene):
         wait_for((editor.work / "figures").exists, call, patience=600)
         figures = json.loads((editor.work / "figures").read_text())
         assert figures.pop("right"), f"{call} gave the wrong output"
-        if "NeoPipe" in call:
+        if call.startswith("NeoPipe"):
             figures["megabytes"] = backend_megabytes(editor)
         return figures
 

@@ -20,6 +20,8 @@ from . import measure
 from .report import medians, row
 
 PYTHON = f"{ROOT}/target/venv/bin/python3"
+# Its Python has no IPython, so it is the one that is chosen.
+SYSTEM_PATH = "/usr/bin:/bin"
 SERIES = "with recursive n(i) as (select 1 union all select i + 1 from n where i < 1000000)"
 
 # Conformance table: (options, code that prints 1,000,000 lines, arguments to run FILE, target).
@@ -143,8 +145,7 @@ def round_trips(program, runs):
 
 
 def first_run(program, runs):
-    """The Python on this $PATH has no IPython, so it is the one that is chosen."""
-    variables = {"PATH": "/usr/bin:/bin"}
+    variables = {"PATH": SYSTEM_PATH}
     for name, words, code in [
         ("a.py", ["python3", "FILE"], b"print(6 * 7)\n"),
         ("a.sh", ["bash", "FILE"], b"echo 42\n"),
@@ -170,28 +171,37 @@ def first_run(program, runs):
         )
 
 
+def statements(program, runs):
+    for name, filler, code in [
+        ("a.py", "def f(a):\n    if a:\n        return [a, 'b', g(a) + 1]\n\n", "print(42)"),
+        ("a.js", "function f(a) {\n  return [a, 'b', g(a) + 1]\n}\n\n", "console.log(42)"),
+        ("a.rb", "def f(a)\n  [a, 'b', g(a) + 1]\nend\n\n", "puts 42"),
+        ("a.sh", "f() {\n  echo \"$1\" 'b' | g\n}\n\n", "echo 42"),
+        ("a.sql", "select a, 'b'\nfrom t\nwhere g(a) > 1;\n\n", "select 42;"),
+    ]:
+        text, setup = f"{filler * 2500}{code}\n".encode(), ["filetype on", "filetype detect", "$"]
+        scene = {"name": name, "prepare": with_variables({"PATH": SYSTEM_PATH})}
+        call = f"Trips({4 * runs}, 1, 'NeoPipeRun')"
+        got = measure.run(shutil.which(program), text, call, setup, b"42\n", **scene)
+        row(f"`,r` at the end of 10,000 lines of {name}", got["total"], target="50 ms")
+
+
 def typing(program, count):
     with measure.fresh_editor(program, b"echo 42\n" * 1000) as editor:
         editor.run(
             *use("sh", inline=int(count > 0)),
-            "for n in range(1, 1000) | execute n 'NeoPipe' | endfor",
+            f"for n in range(1, {max(count, 1)}) | execute n 'NeoPipe' | endfor",
         )
         editor.run("call Finish()")
-        assert (editor.screen().count("42") > 40) == (count > 0), editor.screen()
+        assert (editor.screen().count("42") > 40) == (count > 1), editor.screen()
         editor.type("Go")
         return {"total": median(measure.key_delays(editor, 200))}
 
 
 def marks(program, runs):
-    got = medians(
-        min(runs, 3), none=partial(typing, program, 0), many=partial(typing, program, 1000)
-    )
-    row(
-        "a typed key with 1,000 inline marks, to none",
-        got["many"]["total"],
-        got["none"]["total"],
-        "1 ×",
-    )
+    got = medians(min(runs, 3), **{str(n): partial(typing, program, n) for n in (0, 1, 1000)})
+    for count, taken in got.items():
+        row(f"a typed key with {count} inline marks", taken["total"], got["0"]["total"])
 
 
 def figures(program, runs):
