@@ -166,7 +166,8 @@ class Repl:
 
     def leftovers(self):
         """The processes and private files that exist for the program, here and behind ssh."""
-        own = {self.editor.process.pid, self.editor.eval("BackendPid()")}
+        # A recent Neovim is two processes.
+        own = {self.editor.process.pid, *self.editor.eval("[getpid(), BackendPid()]")}
         processes = self.editor.descendants().items()
         found = [line for pid, line in processes if pid not in own and "/questions" not in line]
         for spool in self.editor.temp.glob("neopipe*"):

@@ -30,7 +30,8 @@ function! RunTest(file, name) abort
   catch
     call add(v:errors, v:exception . ' at ' . v:throwpoint)
   endtry
-  if v:errmsg !=# '' && v:errmsg !~# '^NeoPipe: '
+  " Neovim's filetype plugins leave the errors that they silence.
+  if v:errmsg !=# '' && v:errmsg !~# '^NeoPipe: \|^E31:\|java_spotbugs'
     call add(v:errors, 'unexpected error: ' . v:errmsg)
   endif
   let l:report = empty(v:errors) ? [] : v:errors + ['messages:'] + split(execute('messages'), "\n")
