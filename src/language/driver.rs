@@ -25,15 +25,30 @@ pub struct Driver {
     /// The jobs that have not ended. All but the last are paused.
     runs: Vec<Run>,
     ready: bool,
+    /// Typed at the start.
+    opening: Option<Vec<u8>>,
+    signals_once: bool,
 }
 
+#[derive(Default)]
 struct Run {
     serial: u8,
     began: bool,
     interrupt_due: bool,
+    was_signalled: bool,
 }
 
 impl Driver {
+    /// For a program that takes no script, so that this text must start the driver.
+    pub fn started_by(text: Vec<u8>) -> Self {
+        Self { opening: Some(text), ..Self::default() }
+    }
+
+    /// For a program that a job's second SIGINT would end.
+    pub fn with_one_signal_a_job() -> Self {
+        Self { signals_once: true, ..Self::default() }
+    }
+
     fn record(&mut self, serial: u8, record: &[u8], steps: &mut Vec<Step>) {
         let record = String::from_utf8_lossy(record);
         let record = record.trim();
@@ -74,6 +89,7 @@ fn figure(text: &str) -> Step {
 
 impl Dialogue for Driver {
     fn open(&mut self, steps: &mut Vec<Step>) {
+        steps.extend(self.opening.take().map(Step::Type));
         self.submit(Job { code: b"", name: b"<start>", line: 1 }, steps);
     }
 
@@ -93,14 +109,16 @@ impl Dialogue for Driver {
         bytes.extend(job.name.iter().map(|&byte| if byte < b' ' { b'?' } else { byte }));
         bytes.push(b'\n');
         bytes.extend_from_slice(job.code);
-        self.runs.push(Run { serial: self.scanner.serial(), began: false, interrupt_due: false });
+        self.runs.push(Run { serial: self.scanner.serial(), ..Run::default() });
         steps.push(Step::Job(bytes));
     }
 
     fn interrupt(&mut self, steps: &mut Vec<Step>) {
         match self.runs.last_mut() {
+            Some(Run { was_signalled: true, .. }) if self.signals_once => {}
             // The empty line is for a driver that cannot act on the signal alone.
-            Some(Run { began: true, .. }) => {
+            Some(Run { began: true, was_signalled, .. }) => {
+                *was_signalled = true;
                 steps.extend([Step::Job(b"\n".into()), Step::Interrupt])
             }
             Some(run) => run.interrupt_due = true,

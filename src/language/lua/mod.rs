@@ -2,7 +2,7 @@
 
 mod statements;
 
-use super::adapter::{Adapter, Dialogue, Job, Launch, Start, Step, Wiring};
+use super::adapter::{Adapter, Launch, Start, Wiring};
 use super::arguments::split_arguments;
 use super::driver::Driver;
 use super::facts::Language;
@@ -64,7 +64,7 @@ fn launch(start: &Start) -> Launch {
         ],
         arguments: arguments.map(Into::into).collect(),
         environment: Vec::new(),
-        dialogue: Box::new(OneSignalAJob::default()),
+        dialogue: Box::new(Driver::with_one_signal_a_job()),
     }
 }
 
@@ -74,42 +74,6 @@ fn literal(bytes: &[u8]) -> String {
         _ => format!("\\{byte:03}"),
     };
     format!("'{}'", bytes.iter().map(escape).collect::<String>())
-}
-
-/// A second SIGINT would end Lua, and with it the user's state.
-#[derive(Default)]
-struct OneSignalAJob {
-    driver: Driver,
-    is_stopped: bool,
-}
-
-impl Dialogue for OneSignalAJob {
-    fn open(&mut self, steps: &mut Vec<Step>) {
-        self.driver.open(steps);
-    }
-
-    fn receive(&mut self, bytes: &[u8], steps: &mut Vec<Step>) {
-        self.driver.receive(bytes, steps);
-    }
-
-    fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {
-        self.is_stopped = false;
-        self.driver.submit(job, steps);
-    }
-
-    fn interrupt(&mut self, steps: &mut Vec<Step>) {
-        if !std::mem::replace(&mut self.is_stopped, true) {
-            self.driver.interrupt(steps);
-        }
-    }
-
-    fn release(&mut self, steps: &mut Vec<Step>) {
-        self.driver.release(steps);
-    }
-
-    fn needs_encoded_code(&self) -> bool {
-        self.driver.needs_encoded_code()
-    }
 }
 
 #[cfg(test)]

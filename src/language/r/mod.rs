@@ -2,7 +2,7 @@
 
 mod statements;
 
-use super::adapter::{Adapter, Dialogue, Job, Launch, Start, Step, Wiring};
+use super::adapter::{Adapter, Launch, Start, Wiring};
 use super::arguments::{program_name, split_arguments};
 use super::driver::Driver;
 use super::facts::Language;
@@ -76,7 +76,8 @@ fn launch(start: &Start) -> Launch {
     let saves = start.words.iter().any(|word| word == "--save");
     let options = ["--no-save", "--no-readline", "--no-echo", "--interactive"];
     launch.arguments = options[usize::from(saves)..].iter().map(Into::into).collect();
-    launch.dialogue = Box::new(Interactive { driver: Driver::default(), first });
+    // Only an interactive R has `readline()`, `browser()` and windows, and it takes no script.
+    launch.dialogue = Box::new(Driver::started_by(format!("{first}\n").into()));
     launch
 }
 
@@ -84,40 +85,6 @@ fn launch(start: &Start) -> Launch {
 fn literal(bytes: &[u8]) -> String {
     let numbers: Vec<_> = bytes.iter().map(u8::to_string).collect();
     format!("base::rawToChar(base::as.raw(c({})))", numbers.join(","))
-}
-
-/// Only an interactive R has `readline()`, `browser()` and windows, and it takes no script.
-struct Interactive {
-    driver: Driver,
-    /// The line that starts the driver.
-    first: String,
-}
-
-impl Dialogue for Interactive {
-    fn open(&mut self, steps: &mut Vec<Step>) {
-        steps.push(Step::Type(format!("{}\n", self.first).into()));
-        self.driver.open(steps);
-    }
-
-    fn receive(&mut self, bytes: &[u8], steps: &mut Vec<Step>) {
-        self.driver.receive(bytes, steps);
-    }
-
-    fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {
-        self.driver.submit(job, steps);
-    }
-
-    fn interrupt(&mut self, steps: &mut Vec<Step>) {
-        self.driver.interrupt(steps);
-    }
-
-    fn release(&mut self, steps: &mut Vec<Step>) {
-        self.driver.release(steps);
-    }
-
-    fn needs_encoded_code(&self) -> bool {
-        self.driver.needs_encoded_code()
-    }
 }
 
 #[cfg(test)]
