@@ -98,6 +98,23 @@ def test_free_rows_are_in_no_result_and_bad_images_get_one_line(editor):
     wait_for(lambda: b"a=d,d=I,q=2,i=" + last in editor.output.rsplit(KITTY)[-1], "its removal")
 
 
+def test_a_new_picture_is_in_view_whatever_the_users_options(editor):
+    start(editor, TERM="xterm-kitty")
+    require_drawing(editor)
+    editor.eval("execute('set scrolloff=999 cursorline')")
+    editor.eval("execute('let g:npipe_append = \"bottom\"')")
+    editor.eval("neopipe#send(['for n in range(40): print(n)'])")
+    show(editor)
+    wait_for(lambda: KITTY in editor.output, "the picture")
+    rest(editor)
+    window = "bufwinid(OutputBuffer())"
+    rows = editor.eval("neopipe#editor#screen#rows_after(OutputBuffer(), len(Output()))")
+    row = editor.eval(f"screenpos({window}, len(Output()), 1).row")
+    assert 0 < row <= editor.eval(f"winheight({window})") - rows
+    assert not editor.display().buffer[row + 3][90].underscore
+    assert editor.eval("&scrolloff") == 999
+
+
 def test_none_draws_nothing_in_a_terminal_that_could(editor):
     start(editor, "none", TERM="xterm-kitty")
     assert len(show(editor)) == 2
@@ -130,6 +147,11 @@ def test_a_picture_follows_its_line_in_a_real_terminal(display, editor, terminal
             pytest.fail(f"{what}: red is at {display.red()}; {editor.eval('Messages()')}")
 
     editor.eval("execute('set nowrap')")
+    if in_tmux and terminal == "kitty":
+        editor.eval("system('tmux set -g allow-passthrough off')")
+        show(editor)
+        editor.until("exists('#neopipe_figure')")
+        editor.eval("system('tmux set -g allow-passthrough on')")
     show(editor)
     first = sees("the picture", lambda box: box and box[2:] == (240, 120))
     left, top = first[:2]

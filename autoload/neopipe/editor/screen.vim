@@ -113,6 +113,15 @@ function! neopipe#editor#screen#shows_rows_in_part() abort
   return s:nvim
 endfunction
 
+" In Neovim 'scrolloff' pushes the rows out of view; in Vim 'cursorline' rules each.
+function! neopipe#editor#screen#suit_window_to_rows() abort
+  if s:nvim && &scrolloff
+    noautocmd setlocal scrolloff=0
+  elseif !s:nvim && s:has_virtual_lines && &cursorlineopt =~# '\<\%(both\|line\)'
+    noautocmd setlocal cursorlineopt=screenline,number
+  endif
+endfunction
+
 " How many empty rows follow a line. They are not text, so no yank gets them.
 function! neopipe#editor#screen#rows_after(buffer, line) abort
   if s:nvim

@@ -25,6 +25,9 @@ endfunction
 
 function! s:InWindow(room) abort
   let l:places = s:InView(a:room)
+  if !empty(l:places) || !empty(s:Fit(a:room, line('.')))
+    call neopipe#editor#screen#suit_window_to_rows()
+  endif
   return s:Reveal(a:room) ? s:InView(a:room) : l:places
 endfunction
 

@@ -30,6 +30,10 @@ function! neopipe#view#figure_paint#start(figures, figure) abort
   if !has_key(s:terminals, a:figure.graphics)
     let s:terminals[a:figure.graphics] = {}
     call s:Probe(a:figure.graphics)
+  elseif get(s:terminals[a:figure.graphics], 'is_hidden') && !get(s:terminals[a:figure.graphics], 'is_asked')
+    " tmux may have been told to allow passthrough since.
+    let s:terminals[a:figure.graphics].is_asked = 1
+    call s:Probe(a:figure.graphics)
   endif
   call neopipe#view#figure_paint#changed(0)
 endfunction
