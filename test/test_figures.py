@@ -114,6 +114,20 @@ def test_a_new_picture_is_in_view_whatever_the_users_options(editor):
     assert not editor.display().buffer[row + 3][90].underscore
     assert editor.eval("&scrolloff") == 999
 
+    # Text after a picture as high as the window leaves both in view.
+    if editor.eval("neopipe#editor#screen#has_virtual_lines()"):
+        (editor.work / "high.png").write_bytes(pictures.red_png(100, 900))
+        sent = editor.output.count(KITTY)
+        editor.eval(f"neopipe#send([{vim_string(SHOW.format('high'))}, '6 * 7'])")
+        editor.until("Output()[-1]", "42")
+        wait_for(lambda: editor.output.count(KITTY) > sent, "the high picture")
+        rest(editor)
+        assert editor.eval(f"screenpos({window}, len(Output()) - 1, 1).row") == 1
+        bottom = (
+            f"map([1, 2], 'screenchar(winheight({window}), win_screenpos({window})[1] + v:key)')"
+        )
+        editor.until(bottom, [*b"42"])
+
 
 def test_none_draws_nothing_in_a_terminal_that_could(editor):
     start(editor, "none", TERM="xterm-kitty")

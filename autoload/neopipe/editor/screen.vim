@@ -113,11 +113,12 @@ function! neopipe#editor#screen#shows_rows_in_part() abort
   return s:nvim
 endfunction
 
-" In Neovim 'scrolloff' pushes the rows out of view; in Vim 'cursorline' rules each.
+" 'scrolloff' would push the rows out of view, and Vim's 'cursorline' rule each one.
 function! neopipe#editor#screen#suit_window_to_rows() abort
-  if s:nvim && &scrolloff
+  if &scrolloff
     noautocmd setlocal scrolloff=0
-  elseif !s:nvim && s:has_virtual_lines && &cursorlineopt =~# '\<\%(both\|line\)'
+  endif
+  if !s:nvim && s:has_virtual_lines && &cursorlineopt =~# '\<\%(both\|line\)'
     noautocmd setlocal cursorlineopt=screenline,number
   endif
 endfunction

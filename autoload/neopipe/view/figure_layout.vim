@@ -3,6 +3,8 @@
 
 " Below this many rows a picture tells nothing.
 let s:MIN_ROWS = 2
+" The last picture makes room for text after it, up to this part of the window.
+let s:TAIL_PARTS = 3
 
 " Returns a place for each picture in view:
 " figure, terminal  what is drawn, and on what (see src/picture/terminal.rs)
@@ -25,7 +27,7 @@ endfunction
 
 function! s:InWindow(room) abort
   let l:places = s:InView(a:room)
-  if !empty(l:places) || !empty(s:Fit(a:room, line('.')))
+  if !empty(l:places) || !empty(s:Fit(a:room, s:Focus(a:room)))
     call neopipe#editor#screen#suit_window_to_rows()
   endif
   return s:Reveal(a:room) ? s:InView(a:room) : l:places
@@ -82,9 +84,22 @@ function! s:RowOf(line, top) abort
   return l:row
 endfunction
 
-function! s:Height(line) abort
-  let l:columns = max([neopipe#editor#marks#text_width(win_getid()), 1])
+function! s:Height(line, ...) abort
+  let l:columns = max([a:0 ? a:1 : neopipe#editor#marks#text_width(win_getid()), 1])
   return &l:wrap ? max([strdisplaywidth(getline(a:line)) - 1, 0]) / l:columns + 1 : 1
+endfunction
+
+" The rows of all that follows a line, or -1 if that is long or has a figure.
+function! s:Tail(room, line) abort
+  let [l:rows, l:line] = [0, a:line + 1]
+  while l:line <= line('$')
+    let l:rows += s:Height(l:line, a:room.columns)
+    if l:rows > a:room.rows / s:TAIL_PARTS || neopipe#view#figure#is_path(getline(l:line))
+      return -1
+    endif
+    let l:line += 1
+  endwhile
+  return l:rows
 endfunction
 
 " The place of a line's picture, but for its position; {} if it has none.
@@ -96,7 +111,7 @@ function! s:Fit(room, line) abort
   if get(l:terminal, 'protocol', '') !~# '^\%(kitty\|sixel\)$' || (a:line < line('$') && !neopipe#editor#screen#has_virtual_lines())
     return {}
   endif
-  let l:rows = a:room.rows - (&l:wrap ? (strdisplaywidth(l:text) - 1) / max([a:room.columns, 1]) + 1 : 1)
+  let l:rows = a:room.rows - s:Height(a:line, a:room.columns) - max([s:Tail(a:room, a:line), 0])
   if l:rows < s:MIN_ROWS || a:room.columns < 2 * s:MIN_ROWS
     return {}
   endif
@@ -107,18 +122,32 @@ function! s:Fit(room, line) abort
   return extend(l:place, {'rows': (l:place.height - 1) / l:terminal.cell[1] + 1, 'columns': (l:place.width - 1) / l:terminal.cell[0] + 1})
 endfunction
 
-" When the cursor comes to a figure's line, scrolls until all of it is in view.
+" The cursor's line, or that of the last figure if the cursor is in its tail.
+function! s:Focus(room) abort
+  for l:line in range(line('.'), min([max([line('$') - a:room.rows / s:TAIL_PARTS, 1]), line('.')]), -1)
+    if neopipe#view#figure#is_path(getline(l:line))
+      return s:Tail(a:room, l:line) < 0 ? line('.') : l:line
+    endif
+  endfor
+  return line('.')
+endfunction
+
+" When the cursor comes to a figure, scrolls until all of it is in view.
 function! s:Reveal(room) abort
-  let l:place = s:Fit(a:room, line('.'))
-  let l:seen = empty(l:place) ? [] : [l:place.figure.path, l:place.rows]
+  let l:line = s:Focus(a:room)
+  let l:place = s:Fit(a:room, l:line)
+  let l:tail = empty(l:place) ? 0 : max([s:Tail(a:room, l:line), 0])
+  let l:seen = empty(l:place) ? [] : [l:place.figure.path, l:place.rows, l:tail]
   if l:seen ==# get(w:, 'neopipe_revealed', [])
     return 0
   endif
   let w:neopipe_revealed = l:seen
   if !empty(l:place)
-    call neopipe#editor#screen#set_rows_after(bufnr('%'), line('.'), l:place.rows)
-    let l:free = getwininfo(win_getid())[0].height - l:place.rows - s:Height(line('.'))
-    while s:RowOf(line('.'), 0) > l:free && (line('w0') < line('.') || winsaveview().topfill)
+    call neopipe#editor#screen#set_rows_after(bufnr('%'), l:line, l:place.rows)
+    " Neovim 0.7 keeps the skipcol that it chose while the rows were too many.
+    call winrestview(line('w0') > l:line ? {'topline': l:line, 'topfill': 0, 'skipcol': 0} : {'skipcol': 0})
+    let l:free = getwininfo(win_getid())[0].height - l:place.rows - s:Height(l:line) - l:tail
+    while s:RowOf(l:line, 0) > l:free && (line('w0') < l:line || winsaveview().topfill)
       let l:top = [line('w0'), winsaveview().topfill]
       call winrestview({'topline': l:top[0] + !l:top[1], 'topfill': 0})
       if l:top == [line('w0'), winsaveview().topfill]
