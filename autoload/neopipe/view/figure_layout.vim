@@ -89,12 +89,17 @@ function! s:Height(line, ...) abort
   return &l:wrap ? max([strdisplaywidth(getline(a:line)) - 1, 0]) / l:columns + 1 : 1
 endfunction
 
+function! s:Figure(room, line) abort
+  let l:text = getline(a:line)
+  return l:text[0] ==# '/' ? get(a:room.figures, l:text, {}) : {}
+endfunction
+
 " The rows of all that follows a line, or -1 if that is long or has a figure.
 function! s:Tail(room, line) abort
   let [l:rows, l:line] = [0, a:line + 1]
   while l:line <= line('$')
     let l:rows += s:Height(l:line, a:room.columns)
-    if l:rows > a:room.rows / s:TAIL_PARTS || neopipe#view#figure#is_path(getline(l:line))
+    if l:rows > a:room.rows / s:TAIL_PARTS || !empty(s:Figure(a:room, l:line))
       return -1
     endif
     let l:line += 1
@@ -104,8 +109,7 @@ endfunction
 
 " The place of a line's picture, but for its position; {} if it has none.
 function! s:Fit(room, line) abort
-  let l:text = getline(a:line)
-  let l:figure = l:text[0] ==# '/' ? get(a:room.figures, l:text, {}) : {}
+  let l:figure = s:Figure(a:room, a:line)
   let l:terminal = get(l:figure, 'width') ? get(a:room.terminals, l:figure.graphics, {}) : {}
   " Without virtual lines, only the rows after the last line are free.
   if get(l:terminal, 'protocol', '') !~# '^\%(kitty\|sixel\)$' || (a:line < line('$') && !neopipe#editor#screen#has_virtual_lines())
@@ -125,7 +129,7 @@ endfunction
 " The cursor's line, or that of the last figure if the cursor is in its tail.
 function! s:Focus(room) abort
   for l:line in range(line('.'), min([max([line('$') - a:room.rows / s:TAIL_PARTS, 1]), line('.')]), -1)
-    if neopipe#view#figure#is_path(getline(l:line))
+    if !empty(s:Figure(a:room, l:line))
       return s:Tail(a:room, l:line) < 0 ? line('.') : l:line
     endif
   endfor
