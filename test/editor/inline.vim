@@ -38,6 +38,7 @@ function! Test_what_a_mark_says() abort
         \ [[l:trace, 'exit 1', {'message': '^\w*Error', 'message_is_last': v:true}], '!! KeyError: second'],
         \ [[l:trace, 'exit 1', {'message': '^\w*Error', 'message_is_last': v:false}], '!! TypeError: first'],
         \ [[l:trace, 'exit 1', {'message': '^\w*error'}], '!! goodbye'],
+        \ [[['panicked at a:1:2:', 'why', 'note'], 'exit 1', {'message': 'panicked'}], '!! why'],
         \ [[l:trace, 'interrupted'], '!! interrupted'],
         \ [[[], 'exit 3'], '!! exit 3']]
     call call('s:Mark', [1, 2] + l:arguments)

@@ -146,6 +146,8 @@ function! s:ErrorLine(lines, failure, language) abort
   let l:lines = map(copy(a:lines), 'strpart(v:val, 0, 4 * s:MAX_CHARACTERS)')
   let l:pattern = get(a:language, 'message', '')
   let l:line = empty(l:pattern) ? '' : matchstr(get(a:language, 'message_is_last') ? reverse(copy(l:lines)) : l:lines, '\C' . l:pattern)
+  " One that ends with a place or a call has its message below.
+  let l:line = l:line =~# '[0-9 ]: *$' ? get(l:lines, index(l:lines, l:line) + 1, l:line) : l:line
   let l:line = l:line ==# '' ? s:LastLine(l:lines) : l:line
   return l:line ==# '' ? a:failure : l:line
 endfunction
