@@ -203,7 +203,7 @@ function! s:HandOver(session, send, text) abort
         \ 'color': a:send.options.npipe_color && neopipe#editor#compat#has_colors() ? v:true : v:false,
         \ 'capture': a:send.capture ? v:true : v:false, 'aside': a:send.options.aside ? v:true : v:false,
         \ })
-  call neopipe#session#marks#queue(a:send)
+  call neopipe#session#marks#queue(a:send, len(a:session.sends) == 1)
   " A send that starts at once changes the status when it begins.
   if len(a:session.sends) > 1
     call neopipe#session#status#changed()

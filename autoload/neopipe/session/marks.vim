@@ -8,7 +8,7 @@ let s:MAX_BYTES = 2000
 " Owner: [session id, source id]. A window's marks can go while the session stays.
 let s:owners = {}
 
-function! neopipe#session#marks#queue(send) abort
+function! neopipe#session#marks#queue(send, is_next) abort
   if a:send.options.npipe_inline <= 0 || a:send.options.npipe_type ==# 't' || a:send.capture || a:send.starts_only
     return
   endif
@@ -16,7 +16,7 @@ function! neopipe#session#marks#queue(send) abort
   if !empty(l:place)
     let l:owner = a:send.session . ' ' . a:send.source.id
     let s:owners[l:owner] = [a:send.session, a:send.source.id]
-    let a:send.mark = neopipe#view#inline#new(l:owner, a:send.origin.buffer, l:place[0], l:place[1])
+    let a:send.mark = neopipe#view#inline#new(l:owner, a:send.origin.buffer, l:place[0], l:place[1], a:is_next)
   endif
 endfunction
 

@@ -3,6 +3,7 @@
 let s:KIND = neopipe#editor#marks#kind()
 let s:UNICODE = &encoding ==# 'utf-8'
 let s:ELLIPSIS = s:UNICODE ? nr2char(0x2026) : '...'
+let s:RUNNING = 'running' . s:ELLIPSIS
 " No window is wider.
 let s:MAX_CHARACTERS = 400
 " The columns before a mark, and one after it for the cursor.
@@ -29,8 +30,9 @@ let s:layout = []
 " Id: mark. Each popup slows every redraw, so only the marks in view have one.
 let s:popups = {}
 
-" Marks lines as queued, in place of the marks that they had.
-function! neopipe#view#inline#new(owner, buffer, first, last) abort
+" Marks lines as queued, in place of the marks that they had. A further argument
+" that is true says that they run at once.
+function! neopipe#view#inline#new(owner, buffer, first, last, ...) abort
   if empty(getbufline(a:buffer, a:last))
     return {}
   endif
@@ -41,12 +43,14 @@ function! neopipe#view#inline#new(owner, buffer, first, last) abort
   let l:mark = {'id': s:last_id, 'owner': a:owner, 'buffer': a:buffer, 'places': l:places}
   call extend(l:mark, {'text': '', 'group': '', 'handle': {}, 'width': 0})
   call neopipe#view#inline_places#add(l:places, l:mark, a:first, s:LastWithText(a:buffer, a:first, a:last))
-  call s:Set(l:mark, 'queued', 'NeoPipeInlineBusy')
+  call s:Set(l:mark, get(a:000, 0) ? s:RUNNING : 'queued', 'NeoPipeInlineBusy')
   return l:mark
 endfunction
 
 function! neopipe#view#inline#running(mark) abort
-  call s:Set(a:mark, 'running' . s:ELLIPSIS, 'NeoPipeInlineBusy')
+  if get(a:mark, 'text') isnot# s:RUNNING
+    call s:Set(a:mark, s:RUNNING, 'NeoPipeInlineBusy')
+  endif
 endfunction
 
 " {failure} is '' or says in a few words how the send failed. A true fifth
