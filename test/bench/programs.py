@@ -201,7 +201,7 @@ def typing(program, count):
 def marks(program, runs):
     got = medians(min(runs, 3), **{str(n): partial(typing, program, n) for n in (0, 1, 1000)})
     for count, taken in got.items():
-        row(f"a typed key with {count} inline marks", taken["total"], got["0"]["total"])
+        row(f"a typed key with inline marks: {count}", taken["total"], got["0"]["total"])
 
 
 def figures(program, runs):
