@@ -230,10 +230,10 @@ class Notebook:
         if self.nested and DEBUGGER.match(prompt):
             self.end_nested()
             return
-        self.displays.put(prompt.encode(errors="replace"))
         if DEBUGGER.match(prompt):
             self.is_paused = True
             self.link.record("paused")
+        self.displays.put(prompt.encode(errors="replace"))
 
     def on_reply(self, message: Any) -> None:
         request = message and self.request_of(message)

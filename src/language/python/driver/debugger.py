@@ -58,8 +58,9 @@ class Prompt:
         # Or else `continue` makes every later Stop enter the debugger.
         self.debugger.nosigint = True
         try:
-            sys.stdout.write(prompt)
             self.session.record("paused")
+            sys.stdout.write(prompt)
+            self.session.streams.flush()
             return self.wait()
         except KeyboardInterrupt:
             # pdb would only prompt again, but Stop is to end the send.

@@ -82,8 +82,8 @@ class Session
   # Sends, and lines on stdin, run in `scope` until one of them says to go on.
   #: (Binding) -> nil
   def pause(scope)
-    write("Paused at #{scope.source_location.join(':')}; send `exit` to go on\n")
     record('paused')
+    write("Paused at #{scope.source_location.join(':')}; send `exit` to go on\n")
     sources = [@jobs, STDIN].reject(&:closed?)
     Kernel.loop do
       if IO.select(sources).first.include?(@jobs)
