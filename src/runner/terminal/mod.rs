@@ -118,6 +118,8 @@ impl Terminal {
             && Instant::now() >= self.next_probe
             && let Ok(modes) = tcgetattr(&self.master)
             && self.is_ready(&modes)
+            // A prompt for a secret may have begun while the reader was looked for.
+            && tcgetattr(&self.master).is_ok_and(|now| now.local_flags == modes.local_flags)
             && let State::Waiting { text, script } = &mut self.state
         {
             let bracketed = self.screen.wants_bracketed_paste();
