@@ -21,7 +21,7 @@ endfunction
 
 function! neopipe#channel#inbox#wake(...) abort
   " The languages come in a row, and are applied with what follows them.
-  if empty(s:events) || s:events[-1][1].event ==# 'language' || (s:timer && !empty(timer_info(s:timer)))
+  if empty(s:events) || (a:0 && s:events[-1][1].event ==# 'language') || (s:timer && !empty(timer_info(s:timer)))
     return
   elseif has_key(s:events[-1][1], 'file')
     " Vim would run such callbacks back to back, and not look for keys.

@@ -17,11 +17,11 @@ function! neopipe#session#dispatch#start(send) abort
   if a:send.source.is_closed
     return
   endif
-  let l:backend = neopipe#session#dispatch#backend()
   let l:asks = neopipe#session#choice#needs_answer(a:send)
   if !l:asks && empty(a:send.waits_for) && !neopipe#session#outbox#holds_up(a:send)
     return neopipe#session#dispatch#at_once(a:send)
   endif
+  let l:backend = neopipe#session#dispatch#backend()
   if type(a:send.lines) != v:t_list && !a:send.starts_only
     let a:send.lines = getbufline(a:send.origin.buffer, a:send.origin.first, a:send.origin.last)
   endif
