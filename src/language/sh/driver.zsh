@@ -8,7 +8,7 @@
 { \builtin unsetopt aliases xtrace monitor } 2>/dev/null
 
 __neopipe_folder=$1 __neopipe_marker='' __neopipe_status=0 __neopipe_running=''
-__neopipe_on_interrupt='' __neopipe_has_read='' __neopipe_errexit=''
+__neopipe_on_interrupt='' __neopipe_has_read='' __neopipe_errexit='' __neopipe_posix=''
 builtin set --
 exec 7<$__neopipe_folder/jobs 8>&1
 
@@ -68,10 +68,12 @@ __neopipe_leave() {
 }
 
 # A status other than 0 makes zsh drop all that runs, up to the `always` below.
+# With POSIX_BUILTINS, that would end the shell if it came during a special builtin.
 __neopipe_stop='{ [[ $__neopipe_running = code ]] || return 0
   __neopipe_leave 130
   [[ ! -o errexit ]] || __neopipe_errexit=yes
-  \builtin set +ex
+  [[ ! -o posixbuiltins ]] || __neopipe_posix=yes
+  \builtin set +ex +o posixbuiltins
 } 2>/dev/null
 \builtin eval "$__neopipe_on_interrupt"
 return 130'
@@ -152,7 +154,8 @@ __neopipe_next() {
         [[ -z $__neopipe_has_resumed ]] || __neopipe_xtrace=${options[xtrace]}
         builtin set +x
         [[ -z $__neopipe_errexit ]] || builtin set -e
-        __neopipe_errexit=''
+        [[ -z $__neopipe_posix ]] || builtin set -o posixbuiltins
+        __neopipe_errexit='' __neopipe_posix=''
         [[ $__neopipe_code != *(trap|TRAPINT)* ]] || __neopipe_keep_interrupt_trap
       } 2>/dev/null
     }

@@ -47,6 +47,7 @@ def function_traps_run(repl):
 def options_spare_the_driver(repl):
     repl.gives("emulate sh; setopt ksh_arrays no_unset local_traps no_clobber; x=1 # trap")
     repl.stops(BUSY)
+    repl.gives("[[ -o posixbuiltins ]]")
     repl.gives("cat <<END\nopen", "open")
     repl.gives("set -e")
     repl.gives("cat <<END\nopen", "open")
