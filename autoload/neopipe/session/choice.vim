@@ -34,26 +34,28 @@ function! neopipe#session#choice#known_command(send) abort
   return empty(a:send.options.npipe_com) ? get(s:Lender(a:send), 'command', v:null) : a:send.command
 endfunction
 
-" A window with a session's name and no command of its own gets the command
-" that another window has set for it. Returns that window's send, or {}.
-function! s:Lender(send) abort
+" For a window with a session's name and no command of its own: the send that
+" last gave that session a command, or {}.
+function! s:Namesake(send) abort
   let l:options = a:send.options
   if l:options.npipe_session ==# '' || !empty(l:options.npipe_com) || l:options.npipe_kernel !=# ''
     return {}
   endif
-  let l:lender = get(neopipe#session#registry#with_key('named ' . l:options.npipe_session), 'principal', {})
+  return get(neopipe#session#registry#with_key('named ' . l:options.npipe_session), 'principal', {})
+endfunction
+
+" Such a window gets the command that another window has set for the name.
+" Returns that window's send, or {}.
+function! s:Lender(send) abort
+  let l:lender = s:Namesake(a:send)
   let l:is_set = !empty(l:lender) && l:lender.options.npipe_type !=# ''
-  return l:is_set && (empty(l:lender.program) || l:lender.options.npipe_kernel !=# '' || l:options.npipe_type ==# '') ? l:lender : {}
+  return l:is_set && (empty(l:lender.program) || l:lender.options.npipe_kernel !=# '' || a:send.options.npipe_type ==# '') ? l:lender : {}
 endfunction
 
 " Text of no known language, a scratch buffer's say, goes to the program that
 " 'auto' has chosen for its session's name.
 function! s:LenderForText(send) abort
-  let l:options = a:send.options
-  if l:options.npipe_session ==# '' || !empty(l:options.npipe_com) || l:options.npipe_kernel !=# '' || a:send.fence !=# ''
-    return {}
-  endif
-  let l:lender = get(neopipe#session#registry#with_key('named ' . l:options.npipe_session), 'principal', {})
+  let l:lender = a:send.fence ==# '' ? s:Namesake(a:send) : {}
   let l:known = filter(split(a:send.origin.filetype, '\.'), '!empty(neopipe#channel#backend#fence_language(v:val))')
   return empty(l:known) && a:send.origin.top_line !~# '^#!' && !empty(get(l:lender, 'program')) ? l:lender : {}
 endfunction
