@@ -30,8 +30,9 @@ function! RunTest(file, name) abort
   catch
     call add(v:errors, v:exception . ' at ' . v:throwpoint)
   endtry
-  " Neovim's filetype plugins leave the errors that they silence.
-  if v:errmsg !=# '' && v:errmsg !~# '^NeoPipe: \|^E31:\|java_spotbugs'
+  " A recent Neovim's filetype plugins leave the errors that they silence.
+  let l:is_foreign = has('nvim-0.8') && v:errmsg =~# '^E31:\|java_spotbugs'
+  if v:errmsg !=# '' && v:errmsg !~# '^NeoPipe: ' && !l:is_foreign
     call add(v:errors, 'unexpected error: ' . v:errmsg)
   endif
   let l:report = empty(v:errors) ? [] : v:errors + ['messages:'] + split(execute('messages'), "\n")
