@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 /// Vim drops a message that stays incomplete for 100 ms. One of this size
 /// goes through a pipe in one piece.

@@ -120,6 +120,7 @@ impl Channel {
         message.push(b'\n');
         debug_assert!(message.len() <= MAX_MESSAGE);
         self.unconfirmed.push_back(message.clone());
+        self.outbox.back_mut().into_iter().for_each(announce_more);
         self.outbox.push_back(message);
     }
 
@@ -162,6 +163,17 @@ impl Channel {
                 Err(_) => return self.close(),
             }
         }
+    }
+}
+
+/// Tells the editor that another event follows this unwritten one at once, so
+/// that it applies them in one turn. Vim hands over each message by itself.
+fn announce_more(message: &mut Vec<u8>) {
+    const END: &[u8] = b"}]\n";
+    const MORE: &[u8] = br#","more":1"#;
+    if message.ends_with(END) && message.len() + MORE.len() <= MAX_MESSAGE {
+        let end = message.len() - END.len();
+        message.splice(end..end, MORE.iter().copied());
     }
 }
 

@@ -7,6 +7,8 @@ use tempfile::TempDir;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_neopipe");
 
+const PROTOCOL: &str = "3";
+
 struct Backend {
     child: Child,
     events: BufReader<ChildStdout>,
@@ -41,11 +43,16 @@ impl Backend {
         }}));
     }
 
-    fn next(&mut self) -> Value {
+    fn message(&mut self) -> Value {
         let mut line = String::new();
         self.events.read_line(&mut line).unwrap();
         assert!(line.len() <= 4096, "a message of {} bytes", line.len());
-        let event = serde_json::from_str::<Value>(&line).unwrap()[1].take();
+        serde_json::from_str::<Value>(&line).unwrap()[1].take()
+    }
+
+    fn next(&mut self) -> Value {
+        let mut event = self.message();
+        event.as_object_mut().unwrap().remove("more");
         if event["event"] == "language" { self.next() } else { event }
     }
 
@@ -93,7 +100,7 @@ fn another_protocol_is_turned_down() {
 
 #[test]
 fn a_malformed_message_gets_an_error_and_the_backend_goes_on() {
-    let mut backend = Backend::start("2");
+    let mut backend = Backend::start(PROTOCOL);
     let long_name = format!("[1,{{\"op\":\"{}\"}}]", "\\u0001".repeat(5000));
     for line in [&b"not json"[..], b"\xff", b"[1,{\"op\":\"send\"}]", b"{}", long_name.as_bytes()] {
         backend.write(line);
@@ -105,7 +112,7 @@ fn a_malformed_message_gets_an_error_and_the_backend_goes_on() {
 
 #[test]
 fn unacknowledged_output_stops_the_flow_of_that_session_alone() {
-    let mut backend = Backend::start("2");
+    let mut backend = Backend::start(PROTOCOL);
     backend.send(1, &["/usr/bin/yes"], json!({"lines": []}));
     backend.send(2, &["/bin/sleep", "0.3"], json!({"lines": []}));
     assert!((1..=3).contains(&outputs(&backend.until_done(2), 1).len()));
@@ -116,7 +123,7 @@ fn unacknowledged_output_stops_the_flow_of_that_session_alone() {
 
 #[test]
 fn the_worst_inline_output_fits_a_message() {
-    let mut backend = Backend::start("2");
+    let mut backend = Backend::start(PROTOCOL);
     for (session, line) in (1..).zip(["".into(), "\"".repeat(1199)]) {
         let lines = vec![line.clone(); 1200 / (line.len() + 1)];
         backend.send(session, &["/bin/cat"], json!({"lines": lines}));
@@ -126,7 +133,7 @@ fn the_worst_inline_output_fits_a_message() {
 
 #[test]
 fn text_that_the_disk_cut_short_is_not_run() {
-    let mut backend = Backend::start("2");
+    let mut backend = Backend::start(PROTOCOL);
     std::fs::write(backend.spool.path().join("e1"), "echo half of a longer te").unwrap();
     backend.send(1, &["/bin/sh"], json!({"file": "e1"}));
     let events = backend.until_done(1);
@@ -136,7 +143,7 @@ fn text_that_the_disk_cut_short_is_not_run() {
 
 #[test]
 fn commands_inherit_only_the_standard_descriptors() {
-    let mut backend = Backend::start("2");
+    let mut backend = Backend::start(PROTOCOL);
     let probe = "for n in 3 4 5 6 7 8 9; do (true >&$n) 2>/dev/null && echo $n; done; echo end";
     backend.send(1, &["/bin/sh", "-c", probe], json!({"lines": []}));
     assert_eq!(outputs(&backend.until_done(1), 1)[0]["lines"], json!(["end"]));
@@ -144,10 +151,23 @@ fn commands_inherit_only_the_standard_descriptors() {
 
 #[test]
 fn unconfirmed_events_are_sent_again_on_request() {
-    let mut backend = Backend::start("2");
+    let mut backend = Backend::start(PROTOCOL);
     backend.send(1, &["/bin/cat"], json!({"lines": ["a"]}));
     let events = backend.until_done(1);
     assert_eq!(backend.next()["event"], "gone");
     backend.request(json!({"op": "confirm", "sequence": events[0]["sequence"], "resend": true}));
     assert_eq!(backend.until_done(1), events[1..]);
+}
+
+#[test]
+fn only_an_event_that_another_follows_announces_more() {
+    let mut backend = Backend::start(PROTOCOL);
+    let mut row = vec![backend.message()];
+    while row.last().unwrap()["more"] == 1 {
+        row.push(backend.message());
+    }
+    assert!(row.len() > 10 && row.iter().all(|event| event["event"] == "language"), "{row:?}");
+    backend.write(b"nonsense");
+    let error = backend.message();
+    assert_eq!((&error["event"], error.get("more")), (&json!("error"), None));
 }

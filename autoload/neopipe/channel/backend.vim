@@ -1,7 +1,7 @@
 " The backend process: finding it, starting it, burying it.
 
 " src/channel/protocol.rs is the other end.
-let s:PROTOCOL = 2
+let s:PROTOCOL = 3
 let s:ROOT = expand('<sfile>:p:h:h:h:h')
 
 " Run when the backend was killed before it could end its commands.

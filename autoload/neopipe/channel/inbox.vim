@@ -19,14 +19,14 @@ function! neopipe#channel#inbox#queue() abort
   return s:events
 endfunction
 
+" With an argument when an event has just come. It may say that .more follow.
 function! neopipe#channel#inbox#wake(...) abort
-  " The languages come in a row, and are applied with what follows them.
-  if empty(s:events) || (a:0 && s:events[-1][1].event ==# 'language') || (s:timer && !empty(timer_info(s:timer)))
+  if empty(s:events) || (s:timer && !empty(timer_info(s:timer)))
     return
   elseif has_key(s:events[-1][1], 'file')
     " Vim would run such callbacks back to back, and not look for keys.
     call s:Schedule(0)
-  else
+  elseif !a:0 || !has_key(s:events[-1][1], 'more')
     call s:Drain()
   endif
 endfunction
