@@ -43,6 +43,26 @@ function! Test_found_values_are_pinned_and_defaults_are_not() abort
   call assert_equal([], Matching(keys(w:), '^npipe_'))
 endfunction
 
+function! Test_a_change_after_many_like_sends_is_seen() abort
+  let [w:npipe_type, w:npipe_com] = ['s', ['echo', 'a']]
+  let l:steps = [['', ['a']], ['let w:npipe_com[1] = "b"', ['b']], ['let w:npipe_com = "echo c"', ['c']]]
+  call add(l:steps, ['let g:npipe_sep = [] | let b:npipe_append = "top"', ['c', 'c', 'c', 'c']])
+  let l:steps += [['unlet w:npipe_append b:npipe_append', ['c']], ['unlet w:npipe_type', ['text']]]
+  for [l:change, l:lines] in l:steps
+    execute l:change
+    call map(range(3), 'Run(["text"])')
+    call assert_equal(l:lines, getbufline(OutputBuffer(), 1, '$'), l:change)
+  endfor
+endfunction
+
+function! Test_an_output_in_view_takes_a_new_filetype() abort
+  call Use('s', 'cat')
+  call map(range(3), 'Run(["text"])')
+  let g:npipe_ft = 'json'
+  call Run(['1'])
+  call assert_equal('json', getbufvar(OutputBuffer(), '&filetype'))
+endfunction
+
 function! Test_a_refused_send_pins_and_opens_nothing() abort
   let b:npipe_type = 's'
   NeoPipe

@@ -35,7 +35,7 @@ endfunction
 
 " JSON strings are byte-exact only for ASCII.
 function! neopipe#channel#request#bytes(text) abort
-  if a:text !~# '\%#=1[^\x01-\x7f]' && strchars(a:text) == len(a:text)
+  if a:text !~# '\%#=1[^ -~]' && strchars(a:text) == len(a:text)
     return a:text
   endif
   return map(range(len(a:text)), 'char2nr(a:text[v:val])')

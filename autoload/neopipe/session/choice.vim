@@ -7,16 +7,15 @@ let s:MAX_SHEBANG = 256
 
 " Whether the backend must be asked about a program first.
 function! neopipe#session#choice#needs_answer(send) abort
-  let l:options = a:send.options
-  if l:options.aside || a:send.key !=# '' || l:options.npipe_type ==# ''
+  if a:send.key !=# '' || a:send.options.aside || a:send.options.npipe_type ==# ''
     return 0
   elseif a:send.fence !=# ''
     return 1
-  elseif empty(l:options.npipe_com)
+  elseif empty(a:send.options.npipe_com)
     return empty(s:Lender(a:send))
   endif
   " Only to learn the project.
-  return l:options.npipe_type ==# 'auto' && l:options.npipe_session ==# '' && empty(s:Joined(a:send))
+  return a:send.options.npipe_type ==# 'auto' && a:send.options.npipe_session ==# '' && empty(s:Joined(a:send))
 endfunction
 
 function! neopipe#session#choice#question(send, kernel) abort
@@ -102,18 +101,24 @@ endfunction
 " Settles a send's command and key. {answer} is the backend's, or {}. Returns
 " why that cannot be done, or v:null.
 function! neopipe#session#choice#settle(send, answer) abort
-  let l:options = a:send.options
+  if a:send.key ==# '' && (!empty(a:answer) || a:send.options.npipe_session !=# '')
+    return s:Choose(a:send, a:answer)
+  elseif a:send.key ==# ''
+    let a:send.key = s:Key(a:send, a:send.directory)
+  endif
+  return v:null
+endfunction
+
+function! s:Choose(send, answer) abort
   let l:lender = s:Lender(a:send)
   let l:lender = empty(l:lender) && has_key(a:answer, 'error') ? s:LenderForText(a:send) : l:lender
-  if a:send.key !=# ''
-    return v:null
-  elseif !empty(l:lender)
+  if !empty(l:lender)
     call neopipe#session#choice#borrow(a:send, l:lender)
-  elseif !empty(a:answer) && empty(l:options.npipe_com)
+  elseif !empty(a:answer) && empty(a:send.options.npipe_com)
     if has_key(a:answer, 'error')
       return a:answer.error
     endif
-    let l:command = neopipe#session#command#chosen(l:options, a:answer.value)
+    let l:command = neopipe#session#command#chosen(a:send.options, a:answer.value)
     call extend(a:send, {'program': a:answer.value, 'command': l:command.request, 'label': l:command.label})
   endif
   let a:send.key = s:Key(a:send, get(get(a:answer, 'value', {}), 'project', a:send.directory))

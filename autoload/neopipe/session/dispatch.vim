@@ -3,12 +3,14 @@
 let s:cpoptions = &cpoptions
 set cpoptions&vim
 
+let s:LISTENER = neopipe#session#events#listener()
+let s:Status = function('neopipe#session#status#text')
 let s:sends_made = 0
 
 call neopipe#session#lifetime#follow_windows()
 
 function! neopipe#session#dispatch#backend() abort
-  return neopipe#channel#backend#ensure(neopipe#session#events#listener())
+  return neopipe#channel#backend#ensure(s:LISTENER)
 endfunction
 
 " Sends now if it can, and throws if that fails. Otherwise the send waits in
@@ -103,8 +105,8 @@ function! s:Complete(send, answer) abort
 endfunction
 
 function! s:Pin(send) abort
-  if !a:send.options.aside && empty(a:send.pinned)
-    let a:send.pinned = neopipe#session#source#pin(a:send.source, a:send.options)
+  if !empty(a:send.options.unpinned) && empty(a:send.pinned)
+    let a:send.pinned = neopipe#session#source#pin(a:send.source, a:send.options.unpinned)
   endif
 endfunction
 
@@ -119,26 +121,32 @@ function! s:Unpin(send) abort
 endfunction
 
 function! s:Deliver(send, may_open_windows) abort
-  let l:backend = neopipe#session#dispatch#backend()
+  let l:backend = neopipe#channel#backend#ensure(s:LISTENER)
   let l:text = s:Spool(l:backend, a:send)
-  let l:session = neopipe#session#registry#ensure(a:send.key, function('neopipe#session#status#text'))
+  let l:session = neopipe#session#registry#ensure(a:send.key, s:Status)
   call neopipe#session#source#join(a:send.source, l:session.id, a:send.origin.buffer)
-  if empty(l:session.latest) && a:may_open_windows
-    call neopipe#view#window#wipe_restored(a:send.title)
+  if l:session.backend isnot# l:backend || !neopipe#session#display#is_ready(l:session, a:send)
+    call s:Prepare(l:session, l:backend, a:send, l:text, a:may_open_windows)
   endif
-  call neopipe#session#registry#connect(l:session, l:backend)
-  try
-    call call(a:may_open_windows ? 's:Show' : 's:ShowLater', [l:session, a:send])
-  catch
-    call neopipe#channel#spool#discard(l:backend.spool, l:text is# v:null ? {} : l:text)
-    throw substitute(v:exception, '\C^Vim\%((\a*)\)\=:', 'NeoPipe: ', '')
-  endtry
-  call s:Pin(a:send)
   if empty(l:session.principal) || a:send.options.npipe_type ==# ''
     call s:Explain(l:session, a:send)
   endif
+  call s:Pin(a:send)
   call s:HandOver(l:session, a:send, l:text)
   return l:session
+endfunction
+
+function! s:Prepare(session, backend, send, text, may_open_windows) abort
+  if empty(a:session.latest) && a:may_open_windows
+    call neopipe#view#window#wipe_restored(a:send.title)
+  endif
+  call neopipe#session#registry#connect(a:session, a:backend)
+  try
+    call call(a:may_open_windows ? 's:Show' : 's:ShowLater', [a:session, a:send])
+  catch
+    call neopipe#channel#spool#discard(a:backend.spool, a:text is# v:null ? {} : a:text)
+    throw substitute(v:exception, '\C^Vim\%((\a*)\)\=:', 'NeoPipe: ', '')
+  endtry
 endfunction
 
 function! s:ShowLater(session, send) abort
@@ -190,8 +198,7 @@ endfunction
 
 function! s:HandOver(session, send, text) abort
   let s:sends_made += 1
-  call extend(a:send, {'id': s:sends_made, 'session': a:session.id, 'backend': a:session.backend})
-  call extend(a:send, {'lines': v:null, 'buffer_lines': v:null})
+  call extend(a:send, {'id': s:sends_made, 'session': a:session.id, 'backend': a:session.backend, 'lines': v:null, 'buffer_lines': v:null})
   let [a:session.sends[a:send.id], a:session.latest] = [a:send, a:send]
   let a:session.principal = a:send.options.aside ? a:session.principal : a:send
   let l:width = winwidth(bufwinnr(a:session.output.buffer))

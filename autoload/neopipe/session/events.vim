@@ -2,6 +2,7 @@
 
 let s:NOT_STARTED = 127
 let s:INTERRUPTED = 130
+let s:sessions = neopipe#session#registry#all()
 
 " Not left to autoloading: CTRL-C in a callback would leave one half loaded.
 for [s:name, s:function] in [['view/piece', 'write'], ['view/color', 'paint'], ['view/statusline', 'refresh']]
@@ -13,7 +14,7 @@ endfor
 " Returns 'again' when the event needs another turn. CTRL-C can cause another
 " turn too, from any point, so handlers must bear being repeated.
 function! s:Apply(backend, event) abort
-  let l:session = get(neopipe#session#registry#all(), a:event.session, {})
+  let l:session = get(s:sessions, a:event.session, {})
   if get(l:session, 'backend') is# a:backend && has_key(s:ON, a:event.event)
     return s:ON[a:event.event](l:session, a:event)
   endif
@@ -21,7 +22,7 @@ endfunction
 
 " For an event that could not be applied. A result with a hole in it has failed.
 function! s:GiveUp(backend, event) abort
-  let l:session = get(neopipe#session#registry#all(), a:event.session, {})
+  let l:session = get(s:sessions, a:event.session, {})
   if a:event.event ==# 'output' && get(l:session, 'backend') is# a:backend
     let l:session.current.result.incomplete = 1
     call neopipe#session#registry#control(l:session, {'do': 'ack', 'sequence': a:event.sequence})
@@ -29,7 +30,7 @@ function! s:GiveUp(backend, event) abort
 endfunction
 
 function! s:Died(backend) abort
-  for l:session in values(neopipe#session#registry#all())
+  for l:session in values(s:sessions)
     if l:session.backend is# a:backend
       call neopipe#session#registry#connect(l:session, {})
     endif

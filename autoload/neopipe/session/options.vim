@@ -46,7 +46,7 @@ let s:IGNORED = {
       \ }
 let s:UNSET = [0, '', v:false, v:null]
 let s:NAMES = keys(s:OPTIONS)
-let s:memo = {'state': []}
+let s:memo = {'names': [], 'state': []}
 let s:DEFAULTS = map(copy(s:OPTIONS), 'v:val[0]')
 
 function! s:IsWords(value) abort
@@ -71,17 +71,26 @@ function! neopipe#session#options#look_up(with_window) abort
   return l:found
 endfunction
 
-" Returns every option's value, and what was found in .found. A {command}
-" that is not empty stands in for npipe_com, with type 's'.
+" Returns every option's value, what was found in .found, and in .unpinned the
+" part of it that a send must copy to the window. A {command} that is not empty
+" stands in for npipe_com, with type 's', and pins nothing.
 function! neopipe#session#options#resolve(command) abort
-  " Once all that is set is pinned, the outcome is the same for send after send.
-  let l:state = map(copy(s:NAMES), 'has_key(w:, v:val) ? string(w:[v:val]) : has_key(b:, v:val) || has_key(g:, v:val)')
-  if a:command !=# '' || index(l:state, 1) >= 0 || !empty(get(b:, 'projectionist'))
+  if a:command !=# '' || !empty(get(b:, 'projectionist'))
     return s:Resolve(a:command, 0)
-  elseif l:state !=# s:memo.state || s:memo.options.npipe_type ==# ''
-    let s:memo = {'options': s:Resolve('', 0), 'state': l:state}
+  elseif s:State(s:memo.names) ==# s:memo.state
+    return copy(s:memo.options)
   endif
-  return copy(s:memo.options)
+  let l:options = s:Resolve('', 0)
+  if empty(l:options.unpinned) && l:options.npipe_type !=# ''
+    let s:memo = {'options': copy(l:options), 'names': keys(l:options.found), 'state': s:State(keys(l:options.found))}
+  endif
+  return l:options
+endfunction
+
+" Once all that is set is pinned, the options stay the same until one of those
+" {names} changes, or a variable comes or goes.
+function! s:State(names) abort
+  return [keys(w:), keys(b:), keys(g:), map(copy(a:names), 'string(get(w:, v:val))')]
 endfunction
 
 " The same for :NeoPipeRun, which takes an unset type as 'auto'.
@@ -98,6 +107,7 @@ function! s:Resolve(command, is_run) abort
   if a:is_run && index(s:UNSET, get(l:options.found, 'npipe_type', [''])[0]) >= 0
     let l:options.found.npipe_type = ['auto', ':NeoPipeRun']
   endif
+  let l:options.unpinned = a:command !=# '' ? {} : filter(copy(l:options.found), 'v:val[1] !=# "w:"')
   let l:type = a:command !=# '' ? 's' : s:Type(l:options.found)
   let l:ignored = a:command !=# '' ? ['npipe_com', 'npipe_kernel'] : get(s:IGNORED, l:type, [])
   for [l:name, l:entry] in items(l:options.found)

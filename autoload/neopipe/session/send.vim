@@ -53,15 +53,14 @@ let s:MAX_KEPT_LINES = 2000
 " on_refused    gets only the reason, when it has waited and cannot be sent
 function! neopipe#session#send#new(options, first, last) abort
   let l:file = &buftype ==# '' && @% !=# '' ? expand('%:p') : ''
-  let l:name = l:file ==# '' ? '<buffer ' . bufnr('%') . '>' : l:file
   let l:command = neopipe#session#command#describe(a:options)
-  let l:origin = {'buffer': bufnr('%'), 'name': l:name, 'file': l:file, 'filetype': &filetype, 'top_line': getline(1)}
-  call extend(l:origin, s:Lines(bufnr('%'), a:first, a:last))
-  return extend({
-        \ 'options': a:options, 'source': neopipe#session#source#ensure(), 'origin': l:origin,
-        \ 'command': l:command.request, 'label': l:command.label, 'result': neopipe#session#result#new(),
+  return extend(deepcopy(s:BLANK), {
+        \ 'options': a:options, 'source': neopipe#session#source#ensure(), 'command': l:command.request, 'label': l:command.label,
         \ 'directory': getcwd(), 'title': @% ==# '' ? '[No Name]' : expand('%:t'),
-        \ }, deepcopy(s:BLANK))
+        \ 'origin': extend(s:Lines(bufnr('%'), a:first, a:last), {
+        \   'buffer': bufnr('%'), 'name': l:file ==# '' ? '<buffer ' . bufnr('%') . '>' : l:file,
+        \   'file': l:file, 'filetype': &filetype, 'top_line': getline(1),
+        \ })})
 endfunction
 
 function! s:Lines(buffer, first, last) abort
@@ -141,7 +140,7 @@ endfunction
 
 " The rest of a new send.
 let s:BLANK = {
-      \ 'lines': v:null, 'buffer_lines': v:null, 'fence': '', 'starts_only': 0,
+      \ 'lines': v:null, 'buffer_lines': v:null, 'fence': '', 'starts_only': 0, 'result': neopipe#session#result#new(),
       \ 'key': '', 'program': {}, 'waits_for': {}, 'refusal': v:null, 'mark': {},
       \ 'capture': 0, 'silent': 0, 'reported': 0, 'failure_note': '', 'id': 0, 'session': 0, 'backend': {}, 'pinned': [],
       \ 'on_begin': function('s:OnBegin'), 'on_output': function('s:OnOutput'),

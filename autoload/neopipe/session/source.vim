@@ -63,13 +63,10 @@ endfunction
 
 " Copies what was found to the window, and notes where it came from. Returns
 " the names.
-function! neopipe#session#source#pin(source, options) abort
-  let l:new = filter(copy(a:options.found), 'v:val[1] !=# "w:"')
-  if !empty(l:new)
-    call extend(s:Variables(a:source), map(deepcopy(l:new), 'v:val[0]'))
-    call extend(a:source.pinned, deepcopy(l:new))
-  endif
-  return keys(l:new)
+function! neopipe#session#source#pin(source, found) abort
+  call extend(s:Variables(a:source), map(deepcopy(a:found), 'v:val[0]'))
+  call extend(a:source.pinned, deepcopy(a:found))
+  return keys(a:found)
 endfunction
 
 function! neopipe#session#source#unpin(source, names) abort

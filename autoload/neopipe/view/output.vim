@@ -83,15 +83,15 @@ function! s:Create(output, title) abort
   let a:output.tick = getbufvar(l:buffer, 'changedtick')
 endfunction
 
-" Calls {Change} with the buffer ready to be written.
-function! s:Edit(output, send, Change) abort
+" Calls the function named {change}, with the buffer ready to be written.
+function! s:Edit(output, send, change, ...) abort
   call s:Prepare(a:output, a:send)
   let l:locked = !getbufvar(a:output.buffer, '&modifiable')
   if l:locked
     call setbufvar(a:output.buffer, '&modifiable', 1)
   endif
   let l:lines = a:output.ledger.lines
-  let l:outcome = a:Change(a:output, a:send)
+  let l:outcome = call(a:change, [a:output, a:send] + a:000)
   if l:locked
     call setbufvar(a:output.buffer, '&modifiable', 0)
   endif
@@ -102,7 +102,7 @@ endfunction
 
 " Starts a result. Returns 'again' while a large old one is still being cleared.
 function! neopipe#view#output#begin(output, send) abort
-  if a:send.options.npipe_append ==# '' && s:Edit(a:output, a:send, function('s:ClearSome')) is# 'again'
+  if a:send.options.npipe_append ==# '' && s:Edit(a:output, a:send, 's:ClearSome') is# 'again'
     return 'again'
   endif
   call neopipe#view#ledger#begin(a:output.ledger, a:send.options.npipe_append ==# 'top')
@@ -115,7 +115,7 @@ endfunction
 " Drops what {send} has printed so far.
 function! neopipe#view#output#retract(output, send) abort
   if a:output.owner is# a:send
-    call s:Edit(a:output, a:send, function('s:Retract'))
+    call s:Edit(a:output, a:send, 's:Retract')
   endif
 endfunction
 
@@ -131,7 +131,7 @@ endfunction
 
 function! neopipe#view#output#clear(output) abort
   if a:output.buffer && bufloaded(a:output.buffer) && !empty(a:output.owner)
-    while s:Edit(a:output, a:output.owner, function('s:ClearSome')) is# 'again'
+    while s:Edit(a:output, a:output.owner, 's:ClearSome') is# 'again'
     endwhile
     let a:output.ledger.on_top = a:output.owner.options.npipe_append ==# 'top'
   endif
@@ -158,7 +158,7 @@ endfunction
 
 function! neopipe#view#output#add(output, send, piece) abort
   call neopipe#view#output#claim(a:output, a:send)
-  call s:Edit(a:output, a:send, function('s:Add', [a:piece]))
+  call s:Edit(a:output, a:send, 's:Add', a:piece)
   if a:output.ledger.colored
     call neopipe#view#color#paint_soon(a:output, a:piece.count)
   endif
@@ -172,7 +172,7 @@ function! neopipe#view#output#settle(output) abort
   endif
 endfunction
 
-function! s:Add(piece, output, send) abort
+function! s:Add(output, send, piece) abort
   let l:followers = s:Followers(a:output, a:send.options.npipe_append)
   call neopipe#view#piece#write(a:output, a:piece, a:send.options)
   if a:output.ledger.lines > a:send.options.npipe_max_lines || a:output.ledger.bytes > s:MAX_BYTES
