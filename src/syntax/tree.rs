@@ -38,14 +38,16 @@ impl Grammar {
         let mut parser = Parser::new();
         parser.set_language(&(self.language)()).map_err(|error| error.to_string())?;
         let mut reader = |text: &[u8], budget: &Budget| {
-            self.read(&mut parser, &[opener(text).as_bytes(), text].concat(), budget)
+            let (opener, sentinel) = (opener(text).as_bytes(), self.sentinel.as_bytes());
+            let closed = [opener, text.trim_ascii_end(), b"\n\n", sentinel, b"\n"].concat();
+            self.read(&mut parser, &closed, budget)
         };
         search::find(&mut reader, 1, &self.layout, text, line)
     }
 
+    /// The last line of `text` is the sentinel.
     fn read(&self, parser: &mut Parser, text: &[u8], budget: &Budget) -> Result<Reading> {
-        let text = [text.trim_ascii_end(), b"\n\n", self.sentinel.as_bytes(), b"\n"].concat();
-        let sentinel_row = memchr::memchr_iter(b'\n', &text).count() - 1;
+        let sentinel_row = memchr::memchr_iter(b'\n', text).count() - 1;
         // The lexer reads to the end and comes back when a string is not closed.
         let mut open_from = sentinel_row;
         let (given, end) = (Cell::new(0), Cell::new(text.len()));
