@@ -128,10 +128,14 @@ impl Outflow {
         if !question.trim_ascii().is_empty() {
             self.show(question.trim_ascii_start());
         }
-        let line = String::from_utf8_lossy(self.renderer.page.open_line());
-        if !line.trim().is_empty() && !question.ends_with(b"\n") {
-            self.note(format!("answer with :NeoPipeInput! - {}", line.trim()));
+        let line = String::from_utf8_lossy(self.renderer.page.open_line()).trim().to_owned();
+        if !line.is_empty() && !question.ends_with(b"\n") {
+            self.tell_how_to_answer(&line);
         }
+    }
+
+    pub fn tell_how_to_answer(&mut self, question: &str) {
+        self.note(format!("answer with :NeoPipeInput! - {question}"));
     }
 
     /// An answered question is no part of a result.

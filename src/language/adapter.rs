@@ -3,7 +3,10 @@
 
 use std::ffi::OsString;
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+/// An unfinished line that stays so for this long is a question.
+pub const QUESTION_QUIET: Duration = Duration::from_millis(300);
 
 pub struct Adapter {
     /// What `npipe_adapter` calls it.
@@ -76,6 +79,8 @@ pub enum Step {
     Fail(String),
     /// For the message line.
     Note(String),
+    /// The program waits for this secret.
+    Ask(&'static str),
     Figure {
         extension: String,
         image: Vec<u8>,

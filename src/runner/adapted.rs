@@ -138,6 +138,7 @@ impl Adapted {
                 Step::End(code) => self.end_run(code),
                 Step::Fail(reason) => self.failure = Some(reason),
                 Step::Note(text) => flow.note(text),
+                Step::Ask(question) => flow.tell_how_to_answer(question),
                 Step::Figure { extension, image } => flow.figure(&extension, &image, io),
                 Step::Clear => flow.clear(io),
                 Step::Paused | Step::Resumed => {

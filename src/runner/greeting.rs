@@ -1,9 +1,9 @@
 //! Watches a program's output until it is ready. An unfinished line that has
 //! gone quiet then is a question, such as for a password.
 
-use std::time::{Duration, Instant};
+use crate::language::QUESTION_QUIET;
+use std::time::Instant;
 
-const QUIET: Duration = Duration::from_millis(300);
 /// A question, with the lines that explain it, is shorter than this.
 const MAX_TEXT: usize = 4096;
 
@@ -30,12 +30,12 @@ impl Greeting {
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        self.stopped.map(|time| time + QUIET)
+        self.stopped.map(|time| time + QUESTION_QUIET)
     }
 
     /// Once for each question: the part of it that is yet to be shown.
     pub fn take_question(&mut self) -> Option<Vec<u8>> {
-        self.stopped.take_if(|time| time.elapsed() >= QUIET)?;
+        self.stopped.take_if(|time| time.elapsed() >= QUESTION_QUIET)?;
         self.is_asking = true;
         Some(std::mem::take(&mut self.unseen))
     }

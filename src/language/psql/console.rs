@@ -6,15 +6,13 @@ use super::dialect::DIALECT;
 use super::prompt::{Prompt, Wants, setting};
 use super::send::Send;
 use super::turn::{Context, Turn};
-use crate::language::{Dialogue, Job, Step};
+use crate::language::{Dialogue, Job, QUESTION_QUIET, Step};
 use crate::sql::{Sieve, Sifted, Splitter, count_lines};
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 /// psql may lose a signal that comes with a line, or the line.
 const GRACE: Duration = Duration::from_millis(40);
-/// An unfinished line that stays so for this long is a question.
-const QUIET: Duration = Duration::from_millis(300);
 const FIRST_RETRY: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy)]
@@ -256,7 +254,7 @@ impl Console {
             (turn.had_input, self.is_line_open) = (true, false);
             steps.push(Step::Type(line));
         } else if asks && !turn.is_include() && self.alarm.is_none() {
-            self.set_alarm(QUIET, Alarm::Ask);
+            self.set_alarm(QUESTION_QUIET, Alarm::Ask);
         }
     }
 }
@@ -333,9 +331,7 @@ impl Dialogue for Console {
             }
             Some((_, Alarm::Resume)) => self.resume(steps),
             Some((_, Alarm::Ask)) if self.is_line_open => {
-                steps.push(Step::Note(
-                    "answer with :NeoPipeInput! - psql asks for a password".into(),
-                ));
+                steps.push(Step::Ask("psql asks for a password"));
             }
             _ => {}
         }
