@@ -14,7 +14,7 @@ from statistics import median
 
 from ..conformance.repl import words_of
 from ..conformance.table import tables
-from ..support.editor import ROOT, vim_string
+from ..support.editor import ROOT, vim_string, wait_for
 from ..support.sshd import Sshd
 from . import measure
 from .report import medians, row
@@ -193,7 +193,8 @@ def typing(program, count):
             f"for n in range(1, {max(count, 1)}) | execute n 'NeoPipe' | endfor",
         )
         editor.run("call Finish()")
-        assert (editor.screen().count("42") > 40) == (count > 1), editor.screen()
+        # 28 lines are in view.
+        wait_for(lambda: editor.screen().count("=> 42") == min(count, 28), "the marks")
         editor.type("Go")
         return {"total": median(measure.key_delays(editor, 200))}
 
