@@ -7,6 +7,7 @@ let s:edits_any_buffer = exists('*deletebufline')
 let s:overlooks_messages = !s:nvim && !has('patch-8.1.2269')
 let s:has_colors = s:nvim || (has('textprop') && exists('*prop_add'))
 let s:namespace = s:nvim ? nvim_create_namespace('neopipe') : 0
+let s:rows_namespace = s:nvim ? nvim_create_namespace('neopipe_rows') : 0
 
 function! neopipe#editor#compat#describe() abort
   let l:lines = split(execute('version'), "\n")
@@ -317,7 +318,7 @@ endfunction
 function! neopipe#editor#compat#forget_highlights(buffer, first, last) abort
   if s:nvim
     call nvim_buf_clear_namespace(a:buffer, s:namespace, a:first - 1, a:last)
-    call nvim_buf_clear_namespace(a:buffer, nvim_create_namespace('neopipe_rows'), a:first - 1, a:last)
+    call nvim_buf_clear_namespace(a:buffer, s:rows_namespace, a:first - 1, a:last)
   endif
 endfunction
 

@@ -52,12 +52,11 @@ let s:ON = {}
 
 function! s:ON.begin(session, event) abort
   let l:send = a:session.sends[a:event.send]
-  call neopipe#session#result#update(l:send.result, a:event)
-  let a:session.output.wide = get(neopipe#session#send#language(l:send), 'wide')
+  let a:session.output.wide = get(get(a:session.backend.languages, a:event.language, {}), 'wide')
   if l:send.on_begin(a:session) is# 'again'
     return 'again'
   endif
-  call extend(l:send.result, {'state': 'running', 'began': reltime()})
+  call extend(l:send.result, {'state': 'running', 'began': reltime(), 'language': a:event.language, 'mode': a:event.mode, 'renewed': a:event.renewed})
   let a:session.current = l:send
   if !empty(l:send.mark) || l:send.command.mode ==# 'auto' || a:event.renewed
     call s:TellOfBegin(a:session, l:send)
