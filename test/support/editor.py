@@ -4,6 +4,7 @@ import contextlib
 import fcntl
 import json
 import os
+import re
 import select
 import signal
 import struct
@@ -18,6 +19,8 @@ import pyte
 ROOT = Path(__file__).resolve().parents[2]
 COLUMNS, ROWS = 100, 30
 PATIENCE = 60
+# A recent Neovim asks for terminal capabilities, and pyte would print the question.
+CAPABILITY_QUERY = re.compile(rb"\x1bP\+q[0-9A-Fa-f;]*\x1b\\")
 
 
 def editors():
@@ -143,7 +146,7 @@ class Editor:
 
     def display(self):
         screen = Screen(COLUMNS, ROWS)
-        pyte.ByteStream(screen).feed(bytes(self.output[-500_000:]))
+        pyte.ByteStream(screen).feed(CAPABILITY_QUERY.sub(b"", self.output[-500_000:]))
         return screen
 
     def screen(self):
