@@ -101,11 +101,12 @@ endfunction
 " Settles a send's command and key. {answer} is the backend's, or {}. Returns
 " why that cannot be done, or v:null.
 function! neopipe#session#choice#settle(send, answer) abort
-  if a:send.key ==# '' && (!empty(a:answer) || a:send.options.npipe_session !=# '')
+  if a:send.key !=# ''
+    return v:null
+  elseif !empty(a:answer) || a:send.options.npipe_session !=# ''
     return s:Choose(a:send, a:answer)
-  elseif a:send.key ==# ''
-    let a:send.key = s:Key(a:send, a:send.directory)
   endif
+  let a:send.key = s:Key(a:send, a:send.directory)
   return v:null
 endfunction
 

@@ -121,7 +121,7 @@ function! s:Unpin(send) abort
 endfunction
 
 function! s:Deliver(send, may_open_windows) abort
-  let l:backend = neopipe#channel#backend#ensure(s:LISTENER)
+  let l:backend = neopipe#session#dispatch#backend()
   let l:text = s:Spool(l:backend, a:send)
   let l:session = neopipe#session#registry#ensure(a:send.key, s:Status)
   call neopipe#session#source#join(a:send.source, l:session.id, a:send.origin.buffer)

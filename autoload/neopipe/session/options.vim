@@ -46,7 +46,7 @@ let s:IGNORED = {
       \ }
 let s:UNSET = [0, '', v:false, v:null]
 let s:NAMES = keys(s:OPTIONS)
-let s:memo = {'names': [], 'state': []}
+let s:memo = {'options': {'found': {}}, 'state': []}
 let s:DEFAULTS = map(copy(s:OPTIONS), 'v:val[0]')
 
 function! s:IsWords(value) abort
@@ -77,20 +77,20 @@ endfunction
 function! neopipe#session#options#resolve(command) abort
   if a:command !=# '' || !empty(get(b:, 'projectionist'))
     return s:Resolve(a:command, 0)
-  elseif s:State(s:memo.names) ==# s:memo.state
+  elseif s:State(s:memo.options.found) ==# s:memo.state
     return copy(s:memo.options)
   endif
   let l:options = s:Resolve('', 0)
   if empty(l:options.unpinned) && l:options.npipe_type !=# ''
-    let s:memo = {'options': copy(l:options), 'names': keys(l:options.found), 'state': s:State(keys(l:options.found))}
+    let s:memo = {'options': copy(l:options), 'state': s:State(l:options.found)}
   endif
   return l:options
 endfunction
 
 " Once all that is set is pinned, the options stay the same until one of those
-" {names} changes, or a variable comes or goes.
-function! s:State(names) abort
-  return [keys(w:), keys(b:), keys(g:), map(copy(a:names), 'string(get(w:, v:val))')]
+" {found} changes, or a variable comes or goes.
+function! s:State(found) abort
+  return [keys(w:), keys(b:), keys(g:), map(copy(a:found), 'string(get(w:, v:key))')]
 endfunction
 
 " The same for :NeoPipeRun, which takes an unset type as 'auto'.

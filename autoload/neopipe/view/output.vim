@@ -157,9 +157,7 @@ function! neopipe#view#output#claim(output, send) abort
 endfunction
 
 function! neopipe#view#output#add(output, send, piece) abort
-  if a:output.owner isnot# a:send
-    call neopipe#view#output#claim(a:output, a:send)
-  endif
+  call neopipe#view#output#claim(a:output, a:send)
   call s:Edit(a:output, a:send, 's:Add', a:piece)
   if a:output.ledger.colored
     call neopipe#view#color#paint_soon(a:output, a:piece.count)
