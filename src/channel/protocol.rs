@@ -1,5 +1,6 @@
 //! The messages of the private channel. autoload/neopipe/channel/ is the
 //! other end; raise `VERSION` in both when a message changes.
+//! An event that another follows at once also has the key `more`.
 
 use crate::base::Exit;
 use serde::{Deserialize, Serialize, Serializer};
@@ -16,7 +17,7 @@ pub type SessionId = u64;
 pub type SendId = u64;
 
 /// Exact bytes. JSON strings are not byte-exact in Vim, so the editor writes
-/// anything but ASCII as a list of numbers.
+/// anything but printable ASCII as a list of numbers.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq)]
 #[serde(from = "WireBytes")]
 pub struct Bytes(pub Vec<u8>);
