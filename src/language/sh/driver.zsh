@@ -67,8 +67,9 @@ __neopipe_leave() {
   [[ $__neopipe_running != code ]] || __neopipe_running=over __neopipe_status=$1
 }
 
-# A status other than 0 makes zsh drop all that runs, up to the `always` below.
-# With POSIX_BUILTINS, that would end the shell if it came during a special builtin.
+# The flag makes zsh drop all that runs, up to the `always` below. `return 130`
+# would too, but outside a sourced text it ends the shell. With POSIX_BUILTINS,
+# so would the flag, if it came during a special builtin.
 __neopipe_stop='{ [[ $__neopipe_running = code ]] || return 0
   __neopipe_leave 130
   [[ ! -o errexit ]] || __neopipe_errexit=yes
@@ -76,7 +77,7 @@ __neopipe_stop='{ [[ $__neopipe_running = code ]] || return 0
   \builtin set +ex +o posixbuiltins
 } 2>/dev/null
 \builtin eval "$__neopipe_on_interrupt"
-return 130'
+{ { \builtin :; } always { TRY_BLOCK_INTERRUPT=1; }; } 2>/dev/null'
 
 # Stop needs SIGINT back for the next send, and then runs the user's trap too.
 # A subshell would list no traps, hence the file.

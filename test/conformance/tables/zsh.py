@@ -53,3 +53,26 @@ def options_spare_the_driver(repl):
     repl.gives("cat <<END\nopen", "open")
     repl.gives("echo $x", "1")
     repl.restart()
+
+
+@TABLE.case()
+def stop_spares_the_driver_outside_a_sourced_text(repl):
+    repl.gives("kept=42")
+    repl.stops(f": ${{(%):-%x}}; {BUSY}")
+    repl.gives("echo $kept", "42")
+
+
+@TABLE.case()
+def stop_ends_its_own_loops_and_waits(repl):
+    repl.write("spin.zsh", f"{BUSY}; echo after")
+    repl.gives("kept=42; zmodload zsh/zselect")
+    for code in (
+        "repeat 90000000 :",
+        "for ((n = 0; n < 90000000; n++)) :",
+        "select word in a; do :; done",
+        "zselect -t 9000",
+        "f() { eval 'source ./spin.zsh; echo after'; echo after }; f",
+        f"{{ {BUSY} }} always {{ : }}",
+    ):
+        repl.stops(code)
+        repl.gives("echo $kept", "42")
