@@ -70,6 +70,8 @@ pub enum Step {
     Job(Vec<u8>),
     /// SIGINT, to the program and its children.
     Interrupt,
+    /// SIGURG, which only a process that has asked for it notices.
+    Nudge,
     Show(Vec<u8>),
     /// The program has started, and takes jobs.
     Ready,

@@ -5,6 +5,12 @@
 use super::adapter::{Dialogue, Job, Launch, Start, Step};
 use super::marker::{Piece, Scanner};
 use base64::prelude::{BASE64_STANDARD, Engine};
+use std::time::{Duration, Instant};
+
+/// A script's handler runs between two statements. If SIGINT comes just before
+/// a sleep or a read, only another signal ends that wait. Soonest last.
+const NUDGES: [Duration; 3] =
+    [Duration::from_millis(900), Duration::from_millis(300), Duration::from_millis(100)];
 
 impl Launch {
     /// Runs `PROGRAM USER-ARGUMENTS arguments FOLDER/file FOLDER`.
@@ -36,6 +42,9 @@ struct Run {
     began: bool,
     interrupt_due: bool,
     was_signalled: bool,
+    /// SIGINT would end the program, which watches for the announcement instead.
+    is_polling: bool,
+    nudges_due: Vec<Instant>,
 }
 
 impl Driver {
@@ -57,7 +66,7 @@ impl Driver {
         let run = self.runs.iter().rposition(|run| run.serial == serial);
         match (word, run) {
             ("began", Some(at)) => {
-                self.runs[at].began = true;
+                (self.runs[at].began, self.runs[at].is_polling) = (true, text == "polling");
                 if std::mem::take(&mut self.runs[at].interrupt_due) {
                     self.interrupt(steps);
                 }
@@ -116,10 +125,14 @@ impl Dialogue for Driver {
     fn interrupt(&mut self, steps: &mut Vec<Step>) {
         match self.runs.last_mut() {
             Some(Run { was_signalled: true, .. }) if self.signals_once => {}
-            // The empty line is for a driver that cannot act on the signal alone.
-            Some(Run { began: true, was_signalled, .. }) => {
-                *was_signalled = true;
-                steps.extend([Step::Job(b"\n".into()), Step::Interrupt])
+            Some(run) if run.began => {
+                // The empty line is for a driver that cannot act on the signal alone.
+                steps.push(Step::Job(b"\n".into()));
+                if !run.is_polling {
+                    run.was_signalled = true;
+                    run.nudges_due = NUDGES.map(|delay| Instant::now() + delay).into();
+                    steps.push(Step::Interrupt);
+                }
             }
             Some(run) => run.interrupt_due = true,
             None => {}
@@ -128,6 +141,15 @@ impl Dialogue for Driver {
 
     fn release(&mut self, steps: &mut Vec<Step>) {
         steps.push(Step::Show(self.scanner.release()));
+    }
+
+    fn deadline(&self) -> Option<Instant> {
+        self.runs.last()?.nudges_due.last().copied()
+    }
+
+    fn wake(&mut self, steps: &mut Vec<Step>) {
+        let due = self.runs.last_mut().and_then(|run| run.nudges_due.pop());
+        steps.extend(due.map(|_| Step::Nudge));
     }
 
     fn needs_encoded_code(&self) -> bool {

@@ -123,6 +123,7 @@ impl Adapted {
                 }
                 Step::Job(bytes) => self.site.write_job(bytes),
                 Step::Interrupt => self.site.interrupt(),
+                Step::Nudge => self.site.nudge(),
                 Step::Show(bytes) if self.runs.is_empty() => {
                     self.greeting.iter_mut().for_each(Greeting::mark_as_seen);
                     let is_owed = !bytes.is_empty() && std::mem::take(&mut self.owes_newline);

@@ -105,6 +105,10 @@ impl Site for Local {
         self.process.groups.signal(Signal::SIGINT);
     }
 
+    fn nudge(&mut self) {
+        self.process.groups.signal(Signal::SIGURG);
+    }
+
     fn kill(&mut self) {
         self.process.groups.signal(Signal::SIGKILL);
     }

@@ -284,6 +284,13 @@ impl Site for Relay {
         self.signal("INT", INTERRUPT_KEY);
     }
 
+    /// A terminal has no key for it.
+    fn nudge(&mut self) {
+        if self.keyboard.is_none() {
+            self.write(frames::frame("signal", b"URG"));
+        }
+    }
+
     fn kill(&mut self) {
         let now = Instant::now();
         if self.is_running() {

@@ -54,6 +54,8 @@ pub trait Site {
 
     fn interrupt(&mut self);
 
+    fn nudge(&mut self);
+
     fn kill(&mut self);
 
     /// Sends EOF and starts the countdown to signals.

@@ -11,7 +11,7 @@ BEGIN { $NeoPipe::is_utf8 = $^H & 0x800000; $^H = 0x100; %^H = () }
 use strict;
 use warnings;
 
-our ($is_utf8, $is_running, $last_error);
+our ($is_utf8, $is_running, $last_error, $is_stop_due);
 
 my $UTF8_HINT = 0x800000;
 
@@ -117,9 +117,39 @@ sub name_script {
 
 sub interrupt {
     return if !$is_running;
+    # The compiler drops an error that comes while it folds constants.
+    $is_stop_due = !defined $^S;
+    ignore_nudges();
     local $SIG{__DIE__};
     my (undef, $file, $line) = CORE::caller(0);
     die $file eq __FILE__ ? "Interrupted.\n" : "Interrupted at $file line $line.\n";
+}
+
+sub repeat_stop {
+    interrupt() if $is_stop_due;
+    return;
+}
+
+# A nudge ends a wait that began just after SIGINT came.
+sub on_nudge {
+    ignore_nudges();
+    return repeat_stop();
+}
+
+# Each would cut a sleep short, so they are off when no Stop is left to act on.
+sub ignore_nudges {
+    $SIG{URG} = 'DEFAULT' if !$is_stop_due && ($SIG{URG} // '') eq \&on_nudge;
+    return;
+}
+
+sub accept_signals {
+    my ($code) = @_;
+    $is_stop_due = 0;
+    ignore_nudges();
+    my $has_own_handler = $on_interrupt ne \&interrupt || index($code, 'INT') >= 0;
+    $SIG{URG} = \&on_nudge if !$has_own_handler && ($SIG{URG} || 'DEFAULT') eq 'DEFAULT';
+    $SIG{INT} = $on_interrupt;
+    return;
 }
 
 sub tell_backend {
@@ -144,7 +174,7 @@ sub source_of {
     my $file = $name =~ /"/ && $name !~ /\s/ ? $name : '"' . ($name =~ tr/"/'/r) . '"';
     # A file starts in main: a new one, and one that is sent again from its #! line.
     my $start = $code =~ /\A#!/ ? 'main' : $name =~ m{^/} ? $package_of{$name} // 'main' : $package;
-    return ($is_utf8 ? 'use utf8;' : '') . "package $start;" . '$@ = $NeoPipe::last_error;'
+    return ($is_utf8 ? 'use utf8;' : '') . "package $start;" . 'NeoPipe::repeat_stop(); $@ = $NeoPipe::last_error;'
         . "\n#line $line $file\n" . ($code =~ s/\n\z//r) . "\n" . tail($code, $last_line);
 }
 
@@ -173,7 +203,7 @@ sub run {
     $own_depth += 3;    # the eval below, the scope and its eval
     eval {
         local $is_running = 1;
-        $SIG{INT} = $on_interrupt;
+        accept_signals($code);
         tell_backend($marker, 'began');
         $! = $last_errno // 0;
         $scope->($source);

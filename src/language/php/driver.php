@@ -81,14 +81,11 @@ final class Driver
             $GLOBALS['argv'][0] = $_SERVER['argv'][0] = $name;
             $_SERVER['SCRIPT_FILENAME'] = $_SERVER['SCRIPT_NAME'] = $_SERVER['PHP_SELF'] = $name;
         }
-        if (!Interrupts::haveSignals()) {
-            self::tell('note no pcntl');
-        }
         self::$piece = new Piece($code, $name, $line, self::$contexts[$key] ?? new Context());
         Rehearsal::run(self::$piece);
         $url = Source::url($name, self::$piece->source);
         Interrupts::allow();
-        self::tell('began');
+        self::tell(Interrupts::haveSignals() ? 'began' : 'began polling');
         return $url;
     }
 

@@ -12,8 +12,8 @@ final class Interrupts
 {
     /** @var bool */
     private static $areAllowed = false;
-    /** @var float The backend repeats each SIGINT, and that must not cut a `finally` short. */
-    private static $quietUntil = 0.0;
+    /** @var bool A send has begun, but `include` has not opened it yet. */
+    private static $isStarting = false;
     /** @var callable|int */
     private static $handler = [self::class, 'raise'];
 
@@ -51,8 +51,21 @@ final class Interrupts
     {
         if (self::haveSignals()) {
             pcntl_signal(SIGINT, self::$handler, false);
+            // PHP goes back once to a read that a signal has cut short, so it takes a nudge to end it.
+            pcntl_signal(SIGURG, [self::class, 'ignoreNudges'], false);
         }
-        [self::$areAllowed, self::$quietUntil] = [true, 0.0];
+        self::$areAllowed = self::$isStarting = true;
+    }
+
+    public static function enterSend(): void
+    {
+        self::$isStarting = false;
+    }
+
+    /** Once a handler runs, no wait is in the way, and a nudge would cut the cleanup short. */
+    public static function ignoreNudges(): void
+    {
+        pcntl_signal(SIGURG, SIG_IGN);
     }
 
     /** A handler of the user's is put aside until the next send. */
@@ -65,7 +78,7 @@ final class Interrupts
         }
     }
 
-    /** In the loop around it nothing would catch an Interrupt. One that is early comes again. */
+    /** In the loop around it nothing would catch an Interrupt. */
     private static function isInSend(): bool
     {
         return in_array('include', array_column(debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS), 'function'), true);
@@ -73,8 +86,9 @@ final class Interrupts
 
     public static function raise(): void
     {
-        if (self::$areAllowed && self::isInSend() && microtime(true) > self::$quietUntil) {
-            self::$quietUntil = microtime(true) + 0.5;
+        if (self::$areAllowed && (self::$isStarting || self::isInSend())) {
+            self::$isStarting = false;
+            self::ignoreNudges();
             throw new Interrupt();
         }
     }

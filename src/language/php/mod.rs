@@ -2,12 +2,11 @@
 
 mod statements;
 
-use super::adapter::{Adapter, Dialogue, Job, Launch, Start, Step, Wiring};
+use super::adapter::{Adapter, Launch, Start, Wiring};
 use super::arguments::split_arguments;
 use super::driver::Driver;
 use super::facts::Language;
 use crate::channel::protocol::Errors;
-use std::time::{Duration, Instant};
 
 pub const LANGUAGE: Language = Language {
     name: "php",
@@ -61,78 +60,7 @@ fn launch(start: &Start) -> Launch {
         ],
         arguments: vec!["-r".into(), LOOP.into(), start.folder.join("driver.php").into()],
         environment: Vec::new(),
-        dialogue: Box::new(Php::default()),
-    }
-}
-
-/// The driver's note that SIGINT would end PHP. It then acts on the announcement alone.
-const NO_SIGNALS: &str = "no pcntl";
-
-/// PHP goes back once to a read that a signal has cut short, so a second one follows.
-const REPEAT_AFTER: Duration = Duration::from_millis(150);
-
-#[derive(Default)]
-struct Php {
-    driver: Driver,
-    lacks_signals: bool,
-    repeat_at: Option<Instant>,
-}
-
-impl Php {
-    fn pass_on(&mut self, wanted: Vec<Step>, steps: &mut Vec<Step>) {
-        for step in wanted {
-            match &step {
-                Step::Note(text) if text == NO_SIGNALS => {
-                    self.lacks_signals = true;
-                    continue;
-                }
-                Step::Interrupt if self.lacks_signals => continue,
-                Step::Interrupt => self.repeat_at = Some(Instant::now() + REPEAT_AFTER),
-                Step::End(_) => self.repeat_at = None,
-                _ => {}
-            }
-            steps.push(step);
-        }
-    }
-}
-
-impl Dialogue for Php {
-    fn open(&mut self, steps: &mut Vec<Step>) {
-        self.driver.open(steps);
-    }
-
-    fn receive(&mut self, bytes: &[u8], steps: &mut Vec<Step>) {
-        let mut wanted = Vec::new();
-        self.driver.receive(bytes, &mut wanted);
-        self.pass_on(wanted, steps);
-    }
-
-    fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {
-        self.driver.submit(job, steps);
-    }
-
-    fn interrupt(&mut self, steps: &mut Vec<Step>) {
-        let mut wanted = Vec::new();
-        self.driver.interrupt(&mut wanted);
-        self.pass_on(wanted, steps);
-    }
-
-    fn release(&mut self, steps: &mut Vec<Step>) {
-        self.driver.release(steps);
-    }
-
-    fn deadline(&self) -> Option<Instant> {
-        self.repeat_at
-    }
-
-    fn wake(&mut self, steps: &mut Vec<Step>) {
-        if self.repeat_at.take().is_some() {
-            self.driver.interrupt(steps);
-        }
-    }
-
-    fn needs_encoded_code(&self) -> bool {
-        self.driver.needs_encoded_code()
+        dialogue: Box::new(Driver::default()),
     }
 }
 

@@ -25,6 +25,7 @@ final class Source
 
     public function stream_open(string $url, string $mode, int $options, ?string &$openedPath): bool
     {
+        Interrupts::enterSend();
         [$openedPath, $this->text] = self::$next;
         return true;
     }

@@ -73,6 +73,14 @@ def cells_are_counted_after_a_stop_at_the_worst_time(repl):
 
 
 @case()
+def a_stop_that_a_callback_swallows_still_ends_the_send(repl):
+    repl.restart()
+    stop = "lambda: os.kill(os.getpid(), 2)"
+    repl.gives(f"import os; get_ipython().events.register('pre_execute', {stop})")
+    assert "ran" not in repl.fails("print('ran')", "KeyboardInterrupt").lines
+
+
+@case()
 def indented_text_runs_unchanged(repl):
     repl.gives('    text = """a\n    b"""\n    text', "'a\\n    b'")
 

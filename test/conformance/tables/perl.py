@@ -108,3 +108,21 @@ def command_line_pragmas_hold(repl):
     repl.use("perl -l -Mstrict -MList::Util=sum")
     repl.gives("print sum(1, 2); print 4", "3", "4")
     repl.fails("$undeclared = 1", "Global symbol")
+
+
+@case()
+def a_stop_that_the_compiler_drops_still_ends_the_send(repl):
+    repl.restart()
+    repl.gives("package Sum { use overload '+' => sub { kill 2, $$ if !$Sum::done++; 0 } }")
+    numbers = "BEGIN { overload::constant(integer => sub { bless [], 'Sum' }) }"
+    repl.gives(f'print "ran\\n"; {{ {numbers} my $sum = 1 + 1 }}', "Interrupted.", status=1)
+
+
+@case()
+def stop_cuts_no_later_sleep_short(repl):
+    repl.restart()
+    wait = 'print "looping\\n"; sleep 1 until $stopped'
+    for first in f"eval {{ {wait} }}", f"local $SIG{{INT}} = sub {{ $stopped = 1 }}; {wait}":
+        repl.start(f"{first}; print scalar select undef, undef, undef, 0.5")
+        repl.shows("^looping$")
+        assert repl.stop().lines == ["looping", "0"]

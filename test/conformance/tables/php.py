@@ -152,3 +152,21 @@ def readline_asks_its_question(repl):
 def output_buffers_hide_no_end(repl):
     repl.gives("ob_start(); echo 'held';")
     repl.gives("echo strtoupper(ob_get_clean());", "HELD")
+
+
+@case("pcntl")
+def stop_cuts_no_later_sleep_short(repl):
+    cleanup = "var_export(time_nanosleep(0, 500000000));"
+    repl.start(f'try {{ echo "looping\\n"; {BUSY} }} finally {{ {cleanup} }}')
+    repl.shows("^looping$")
+    assert repl.stop().lines == ["looping", "true"]
+
+
+@case("pcntl")
+def a_handler_gets_one_signal_for_a_stop(repl):
+    repl.restart()
+    repl.gives("$count = 0; pcntl_signal(SIGINT, function () use (&$count) { $count++; });")
+    wait = "for ($n = 0; $n < 9000 && !$count; $n++) { usleep(10000); }"
+    repl.start(f'echo "looping\\n"; {wait} usleep(500000); usleep(100000); echo $count;')
+    repl.shows("^looping$")
+    assert repl.stop().lines == ["looping", "1"]

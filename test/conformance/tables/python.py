@@ -104,6 +104,37 @@ def a_flood_keeps_its_order(repl):
 
 
 @case(*ENDS)
+def input_does_not_swallow_a_stop_with_held_text(repl):
+    repl.restart()
+    code = """import sys
+def stop(data):
+    del sys.stdout.buffer.raw.write
+    raise KeyboardInterrupt
+sys.setswitchinterval(60)
+while 'write' in vars(sys.stdout.buffer): print()
+print('held')
+sys.stdout.buffer.raw.write = stop
+input()"""
+    repl.fails(code, "held\n(.*\n)*KeyboardInterrupt$")
+
+
+@case(*ENDS)
+def guarded_functions_pass_for_builtins(repl):
+    code = "[(inspect.isbuiltin(f), pickle.loads(pickle.dumps(f)) is f) for f in (input, os.write)]"
+    repl.gives(f"import inspect, os, pickle\n{code}", "[(True, True), (True, True)]")
+    repl.matches("help(input)", "^Help on built-in function input")
+
+
+@case(*ENDS)
+def stop_ends_a_wait_that_began_just_after_it(repl):
+    # No bytecode runs between the two sleeps, so the signal's handler does not either.
+    sleeps = "[partial(ctypes.CDLL(None).sleep, 90), partial(time.sleep, 90)]"
+    imports = "import ctypes, time; from functools import partial"
+    repl.gives(f"{imports}; sleeps = {sleeps}")
+    repl.stops("list(map(partial.__call__, sleeps))")
+
+
+@case(*ENDS)
 def threads_flood_whole(repl):
     work = "def work(name):\n    for n in range(5000): print(f'{name} {n}\\n', end='')"
     run = "with ThreadPoolExecutor() as pool: done = list(pool.map(work, 'abc'))"

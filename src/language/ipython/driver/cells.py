@@ -108,6 +108,8 @@ class Cells:
         self.own_traceback = shell.showtraceback
         shell.showtraceback = self.show_traceback
         shell.showsyntaxerror = lambda *_, **__: self.show_traceback()
+        self.own_run = shell.run_ast_nodes
+        shell.run_ast_nodes = self.run_statements
         shell.system = self.system
         shell.enable_gui = self.enable_gui
         self.own_matplotlib = shell.enable_matplotlib
@@ -140,6 +142,10 @@ class Cells:
     def clear(self, wait: bool = False) -> None:
         self.session.streams.flush()
         self.displays.clear(wait)
+
+    def run_statements(self, *arguments: Any, **options: Any) -> Any:
+        self.session.hand_over()
+        return self.own_run(*arguments, **options)
 
     def system(self, command: str) -> None:
         """IPython's own would go on with the cell after Stop."""

@@ -13,7 +13,7 @@ from source import Piece, Quotes, settle
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from types import CodeType
-    from typing import Any, Mapping
+    from typing import Any, Callable, Mapping
 
 FUTURE_FLAGS = sum(getattr(__future__, it).compiler_flag for it in __future__.all_feature_names)
 FUTURE_FLAGS &= ~__future__.nested_scopes.compiler_flag
@@ -44,8 +44,9 @@ def display(value: Any) -> None:
 
 
 class Evaluator:
-    def __init__(self, namespace: dict[str, Any]) -> None:
+    def __init__(self, namespace: dict[str, Any], before_code: Callable[[], None]) -> None:
         self.namespace = namespace
+        self.before_code = before_code
         self.future_flags = 0
         self.quotes = Quotes()
         # What has run, latest last, for processes that start without this one's memory.
@@ -77,6 +78,7 @@ class Evaluator:
         code = self.compile(tree, piece)
         self.future_flags |= code.co_flags & FUTURE_FLAGS
         outer.setdefault("__builtins__", builtins)
+        self.before_code()
         result = eval(code, outer, inner)
         if code.co_flags & IS_COROUTINE:
             import awaiting

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 class Runner:
     def __init__(self, namespace: dict[str, Any]) -> None:
-        self.evaluator = Evaluator(namespace)
+        self.evaluator = Evaluator(namespace, before_code=lambda: None)
 
     def __call__(self, code: bytes, name: bytes, first_line: int) -> None:
         job = Job(b"", name.decode(errors="surrogateescape"), first_line, code)

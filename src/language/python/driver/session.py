@@ -4,7 +4,13 @@ from __future__ import annotations
 
 import os
 import sys
-from _signal import SIGINT, default_int_handler, signal  # type: ignore[import-not-found]
+from _signal import (  # type: ignore[import-not-found]
+    SIGINT,
+    SIGURG,
+    default_int_handler,
+    getsignal,
+    signal,
+)
 from os import getpid
 
 from evaluator import Evaluator
@@ -46,9 +52,10 @@ class Session:
     def __init__(self, link: Link, namespace: dict[str, Any]) -> None:
         self.link = link
         self.streams = Streams()
-        self.evaluator = Evaluator(namespace)
+        self.evaluator = Evaluator(namespace, self.hand_over)
         self.pid = getpid()
         self.on_interrupt: Any = default_int_handler
+        self.is_stop_due = False
         # More than one while a debugger waits.
         self.running: list[Job] = []
         self.is_over = False
@@ -57,6 +64,8 @@ class Session:
         # Runs until the descriptor can be read, to keep windows or tasks alive.
         self.idle: Callable[[int], None] | None = None
         signal(SIGINT, ignore)
+        # A nudge ends a wait that began just after SIGINT came. Any other wait goes on.
+        signal(SIGURG, ignore)
         after_import("pdb", self.serve_debugger)
         after_import("threading", serve_threads)
 
@@ -123,7 +132,8 @@ class Session:
         self.link.marker = job.marker
         status = 1
         try:
-            self.arm()
+            self.is_stop_due = False
+            signal(SIGINT, self.stop_early)
             self.link.record("began")
             for step in self.before_job:
                 step()
@@ -139,12 +149,25 @@ class Session:
             self.report(error)
         self.finish(status)
 
+    def stop_early(self, *_: Any) -> None:
+        """Also remembers the Stop, for a finalizer or a callback of IPython's would swallow it."""
+        self.is_stop_due = True
+        raise KeyboardInterrupt
+
+    def hand_over(self) -> None:
+        """Comes right before the user's code, which gets the handler that a script has."""
+        if getsignal(SIGINT) == self.stop_early:
+            self.arm()
+        if self.is_stop_due:
+            self.is_stop_due = False
+            raise KeyboardInterrupt
+
     def arm(self) -> None:
         signal(SIGINT, self.on_interrupt)
 
     def disarm(self) -> None:
         handler = signal(SIGINT, ignore)
-        if handler is not ignore and handler is not None:
+        if handler not in (ignore, self.stop_early, None):
             self.on_interrupt = handler
 
     def finish(self, status: int) -> None:

@@ -7,6 +7,7 @@ the hold, and so does whatever could overtake or lose the buffered text.
 
 from __future__ import annotations
 
+import builtins
 import io
 import os
 import sys
@@ -35,10 +36,10 @@ OVERTAKERS = (
 class Overtaker:
     """Stands in for a builtin function, and like one does not bind as a method."""
 
-    def __init__(self, function: Any, before: Callable[[], None]) -> None:
+    def __init__(self, function: Any, module: str, before: Callable[[], None]) -> None:
         self.__wrapped__ = function
         self.__doc__ = function.__doc__
-        self.__module__ = "os"
+        self.__module__ = module
         self.before = before
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
@@ -47,6 +48,10 @@ class Overtaker:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.__wrapped__, name)
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> Any:
+        return type(self.__wrapped__)
 
     def __repr__(self) -> str:
         return repr(self.__wrapped__)
@@ -98,6 +103,8 @@ class Streams:
         self.observer: Callable[[bytes | None], None] | None = None
         for name in OVERTAKERS.split():
             self.guard(os, name)
+        # Its own flush would swallow a KeyboardInterrupt.
+        self.guard(builtins, "input")
         after_import("_posixsubprocess", lambda module: self.guard(module, "fork_exec"))
         self.guard(sys.modules.get("subprocess"), "_fork_exec")
         os.register_at_fork(before=self.before_fork, after_in_child=self.in_child)
@@ -105,7 +112,7 @@ class Streams:
     def guard(self, module: Any, name: str) -> None:
         if getattr(module, name, None):
             before = self.release if name.startswith("write") else self.make_way
-            setattr(module, name, Overtaker(getattr(module, name), before))
+            setattr(module, name, Overtaker(getattr(module, name), module.__name__, before))
 
     def count(self, stream: Stream) -> None:
         now = monotonic()
