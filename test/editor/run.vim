@@ -128,6 +128,15 @@ function! Test_a_command_gets_only_the_blocks_of_its_language() abort
   call assert_equal([['6|7'], ['a', 'b']], [s:Type('2G,r'), s:Type('5G,tt')])
 endfunction
 
+function! Test_a_run_in_the_output_window_says_where_to_go() abort
+  call s:Edit('a.sh', 'sh', ['echo hi'])
+  call assert_equal(['hi'], s:Type(',r'))
+  call win_gotoid(OutputWindow())
+  call s:Type(',r')
+  call assert_match('run code from its source window$', Messages()[-1])
+  call assert_equal(['hi'], getline(1, '$'))
+endfunction
+
 function! Test_a_refused_run_pins_and_opens_nothing() abort
   call s:Edit('a.xyz', 'xyz', ['a'])
   call s:Type(',r')

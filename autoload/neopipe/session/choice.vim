@@ -117,7 +117,8 @@ function! s:Choose(send, answer) abort
     call neopipe#session#choice#borrow(a:send, l:lender)
   elseif !empty(a:answer) && empty(a:send.options.npipe_com)
     if has_key(a:answer, 'error')
-      return a:answer.error
+      let l:is_output = a:send.origin.filetype ==# '' && !empty(getbufvar(a:send.origin.buffer, 'neopipe_shows'))
+      return l:is_output ? 'this window shows output; run code from its source window' : a:answer.error
     endif
     let l:command = neopipe#session#command#chosen(a:send.options, a:answer.value)
     call extend(a:send, {'program': a:answer.value, 'command': l:command.request, 'label': l:command.label})
