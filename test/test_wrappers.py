@@ -173,6 +173,15 @@ def test_the_contract_holds(scene, wrapper):
 
 
 @pytest.mark.parametrize("scene", ["psql"], indirect=True)
+@pytest.mark.parametrize("shell", ["bash", "busybox", "dash"])
+def test_the_keys_that_end_a_far_program_spare_a_slow_clean_up(scene, shell):
+    line = other_sh(shell)(scene)
+    slow = 'case $1 in -rf) sleep 1.5 ;; esac; exec /bin/rm "$@"'
+    scene.file("bin/rm", f"#!/bin/sh\n{slow}\n")
+    ROWS["close_leaves_nothing"](scene.start(line), scene.table)
+
+
+@pytest.mark.parametrize("scene", ["psql"], indirect=True)
 def test_sudo_works_in_an_editor_that_ignores_job_control(scene):
     for number in (signal.SIGTTIN, signal.SIGTTOU):
         scene.stack.callback(signal.signal, number, signal.signal(number, signal.SIG_IGN))

@@ -139,6 +139,8 @@ fi
 np_status=$?
 exec 2>/dev/null
 set +m
+# The keys that were meant for the program would now reach rm.
+trap '' HUP INT QUIT TERM
 np_clean_up
 # shellcheck disable=SC2086
 kill -s KILL $np_helpers
