@@ -173,15 +173,6 @@ def test_the_contract_holds(scene, wrapper):
 
 
 @pytest.mark.parametrize("scene", ["psql"], indirect=True)
-@pytest.mark.parametrize("shell", ["bash", "busybox", "dash"])
-def test_the_keys_that_end_a_far_program_spare_a_slow_clean_up(scene, shell):
-    line = other_sh(shell)(scene)
-    slow = 'case $1 in -rf) sleep 1.5 ;; esac; exec /bin/rm "$@"'
-    scene.file("bin/rm", f"#!/bin/sh\n{slow}\n")
-    ROWS["close_leaves_nothing"](scene.start(line), scene.table)
-
-
-@pytest.mark.parametrize("scene", ["psql"], indirect=True)
 def test_sudo_works_in_an_editor_that_ignores_job_control(scene):
     for number in (signal.SIGTTIN, signal.SIGTTOU):
         scene.stack.callback(signal.signal, number, signal.signal(number, signal.SIG_IGN))
@@ -228,6 +219,33 @@ def test_kill_and_a_killed_editor_leave_nothing_there(scene):
     loop(repl)
     assert far_leftovers(scene)
     scene.editor.process.kill()
+    wait_for(lambda: not far_leftovers(scene), "the far side to clean up", 15)
+
+
+def slow_down(scene, program, seconds):
+    """For the far side of other_sh(). Gives a file that appears when the program is called."""
+    called, real = scene.editor.work / f"{program} called", shutil.which(program)
+    scene.file(f"bin/{program}", f'#!/bin/sh\n: >"{called}"; sleep {seconds}; exec {real} "$@"\n')
+    return called
+
+
+@pytest.mark.parametrize("scene", ["psql"], indirect=True)
+@pytest.mark.parametrize("shell", ["bash", "busybox", "dash"])
+def test_the_keys_that_end_a_far_program_spare_a_slow_clean_up(scene, shell):
+    line = other_sh(shell)(scene)
+    slow_down(scene, "rm", 1.5)
+    ROWS["close_leaves_nothing"](scene.start(line), scene.table)
+
+
+@pytest.mark.parametrize("scene", ["python"], indirect=True)
+def test_a_far_program_that_is_closed_as_it_starts_ends(scene):
+    line = other_sh("dash")(scene)
+    is_starting = slow_down(scene, "setsid", 1).exists
+    slow_down(scene, "rm", 2)
+    repl = scene.start(line)
+    repl.start("1")
+    wait_for(is_starting, "the far side to start the program")
+    repl.editor.run("NeoPipeClose")
     wait_for(lambda: not far_leftovers(scene), "the far side to clean up", 15)
 
 

@@ -56,6 +56,15 @@ np_clean_up() {
   rm -rf "$np_folder"
 }
 
+# A signal, or the end of the connection, may come before the program has an id.
+np_await_start() {
+  np_tenths=100
+  until [ -s "$np_folder/pid" ] || [ "$np_tenths" -le 0 ]; do
+    sleep 0.1 || sleep 1
+    np_tenths=$((np_tenths - 1))
+  done
+}
+
 np_obey() {
   trap '' HUP TERM PIPE
   exec 3<>"$np_folder/jobs" 4>"$np_folder/queue"
@@ -69,9 +78,10 @@ np_obey() {
       echo "file input$np_count" >&4
       np_count=$((np_count + 1))
       ;;
-    signal) np_signal "$np_data" ;;
+    signal) np_await_start && np_signal "$np_data" ;;
     esac
   done
+  np_await_start
   exec 3>&- 4>&-
   np_escalate 6 INT
   np_clean_up
@@ -113,7 +123,7 @@ fi
 # The program gets a process group of its own. It runs in the foreground, for
 # in the background it would ignore SIGINT.
 # shellcheck disable=SC2016
-set -- sh -c 'echo $$ >"$1/pid"; shift; exec "$@"' sh "$np_folder" "$@"
+set -- sh -c 'echo $$ >"$1/pid" || exit; shift; exec "$@"' sh "$np_folder" "$@"
 if [ "$np_data" = terminal ]; then
   np_survive >/dev/null 2>&1 &
   np_helpers=$!
