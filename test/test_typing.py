@@ -212,6 +212,20 @@ def test_nothing_is_lost_while_the_editor_is_busy(editor):
     stream_and_compare(editor, 1_000_000, block_often, type_along)
 
 
+def test_a_result_comes_while_another_timer_takes_all_the_time(editor):
+    editor.start().run(
+        "function! Block(_)",
+        "let l:start = reltime()",
+        "while reltimefloat(reltime(l:start)) < 0.2 | endwhile",
+        "endfunction",
+        "autocmd User NeoPipeDone call timer_stop(g:blocker)",
+        "call Use('s', 'sleep 0.1; seq -f %099.0f 40000')",
+    )
+    # The older timer runs later, and so right after each of ours.
+    editor.type(":let g:blocker = timer_start(1, 'Block', {'repeat': -1}) | NeoPipe\r")
+    editor.shows("done in")
+
+
 @pytest.mark.parametrize(
     ("enter", "inside", "leave"),
     [("q:", "getcmdwintype() == ':'", ":q\r"), ("Q", "exists('g:locked')", "x")],

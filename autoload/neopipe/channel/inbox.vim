@@ -121,6 +121,9 @@ endfunction
 
 " Applies what waits, or else asks {backend} for what may have been lost.
 function! neopipe#channel#inbox#catch_up(backend) abort
+  if !empty(a:backend)
+    call neopipe#editor#compat#deliver_overlooked(a:backend.job)
+  endif
   if !empty(s:events)
     call neopipe#channel#inbox#wake()
   elseif !empty(a:backend)

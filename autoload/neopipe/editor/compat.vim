@@ -173,6 +173,13 @@ function! neopipe#editor#compat#overlooks_messages() abort
   return s:overlooks_messages
 endfunction
 
+" Looking for a reply that never comes makes it run the callbacks.
+function! neopipe#editor#compat#deliver_overlooked(job) abort
+  if s:overlooks_messages && ch_status(a:job.id) ==# 'open'
+    call ch_read(a:job.id, {'id': 1, 'timeout': 0})
+  endif
+endfunction
+
 " A job that has just died cannot be written to; its exit handler reports that.
 function! neopipe#editor#compat#send(job, message) abort
   try
