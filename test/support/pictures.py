@@ -1,14 +1,13 @@
 """Figures to send, and real terminals on an X server whose pixels a test can read."""
 
 import contextlib
-import os
 import shlex
 import shutil
 import struct
-import subprocess
 import zlib
 
 from .tools import missing
+from .xvfb import x_server
 
 WIDTH, HEIGHT = 800, 500
 TERMINALS = {
@@ -34,8 +33,8 @@ def red_png(width, height, rows=None):
 
 
 class Display:
-    def __init__(self, number, folder):
-        self.name, self.file = f":{number}", folder / "Xvfb_screen0"
+    def __init__(self, name, folder):
+        self.name, self.file = name, folder / "Xvfb_screen0"
 
     def red(self):
         """(left, top, width, height) around the rows that are red for a stretch, or None."""
@@ -59,20 +58,8 @@ class Display:
 
 @contextlib.contextmanager
 def display(folder):
-    if not shutil.which("Xvfb"):
-        missing("Xvfb")
-    number, tell = os.pipe()
-    options = f"-screen 0 {WIDTH}x{HEIGHT}x24 -nolisten tcp -noreset -displayfd {tell}".split()
-    server = subprocess.Popen(
-        ["Xvfb", *options, "-fbdir", folder], pass_fds=[tell], stderr=subprocess.DEVNULL
-    )
-    os.close(tell)
-    try:
-        with os.fdopen(number) as told:
-            yield Display(int(told.readline()), folder)
-    finally:
-        server.terminate()
-        server.wait()
+    with x_server("-screen", "0", f"{WIDTH}x{HEIGHT}x24", "-fbdir", folder) as name:
+        yield Display(name, folder)
 
 
 def put_in_terminal(editor, terminal, in_tmux):

@@ -1,11 +1,10 @@
 import os
 import re
-import subprocess
-from contextlib import contextmanager
 from pathlib import Path
 
 from ...support.editor import wait_for
 from ...support.tools import missing
+from ...support.xvfb import x_server
 from ..table import Table, Version
 from . import _python
 from ._python import SNIPPETS, with_figures
@@ -214,28 +213,11 @@ def figures_come_back_without_a_display(repl):
     assert with_figures(repl, "title = plt.title('changed')") == ["FIGURE"]
 
 
-@contextmanager
-def display():
-    reader, writer = os.pipe()
-    command = ["Xvfb", "-displayfd", str(writer), "-nolisten", "tcp"]
-    try:
-        server = subprocess.Popen(command, pass_fds=[writer], stderr=subprocess.DEVNULL)
-    except FileNotFoundError:
-        missing("Xvfb")
-    os.close(writer)
-    try:
-        with open(reader) as numbers:
-            yield ":" + numbers.readline().strip()
-    finally:
-        server.terminate()
-        server.wait()
-
-
 @case("venv", local=True)
 def a_window_lives_between_sends(repl):
     if repl.send("import tkinter").code:
         missing("tkinter")
-    with display() as name:
+    with x_server() as name:
         repl.use(f"env DISPLAY={name} python3", adapter="python")
         code = """import matplotlib.pyplot as plt, os
 plt.ion(); window = plt.subplots()[0].canvas.manager.window

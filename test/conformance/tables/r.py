@@ -1,8 +1,6 @@
-import os
-import subprocess
 from pathlib import Path
 
-from ...support.tools import missing
+from ...support.xvfb import x_server
 from ..table import Table, Version
 from ._script import same_as_script
 
@@ -143,21 +141,9 @@ def rscript_leaves_no_pdf(repl):
 
 @case("R", local=True)
 def a_display_gets_a_window(repl):
-    reader, writer = os.pipe()
-    try:
-        words = ["Xvfb", "-displayfd", str(writer), "-nolisten", "tcp"]
-        server = subprocess.Popen(words, pass_fds=[writer], stderr=subprocess.DEVNULL)
-    except FileNotFoundError:
-        missing("Xvfb")
-    finally:
-        os.close(writer)
-    try:
-        with open(reader) as number:
-            repl.use(f"env DISPLAY=:{number.readline().strip()} R")
+    with x_server() as name:
+        repl.use(f"env DISPLAY={name} R")
         repl.gives("plot(1); cat(names(dev.cur()))", "X11cairo")
         repl.stops("Sys.sleep(90)")
         repl.gives("graphics.off()")
-    finally:
         repl.editor.run("NeoPipeClose")
-        server.terminate()
-        server.wait()
