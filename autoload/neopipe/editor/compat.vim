@@ -173,7 +173,7 @@ function! neopipe#editor#compat#overlooks_messages() abort
   return s:overlooks_messages
 endfunction
 
-" Looking for a reply that never comes makes it run the callbacks.
+" Looking for a reply that never comes makes Vim run the callbacks of those.
 function! neopipe#editor#compat#deliver_overlooked(job) abort
   if s:overlooks_messages && ch_status(a:job.id) ==# 'open'
     call ch_read(a:job.id, {'id': 1, 'timeout': 0})

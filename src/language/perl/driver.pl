@@ -146,6 +146,7 @@ sub accept_signals {
     my ($code) = @_;
     $is_stop_due = 0;
     ignore_nudges();
+    # A handler of the user's would leave the nudges on.
     my $has_own_handler = $on_interrupt ne \&interrupt || index($code, 'INT') >= 0;
     $SIG{URG} = \&on_nudge if !$has_own_handler && ($SIG{URG} || 'DEFAULT') eq 'DEFAULT';
     $SIG{INT} = $on_interrupt;
