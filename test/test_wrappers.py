@@ -180,6 +180,18 @@ def test_sudo_works_in_an_editor_that_ignores_job_control(scene):
     repl.gives("select 1", "1")
 
 
+@pytest.mark.parametrize("scene", ["python"], indirect=True)
+@pytest.mark.parametrize("is_far", [False, True], ids=["here", "ssh"])
+def test_uv_does_not_repeat_a_stop(scene, is_far):
+    line = uv(scene)
+    repl = scene.start(f"{scene.ssh()} {line}" if is_far else line)
+    repl.gives("import subprocess, time; child = subprocess.Popen(['sleep', '90'])")
+    cleanup = "time.sleep(0.6); print(child.wait())"
+    repl.start(f"try: print('looping'); time.sleep(90)\nexcept KeyboardInterrupt: {cleanup}")
+    repl.shows("^looping$")
+    assert repl.stop().lines == ["looping", str(-signal.SIGINT)]
+
+
 def loop(repl):
     repl.start(f"{repl.say('looping')}\n{repl.table.endless[0]}")
     repl.shows("^looping$")

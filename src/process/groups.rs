@@ -1,7 +1,7 @@
 //! The process groups that belong to one command.
 
 use crate::base::sys::numbered_entries;
-use nix::sys::signal::{Signal, killpg};
+use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
 
 /// macOS and the BSDs have this many process ids. Linux may have more, and
@@ -27,13 +27,16 @@ impl Groups {
 
     /// Finds the groups that shells with job control and `timeout` make.
     pub fn discover(&mut self) {
-        for pid in self.candidates().into_iter().map(Pid::from_raw) {
-            if nix::unistd::getsid(Some(pid)) == Ok(self.session)
-                && let Ok(group) = nix::unistd::getpgid(Some(pid))
-            {
+        for pid in self.members() {
+            if let Ok(group) = nix::unistd::getpgid(Some(pid)) {
                 self.add(group);
             }
         }
+    }
+
+    fn members(&self) -> Vec<Pid> {
+        let candidates = self.candidates().into_iter().map(Pid::from_raw);
+        candidates.filter(|&pid| nix::unistd::getsid(Some(pid)) == Ok(self.session)).collect()
     }
 
     /// Every process id that may be in use. Where /proc does not list them,
@@ -51,6 +54,12 @@ impl Groups {
     pub fn signal(&mut self, signal: Signal) {
         self.discover();
         self.alive.retain(|&group| killpg(group, signal).is_ok());
+    }
+
+    /// Signals every process but the leader. False if there is none.
+    pub fn signal_followers(&self, signal: Signal) -> bool {
+        let followers = self.members().into_iter().filter(|&pid| pid != self.session);
+        followers.filter(|&pid| kill(pid, signal).is_ok()).count() > 0
     }
 
     /// Forgets empty groups, whose numbers the system may give out again.

@@ -21,6 +21,7 @@ pub struct Local {
     jobs: Feeder,
     /// Until the runner has taken it.
     dialogue: Option<Box<dyn Dialogue>>,
+    spares_wrapper: bool,
     _folder: SpoolPath,
 }
 
@@ -50,6 +51,7 @@ impl Local {
             process,
             jobs: Feeder::new(jobs),
             dialogue: Some(launch.dialogue),
+            spares_wrapper: plan.repeats_signals,
             _folder: folder,
         })
     }
@@ -102,7 +104,9 @@ impl Site for Local {
     }
 
     fn interrupt(&mut self) {
-        self.process.groups.signal(Signal::SIGINT);
+        if !(self.spares_wrapper && self.process.groups.signal_followers(Signal::SIGINT)) {
+            self.process.groups.signal(Signal::SIGINT);
+        }
     }
 
     fn nudge(&mut self) {

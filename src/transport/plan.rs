@@ -20,6 +20,7 @@ pub struct Plan {
     /// The user has named the adapter.
     pub(super) is_named: bool,
     pub(super) reach: Reach,
+    pub(super) repeats_signals: bool,
 }
 
 /// The command as a line for a shell.
@@ -43,12 +44,12 @@ impl Plan {
             name => Some(language::adapter_named(name)?),
         };
         let wish = Wish { adapter: named.map(|(_, adapter)| adapter), ..Wish::default() };
-        let Route { words, reach, is_plain, .. } =
+        let Route { words, reach, is_plain, repeats_signals, .. } =
             route::find(&line_of(command), wish).unwrap_or_default();
         let is_deaf = is_plain && DEAF_TO_MARKER.contains(&program_name(&words[0]));
         let uses_marker = !command.marker.0.is_empty() && !is_deaf;
         let fit = named.or_else(|| language::adapter_for(&words).filter(|_| !uses_marker));
-        Ok(Self { words, fit, is_named: named.is_some(), reach })
+        Ok(Self { words, fit, is_named: named.is_some(), reach, repeats_signals })
     }
 
     pub fn adapter(&self) -> Option<&'static Adapter> {

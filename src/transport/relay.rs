@@ -41,6 +41,7 @@ pub struct Relay {
     /// The boot script, until it has been tried a second time.
     boot: Option<String>,
     has_banner: bool,
+    spares_wrapper: bool,
     /// What the wrappers have said, which matters only if they fail.
     remarks: Vec<u8>,
     /// The terminal's master, which still takes keys once stdin is closed.
@@ -109,6 +110,7 @@ impl Relay {
             scanner,
             boot: Some(boot),
             has_banner: route.has_banner,
+            spares_wrapper: route.repeats_signals,
             remarks: Vec::new(),
             keyboard,
             knock_at: route.attaches_late.then(|| Instant::now() + KNOCK_EVERY),
@@ -281,7 +283,11 @@ impl Site for Relay {
     }
 
     fn interrupt(&mut self) {
-        self.signal("INT", INTERRUPT_KEY);
+        if self.spares_wrapper && self.keyboard.is_none() {
+            self.write(frames::frame("followers", b"INT"));
+        } else {
+            self.signal("INT", INTERRUPT_KEY);
+        }
     }
 
     /// A terminal has no key for it.

@@ -39,6 +39,20 @@ np_signal() {
   [ "$np_alive" ] || kill -s "$1" "$np_pid"
 }
 
+# Signals all of the program's processes but the first, where /proc lists them.
+np_signal_followers() {
+  read -r np_pid <"$np_folder/pid" || return
+  np_name=$1 np_followers=
+  for np_stat in /proc/[0-9]*/stat; do
+    read -r np_fields <"$np_stat" || continue
+    # shellcheck disable=SC2086
+    set -- "${np_fields%% *}" ${np_fields##*) }
+    case $np_pid in "$1") ;; "$4" | "$5") np_followers="$np_followers $1" ;; esac
+  done
+  # shellcheck disable=SC2086
+  if [ "$np_followers" ]; then kill -s "$np_name" $np_followers; else np_signal "$np_name"; fi
+}
+
 # Waits this many tenths of a second for all to end, and then sends a signal.
 np_escalate() {
   np_tenths=$1
@@ -79,6 +93,7 @@ np_obey() {
       np_count=$((np_count + 1))
       ;;
     signal) np_await_start && np_signal "$np_data" ;;
+    followers) np_await_start && np_signal_followers "$np_data" ;;
     esac
   done
   np_await_start

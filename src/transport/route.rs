@@ -25,6 +25,8 @@ pub struct Route {
     pub reach: Reach,
     pub has_banner: bool,
     pub attaches_late: bool,
+    /// The first process that Stop reaches is a wrapper, which must be spared.
+    pub repeats_signals: bool,
     /// The line is one command, with no wrapper.
     pub is_plain: bool,
     /// These put the relay in, unless the reach is direct.
@@ -58,6 +60,8 @@ fn through_words(words: &[Word], wish: Wish, reach: Reach, is_due: bool) -> Opti
             };
             route.has_banner |= hop.has_banner;
             route.attaches_late |= hop.attaches_late;
+            // A relay after this wrapper signals only what follows it.
+            route.repeats_signals |= hop.repeats_signals && route.edits.is_empty();
             if !route.edits.is_empty() {
                 hop.edits.append(&mut route.edits);
             }

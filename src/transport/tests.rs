@@ -76,6 +76,20 @@ fn a_repl_gets_its_adapter_behind_any_known_wrapper() {
 }
 
 #[test]
+fn stop_spares_uv_only_where_it_would_reach_it() {
+    for (line, is_spared) in [
+        ("nice uv run python", true),
+        ("uvx ipython", true),
+        ("ssh box 'cd app && uv run python'", true),
+        ("uv run ssh box python3", false),
+        ("uv run bash -c python3", false),
+        ("poetry run python", false),
+    ] {
+        assert_eq!(Plan::of(&command(line)).unwrap().repeats_signals, is_spared, "{line}");
+    }
+}
+
+#[test]
 fn other_uses_of_the_programs_get_none() {
     for line in [
         "python3 script.py",

@@ -29,6 +29,8 @@ pub struct Hop {
     pub has_banner: bool,
     /// It misses what its command prints at first.
     pub attaches_late: bool,
+    /// It stays, and a moment after a SIGINT it sends its command another.
+    pub repeats_signals: bool,
 }
 
 /// What a wrapper must pass through.
@@ -70,6 +72,7 @@ const CONTAINER_SWITCHES: &str = "interactive tty no-TTY no-tty rm rmi privilege
 /// `words` starts with the program. `None` if that is no wrapper, or runs no command.
 pub fn hop(words: &[Word], need: Need) -> Option<Hop> {
     let direct = |command| Some(Hop { command, ..Hop::default() });
+    let uv = |command| Some(Hop { command, repeats_signals: true, ..Hop::default() });
     let after = |valued: &Valued, verb: &str| {
         let at = skip_options(words, 1, valued);
         (words.get(at)?.as_str() == verb).then(|| skip_options(words, at + 1, valued))
@@ -82,8 +85,8 @@ pub fn hop(words: &[Word], need: Need) -> Option<Hop> {
         }
         "stdbuf" => direct(skip_options(words, 1, &Valued("ioe", "input output error"))),
         "npx" | "bunx" => direct(skip_options(words, 1, &Valued("pw", "package workspace prefix"))),
-        "uvx" => direct(skip_options(words, 1, &UV)),
-        "uv" => direct(after(&UV, "run")?),
+        "uvx" => uv(skip_options(words, 1, &UV)),
+        "uv" => uv(after(&UV, "run")?),
         "poetry" => direct(after(&Valued("CP", "directory project"), "run")?),
         "pipenv" | "pipx" => direct(after(&Valued("", "spec python"), "run")?),
         "bundle" | "bundler" | "pyenv" | "rbenv" => direct(after(&Valued("", "gemfile"), "exec")?),
