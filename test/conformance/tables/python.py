@@ -137,6 +137,9 @@ def stop_ends_a_wait_that_began_just_after_it(repl):
 def threads_flood_whole(repl):
     work = "def work(name):\n    for n in range(5000): print(f'{name} {n}\\n', end='')"
     run = "with ThreadPoolExecutor() as pool: done = list(pool.map(work, 'abc'))"
+    # In a process's first flood the driver loads modules, while the threads take turns.
+    repl.restart()
+    repl.gives("import sys; sys.setswitchinterval(1e-6)")
     lines = repl.send(f"from concurrent.futures import ThreadPoolExecutor\n{work}\n{run}").lines
     for name in "abc":
         assert [it for it in lines if it[0] == name] == [f"{name} {n}" for n in range(5000)]
