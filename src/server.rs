@@ -4,7 +4,7 @@
 use crate::answer::answer;
 use crate::base::Result;
 use crate::base::sys::{self, Interest};
-use crate::channel::outflow::Io;
+use crate::channel::io::Io;
 use crate::channel::protocol::{self, Action, Environment, Event, Request, SessionId};
 use crate::channel::spool::Spool;
 use crate::channel::wire::Channel;
@@ -101,7 +101,8 @@ impl Server {
                 self.session(session).enqueue(*send, environment);
             }
             Request::Ask { id, question } => {
-                self.io.channel.answer(id, answer(*question, &self.environment, &self.io.spool));
+                let answer = answer(*question, &self.environment, &self.io.spool);
+                self.io.answer(id, answer);
             }
             Request::Control { session, action } => {
                 if matches!(action, Action::Attach { .. }) {

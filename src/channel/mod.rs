@@ -2,6 +2,7 @@
 
 pub mod encoding;
 mod figures;
+pub mod io;
 pub mod outflow;
 pub mod protocol;
 pub mod spool;

@@ -5,9 +5,10 @@ use crate::base::Result;
 use crate::base::sys::Interest;
 use crate::channel::encoding::{Conversion, OutputDecoder};
 use crate::channel::figures::Figures;
+use crate::channel::io::Io;
 use crate::channel::protocol::{Bytes, Event, Payload, SessionId};
 use crate::channel::spool::{Spool, SpoolPath};
-use crate::channel::wire::{Channel, shorten};
+use crate::channel::wire::shorten;
 use crate::picture;
 use crate::process::{Sink, Stream};
 use crate::render::{Batch, Renderer};
@@ -33,12 +34,6 @@ const LONG_LINE_PATIENCE: Duration = Duration::from_secs(2);
 /// As much as the output buffer holds.
 const MAX_CAPTURE: usize = 256 << 20;
 
-/// What every session shares.
-pub struct Io {
-    pub channel: Channel,
-    pub spool: Spool,
-}
-
 pub struct Outflow {
     session: SessionId,
     renderer: Renderer,
@@ -47,6 +42,8 @@ pub struct Outflow {
     figures: Figures,
     /// For the message line. Only the newest matters.
     note: Option<String>,
+    /// What the running send came to, in a few words. Its `Done` event takes it.
+    pub summary: Option<String>,
     /// The result shows something that a `Clear` would remove.
     has_shown: bool,
     /// Events in flight, by sequence number, with their spool files.
@@ -75,6 +72,7 @@ impl Outflow {
             capture: None,
             figures: Figures::default(),
             note: None,
+            summary: None,
             has_shown: false,
             unacknowledged: VecDeque::new(),
             open_line_due: Instant::now(),
@@ -123,23 +121,23 @@ impl Outflow {
     }
 
     /// Shows what a program asks on its terminal, and says how to answer.
-    pub fn ask(&mut self, question: &[u8]) {
+    pub fn ask(&mut self, prompt: &[u8]) {
         // A hidden answer is followed by a newline.
-        if !question.trim_ascii().is_empty() {
-            self.show(question.trim_ascii_start());
+        if !prompt.trim_ascii().is_empty() {
+            self.show(prompt.trim_ascii_start());
         }
         let line = String::from_utf8_lossy(self.renderer.page.open_line()).trim().to_owned();
-        if !line.is_empty() && !question.ends_with(b"\n") {
+        if !line.is_empty() && !prompt.ends_with(b"\n") {
             self.tell_how_to_answer(&line);
         }
     }
 
-    pub fn tell_how_to_answer(&mut self, question: &str) {
-        self.note(format!("answer with :NeoPipeInput! - {question}"));
+    pub fn tell_how_to_answer(&mut self, prompt: &str) {
+        self.note(format!("answer with :NeoPipeInput! - {prompt}"));
     }
 
-    /// An answered question is no part of a result.
-    pub fn erase_question(&mut self) {
+    /// An answered prompt is no part of a result.
+    pub fn erase_prompt(&mut self) {
         self.renderer.feed(b"\r\x1b[K");
     }
 
@@ -278,7 +276,7 @@ impl Sink for Outflow {
     fn take(&mut self, stream: Stream, bytes: &[u8]) {
         match stream {
             Stream::Output if self.capture.is_some() => self.capture_bytes(bytes, false),
-            Stream::Question => self.ask(bytes),
+            Stream::Prompt => self.ask(bytes),
             _ => self.show(bytes),
         }
     }
@@ -294,7 +292,7 @@ impl Sink for Bystander<'_> {
     }
 
     fn take(&mut self, stream: Stream, bytes: &[u8]) {
-        if stream == Stream::Question { self.0.ask(bytes) } else { self.0.show(bytes) }
+        if stream == Stream::Prompt { self.0.ask(bytes) } else { self.0.show(bytes) }
     }
 }
 

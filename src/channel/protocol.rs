@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 4;
 
 /// Vim drops a message that stays incomplete for 100 ms. One of this size
 /// goes through a pipe in one piece.
@@ -77,7 +77,7 @@ pub enum Request {
     },
     Send {
         session: SessionId,
-        send: Box<Send>,
+        send: Box<SendRequest>,
     },
     Control {
         session: SessionId,
@@ -147,7 +147,7 @@ pub enum StopKind {
 }
 
 #[derive(Debug, Deserialize)]
-pub struct Send {
+pub struct SendRequest {
     pub id: SendId,
     pub command: Command,
     /// Absent when the command is only to be started.
@@ -159,8 +159,8 @@ pub struct Send {
     pub color: bool,
     /// Collect the result in a file instead of showing it.
     pub capture: bool,
-    /// Leave the session's long-running command alone.
-    pub aside: bool,
+    /// The user named a command for this send alone, so the long-running one is left as it is.
+    pub has_own_command: bool,
 }
 
 #[derive(Debug, Deserialize)]
@@ -307,6 +307,9 @@ pub enum Event<'a> {
         died: bool,
         #[serde(skip_serializing_if = "Option::is_none")]
         error: Option<&'a str>,
+        /// What the program says that the send came to, for its mark.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        summary: Option<Bytes>,
     },
     /// The long-running command ended between sends.
     Exited(Exit),
@@ -331,5 +334,7 @@ pub enum Payload<'a> {
 #[serde(rename_all = "snake_case")]
 pub enum Outcome<'a> {
     Value(&'a serde_json::Value),
+    /// The name of a spool file that holds the value as JSON. The editor removes it.
+    File(&'a str),
     Error(&'a str),
 }

@@ -97,6 +97,13 @@ impl SpoolPath {
         self.0.file_name().and_then(|name| name.to_str()).unwrap_or("")
     }
 
+    /// Gives up the file, for the editor to remove, and returns its name.
+    pub fn leave_to_editor(self) -> String {
+        let name = self.name().to_owned();
+        drop(std::mem::take(&mut std::mem::ManuallyDrop::new(self).0));
+        name
+    }
+
     pub fn bytes(&self) -> &[u8] {
         self.0.as_os_str().as_encoded_bytes()
     }

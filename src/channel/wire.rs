@@ -1,11 +1,9 @@
 //! The editor's end: requests come in on stdin, events go out on stdout.
 //! Neither ever blocks, because Vim's own writes do.
 
-use crate::base::Result;
 use crate::base::sys::{self, Chunk, Interest};
-use crate::channel::protocol::{Event, MAX_MESSAGE, Outcome, Request, SessionId};
+use crate::channel::protocol::{Event, MAX_MESSAGE, Request, SessionId};
 use serde::Serialize;
-use serde_json::Value;
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Write};
@@ -132,15 +130,6 @@ impl Channel {
         if resend {
             self.outbox.extend(self.unconfirmed.iter().cloned());
         }
-    }
-
-    pub fn answer(&mut self, id: u64, answer: Result<Value>) {
-        let outcome = match &answer {
-            Ok(value) if value.to_string().len() < MAX_MESSAGE - 100 => Outcome::Value(value),
-            Ok(_) => Outcome::Error("a path is too long; set npipe_com"),
-            Err(reason) => Outcome::Error(shorten(reason)),
-        };
-        self.emit(0, &Event::Answer { id, outcome });
     }
 
     pub fn error(&mut self, session: SessionId, text: &str) {

@@ -5,8 +5,8 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-/// An unfinished line that stays so for this long is a question.
-pub const QUESTION_QUIET: Duration = Duration::from_millis(300);
+/// An unfinished line that stays so for this long is a prompt that waits for the user.
+pub const PROMPT_QUIET: Duration = Duration::from_millis(300);
 
 pub struct Adapter {
     /// What `npipe_adapter` calls it.
@@ -81,6 +81,8 @@ pub enum Step {
     Fail(String),
     /// For the message line.
     Note(String),
+    /// What the newest job came to, in a few words for its mark, such as `n = 406`.
+    Summary(String),
     /// The program waits for this secret.
     Ask(&'static str),
     Figure {

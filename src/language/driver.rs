@@ -78,6 +78,7 @@ impl Driver {
                 steps.extend(ended.map(|_| if was_ready { Step::End(code) } else { Step::Ready }));
             }
             ("fail", Some(_)) => steps.push(Step::Fail(text.into())),
+            ("summary", Some(_)) => steps.push(Step::Summary(text.into())),
             ("paused", Some(_)) => steps.push(Step::Paused),
             ("resumed", Some(_)) => steps.push(Step::Resumed),
             ("note", _) => steps.push(Step::Note(text.into())),

@@ -28,7 +28,7 @@ pub struct Language {
     pub statements: Option<Finder>,
     pub errors: Errors,
     /// For type 't'. `None` types the text as it is.
-    pub habits: fn(&Paste) -> Option<Typed>,
+    pub prepare_paste: fn(&Paste) -> Option<Typed>,
     /// Set for every command, since any of them may start this program.
     pub environment: &'static [(&'static str, &'static str)],
     /// Words in a one-shot command, or in its code, that may lead to a password prompt.
@@ -70,7 +70,7 @@ impl Language {
         },
         statements: None,
         errors: Errors::NONE,
-        habits: |_| None,
+        prepare_paste: |_| None,
         environment: &[],
         askers: &[],
         wide: false,

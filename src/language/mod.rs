@@ -9,7 +9,7 @@ mod facts;
 pub mod marker;
 mod one_shot;
 
-pub use adapter::{Adapter, Dialogue, Job, Launch, QUESTION_QUIET, Start, Step, Wiring};
+pub use adapter::{Adapter, Dialogue, Job, Launch, PROMPT_QUIET, Start, Step, Wiring};
 pub use arguments::program_name;
 pub use choice::{Choice, Situation};
 pub use facts::{Language, Paste, Typed};

@@ -15,7 +15,7 @@ use nix::pty::Winsize;
 use nix::sys::signal::Signal;
 use nix::unistd::Pid;
 use prompter::Prompter;
-pub use prompter::leaves_question;
+pub use prompter::leaves_prompt;
 use spawn::{reap, spawn};
 use std::any::Any;
 use std::fs::File;
@@ -90,7 +90,7 @@ pub enum Stream {
     Output,
     Errors,
     /// Written to /dev/tty.
-    Question,
+    Prompt,
 }
 
 /// Where a process's output goes.
@@ -195,7 +195,7 @@ impl Process {
         }
         let (count, empty) = self.read(sink);
         if let Some(prompter) = self.prompter.as_mut().filter(|_| sink.has_room()) {
-            prompter.read(|bytes| sink.take(Stream::Question, bytes));
+            prompter.read(|bytes| sink.take(Stream::Prompt, bytes));
         }
         if let Some((_, at)) = self.exit {
             self.prompter = None;
@@ -230,7 +230,7 @@ impl Process {
         (count, empty)
     }
 
-    /// Gives `line` to a question on /dev/tty. False if there is none.
+    /// Gives `line` to a prompt on /dev/tty. False if there is none.
     pub fn answer(&mut self, line: &[u8]) -> bool {
         self.prompter.as_mut().is_some_and(|prompter| prompter.answer(line, self.child))
     }

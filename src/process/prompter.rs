@@ -38,28 +38,28 @@ impl Prompter {
 
     pub fn read(&mut self, take: impl FnOnce(&[u8])) {
         if let Chunk::Data(bytes) = sys::read_chunk(&self.master, &mut [0; 4096]) {
-            self.is_asking = leaves_question(self.is_asking, bytes);
+            self.is_asking = leaves_prompt(self.is_asking, bytes);
             take(bytes);
         }
     }
 
-    /// A program may also print its question elsewhere, and only read here.
+    /// A program may also print its prompt elsewhere, and only read here.
     pub fn answer(&mut self, line: &[u8], group: Pid) -> bool {
         let is_read =
             || ttyname(&self.slave).is_ok_and(|path| readers::waits_on(group, &path) == Some(true));
         if !self.is_asking && !is_read() {
             return false;
         }
-        // A question that is answered before it was shown is not shown.
+        // A prompt that is answered before it was shown is not shown.
         self.read(|_| {});
         self.is_asking = false;
         self.master.write_all(line).is_ok()
     }
 }
 
-/// Whether a question is open after this output. Blanks alone open none: ssh
-/// writes a carriage return first, and then drops what was typed until its question.
-pub fn leaves_question(was_open: bool, bytes: &[u8]) -> bool {
+/// Whether a prompt is open after this output. Blanks alone open none: ssh
+/// writes a carriage return first, and then drops what was typed until its prompt.
+pub fn leaves_prompt(was_open: bool, bytes: &[u8]) -> bool {
     let last_line = bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
     !last_line.trim_ascii().is_empty() || (was_open && last_line.len() == bytes.len())
 }

@@ -1,16 +1,17 @@
 //! Type 'c' with an adapter: carries out what its dialogue asks for, and knows
 //! which send each byte belongs to.
 
-use super::greeting::Greeting;
 use super::resident::{Line, Outputs, Resident};
+use super::startup::Startup;
 use crate::base::sys::Interest;
 use crate::base::{Exit, Result, Source};
 use crate::channel::encoding::Conversion;
-use crate::channel::outflow::{Io, Outflow};
-use crate::channel::protocol::{Environment, Origin, Send};
+use crate::channel::io::Io;
+use crate::channel::outflow::Outflow;
+use crate::channel::protocol::{Environment, Origin, SendRequest};
 use crate::channel::spool::Spool;
 use crate::language::{Adapter, Dialogue, Job, Step};
-use crate::process::{Process, Sink, Stream, leaves_question};
+use crate::process::{Process, Sink, Stream, leaves_prompt};
 use crate::transport::{self, Heard, Plan, Site};
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
@@ -26,7 +27,7 @@ pub struct Adapted {
     dialogue: Option<Box<dyn Dialogue>>,
     conversion: Option<Conversion>,
     /// Present until the program is ready.
-    greeting: Option<Greeting>,
+    startup: Option<Startup>,
     /// The newline that follows a hidden answer is yet to come.
     owes_newline: bool,
     /// A send that the program cannot take yet.
@@ -51,7 +52,7 @@ struct Run {
 
 impl Adapted {
     pub fn start(
-        send: &Send,
+        send: &SendRequest,
         plan: Plan,
         adapter: &'static Adapter,
         environment: &Environment,
@@ -62,7 +63,7 @@ impl Adapted {
             conversion: Conversion::of(&send.command)?,
             site: transport::connect(send, plan, adapter, environment, spool)?,
             dialogue: None,
-            greeting: Some(Greeting::default()),
+            startup: Some(Startup::default()),
             owes_newline: false,
             waiting: None,
             runs: Vec::new(),
@@ -75,7 +76,7 @@ impl Adapted {
     }
 
     fn is_asking(&self) -> bool {
-        self.greeting.as_ref().is_some_and(|greeting| greeting.is_asking)
+        self.startup.as_ref().is_some_and(|startup| startup.is_asking)
     }
 
     fn tell(&mut self, say: impl FnOnce(&mut dyn Dialogue, &mut Vec<Step>)) {
@@ -91,21 +92,21 @@ impl Adapted {
                 if self.is_asking() {
                     flow.clear(io);
                 }
-                (self.dialogue, self.greeting) = (Some(dialogue), Some(Greeting::default()));
+                (self.dialogue, self.startup) = (Some(dialogue), Some(Startup::default()));
                 self.tell(|dialogue, steps| dialogue.open(steps));
             }
             Heard::Program(bytes) => {
-                self.greeting.iter_mut().for_each(|greeting| greeting.hear(&bytes));
+                self.startup.iter_mut().for_each(|startup| startup.hear(&bytes));
                 self.tell(|dialogue, steps| dialogue.receive(&bytes, steps));
             }
-            Heard::Banner(bytes) => self.greeting.iter_mut().for_each(|it| it.hear(&bytes)),
+            Heard::Banner(bytes) => self.startup.iter_mut().for_each(|it| it.hear(&bytes)),
             Heard::Wrapper(bytes) => {
-                self.greeting.iter_mut().for_each(|greeting| greeting.hear(&bytes));
+                self.startup.iter_mut().for_each(|startup| startup.hear(&bytes));
                 self.steps.push(Step::Show(bytes));
             }
-            Heard::Question(bytes) => {
-                if let Some(greeting) = &mut self.greeting {
-                    greeting.is_asking = leaves_question(greeting.is_asking, &bytes);
+            Heard::Prompt(bytes) => {
+                if let Some(startup) = &mut self.startup {
+                    startup.is_asking = leaves_prompt(startup.is_asking, &bytes);
                 }
                 flow.ask(&bytes);
             }
@@ -118,20 +119,20 @@ impl Adapted {
             match step {
                 Step::Type(bytes) => {
                     // What the dialogue answers is a prompt, and no question for the user.
-                    self.greeting.iter_mut().for_each(|greeting| *greeting = Greeting::default());
+                    self.startup.iter_mut().for_each(|startup| *startup = Startup::default());
                     self.site.type_in(bytes);
                 }
                 Step::Job(bytes) => self.site.write_job(bytes),
                 Step::Interrupt => self.site.interrupt(),
                 Step::Nudge => self.site.nudge(),
                 Step::Show(bytes) if self.runs.is_empty() => {
-                    self.greeting.iter_mut().for_each(Greeting::mark_as_seen);
+                    self.startup.iter_mut().for_each(Startup::mark_as_seen);
                     let is_owed = !bytes.is_empty() && std::mem::take(&mut self.owes_newline);
                     flow.show(bytes.strip_prefix(b"\n").filter(|_| is_owed).unwrap_or(&bytes));
                 }
                 Step::Show(bytes) => flow.take(Stream::Output, &bytes),
                 Step::Ready => {
-                    (self.greeting, self.owes_newline) = (None, false);
+                    (self.startup, self.owes_newline) = (None, false);
                     if self.failure.is_some() {
                         self.site.end();
                     }
@@ -139,6 +140,7 @@ impl Adapted {
                 Step::End(code) => self.end_run(code),
                 Step::Fail(reason) => self.failure = Some(reason),
                 Step::Note(text) => flow.note(text),
+                Step::Summary(text) => flow.summary = Some(text),
                 Step::Ask(question) => flow.tell_how_to_answer(question),
                 Step::Figure { extension, image } => flow.figure(&extension, &image, io),
                 Step::Clear => flow.clear(io),
@@ -169,7 +171,7 @@ impl Adapted {
 
     /// Hands over what waited for the program.
     fn dispatch(&mut self, flow: &mut Outflow) {
-        let is_open = self.greeting.is_none() && !self.site.process().is_ending();
+        let is_open = self.startup.is_none() && !self.site.process().is_ending();
         if let Some((code, origin)) = self.waiting.take_if(|_| is_open) {
             let code = match self.prepare(code, &origin) {
                 Ok(code) => code,
@@ -195,7 +197,7 @@ impl Adapted {
         if self.interrupt_at.take_if(|time| *time <= now).is_some() {
             self.interrupt();
         }
-        if let Some(question) = self.greeting.as_mut().and_then(Greeting::take_question) {
+        if let Some(question) = self.startup.as_mut().and_then(Startup::take_prompt) {
             flow.ask(&question);
         }
     }
@@ -245,9 +247,9 @@ impl Resident for Adapted {
     fn interest<'a>(&'a self, outputs: &Outputs, interest: &mut Interest<'a>) {
         self.site.interest(interest, outputs.flow.has_room());
         let dialogue = self.dialogue.as_ref().and_then(|dialogue| dialogue.deadline());
-        let greeting = self.greeting.as_ref().and_then(Greeting::deadline);
+        let startup = self.startup.as_ref().and_then(Startup::deadline);
         let work = (!self.outcomes.is_empty() || !self.steps.is_empty()).then(Instant::now);
-        [dialogue, greeting, work, self.interrupt_at]
+        [dialogue, startup, work, self.interrupt_at]
             .into_iter()
             .flatten()
             .for_each(|at| interest.at(at));
@@ -289,7 +291,7 @@ impl Resident for Adapted {
             if !answered {
                 self.site.type_in(line.bytes);
             }
-            (self.greeting, self.owes_newline) = (Some(Greeting::default()), true);
+            (self.startup, self.owes_newline) = (Some(Startup::default()), true);
             self.site.answered();
             self.tell(|dialogue, _| dialogue.answered());
             flow.clear(io);

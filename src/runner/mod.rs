@@ -1,10 +1,10 @@
 //! The ways to run a send: in a new process, or in one that stays.
 
 mod adapted;
-mod greeting;
 pub mod once;
 mod piped;
 mod resident;
+mod startup;
 mod terminal;
 mod view;
 
@@ -12,13 +12,13 @@ pub use resident::{Line, Outputs, Resident};
 pub use view::{View, hold_window};
 
 use crate::base::Result;
-use crate::channel::protocol::{Environment, Mode, Send};
+use crate::channel::protocol::{Environment, Mode, SendRequest};
 use crate::channel::spool::Spool;
 use crate::transport::Plan;
 
 /// Starts the long-running command of a send of type 'c' or 't'.
 pub fn start_resident(
-    send: &Send,
+    send: &SendRequest,
     plan: Plan,
     environment: &Environment,
     view: &View,

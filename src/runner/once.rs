@@ -1,7 +1,7 @@
 //! Type 's': a new process for each send.
 
 use crate::base::{Result, Source, sys};
-use crate::channel::protocol::{Environment, Send};
+use crate::channel::protocol::{Environment, SendRequest};
 use crate::channel::spool::Spool;
 use crate::process::{Input, Link, Plumbing, Process};
 use crate::transport::{Plan, launch};
@@ -12,7 +12,7 @@ use std::os::unix::fs::FileExt;
 const SEARCHED: usize = 16 << 10;
 
 pub fn spawn(
-    send: &Send,
+    send: &SendRequest,
     plan: &Plan,
     text: Source,
     environment: &Environment,

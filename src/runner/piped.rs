@@ -5,8 +5,9 @@ use super::resident::{Line, Outputs, Resident};
 use crate::base::sys::{self, Interest};
 use crate::base::{Exit, Result, Source};
 use crate::channel::encoding::Conversion;
-use crate::channel::outflow::{Bystander, Io, Outflow};
-use crate::channel::protocol::{Environment, Origin, Send};
+use crate::channel::io::Io;
+use crate::channel::outflow::{Bystander, Outflow};
+use crate::channel::protocol::{Environment, Origin, SendRequest};
 use crate::channel::spool::Spool;
 use crate::language::marker::{Piece, Scanner};
 use crate::process::{Input, Link, Plumbing, Process, Sink, Stream};
@@ -49,7 +50,7 @@ enum Silence {
 }
 
 impl Piped {
-    pub fn start(send: &Send, environment: &Environment) -> Result<Self> {
+    pub fn start(send: &SendRequest, environment: &Environment) -> Result<Self> {
         let command = &send.command;
         let conversion = Conversion::of(command)?;
         let plumb = || {

@@ -3,7 +3,8 @@
 use super::view::View;
 use crate::base::sys::Interest;
 use crate::base::{Exit, Result, Source};
-use crate::channel::outflow::{Io, Outflow};
+use crate::channel::io::Io;
+use crate::channel::outflow::Outflow;
 use crate::channel::protocol::Origin;
 use crate::channel::spool::Spool;
 use crate::process::Process;
@@ -32,11 +33,11 @@ impl Line {
         }
     }
 
-    /// Gives it to a question on the process's /dev/tty. False if there is none.
+    /// Gives it to a prompt on the process's /dev/tty. False if there is none.
     pub fn answers(&self, process: &mut Process, flow: &mut Outflow) -> bool {
         let answered = process.answer(&self.bytes);
         match (answered, self.secret) {
-            (true, true) => flow.erase_question(),
+            (true, true) => flow.erase_prompt(),
             (true, false) => self.echo(flow),
             _ => {}
         }

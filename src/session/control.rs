@@ -3,7 +3,7 @@
 use super::{Active, STOP_PATIENCE, Session, Stage};
 use crate::base::{Exit, Result};
 use crate::channel::encoding::Conversion;
-use crate::channel::outflow::Io;
+use crate::channel::io::Io;
 use crate::channel::protocol::{Action, Event, SendId, StopKind};
 use crate::runner::Line;
 use nix::sys::signal::Signal;
@@ -58,7 +58,7 @@ impl Session {
             Some(Active { stage: Stage::Once(process), .. }) => Some(&mut **process),
             _ => None,
         };
-        let aside_is_running = one_shot.is_some();
+        let one_shot_is_running = one_shot.is_some();
         for process in one_shot.into_iter().chain(&mut self.leftovers) {
             process.stdin.cut();
             match how {
@@ -70,7 +70,7 @@ impl Session {
         match (how, &mut self.resident) {
             (StopKind::End, Some((_, resident))) => resident.retire(),
             (StopKind::End, None) => self.state_lost = false,
-            (_, Some(_)) if aside_is_running => {}
+            (_, Some(_)) if one_shot_is_running => {}
             (StopKind::Interrupt, Some((_, resident))) => resident.interrupt(),
             (StopKind::Kill, Some((_, resident))) => resident.kill(),
             (_, None) => {}

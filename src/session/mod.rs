@@ -5,9 +5,10 @@ mod start;
 
 use crate::base::sys::{self, Interest};
 use crate::base::{Exit, Result, Source};
-use crate::channel::outflow::{Bystander, Io, Outflow};
+use crate::channel::io::Io;
+use crate::channel::outflow::{Bystander, Outflow};
 use crate::channel::protocol::{
-    Command, Environment, Event, Mode, Send, SendId, SessionId, StopKind,
+    Bytes, Command, Environment, Event, Mode, SendId, SendRequest, SessionId, StopKind,
 };
 use crate::channel::spool::SpoolPath;
 use crate::channel::wire::shorten;
@@ -28,6 +29,9 @@ const STOP_HINT: &str = "the command has not stopped; :NeoPipeStop! kills it";
 /// and the redraw after it would otherwise delay a quick answer by a third.
 const LINGER: Duration = Duration::from_millis(5);
 
+/// No mark is wider, and even as a list of bytes this many fit in a message.
+const MAX_SUMMARY_CHARACTERS: usize = 120;
+
 pub struct Session {
     id: SessionId,
     queue: VecDeque<Queued>,
@@ -44,7 +48,7 @@ pub struct Session {
 }
 
 struct Queued {
-    send: Send,
+    send: SendRequest,
     plan: Result<Plan>,
     environment: Rc<Environment>,
     since: Instant,
@@ -88,7 +92,7 @@ impl Session {
         }
     }
 
-    pub fn enqueue(&mut self, mut send: Send, environment: Rc<Environment>) {
+    pub fn enqueue(&mut self, mut send: SendRequest, environment: Rc<Environment>) {
         let plan = Plan::of(&send.command);
         if send.command.mode == Mode::Auto {
             let stays = plan.as_ref().map_or(true, |plan| plan.has_exact_ends(&send.command));
@@ -244,10 +248,11 @@ impl Session {
         }
         let milliseconds = active.began.elapsed().as_millis();
         let error = active.error.as_deref().map(shorten);
-        io.channel.emit(
-            self.id,
-            &Event::Done { send: active.id, exit, milliseconds, died: active.died, error },
-        );
+        let summary = self.outputs.flow.summary.take().map(|text| {
+            Bytes(text.chars().take(MAX_SUMMARY_CHARACTERS).collect::<String>().into())
+        });
+        let (send, died) = (active.id, active.died);
+        io.channel.emit(self.id, &Event::Done { send, exit, milliseconds, died, error, summary });
         self.active = self.paused.pop();
     }
 

@@ -3,8 +3,8 @@
 use super::{Active, Queued, Session, Stage};
 use crate::base::{Exit, Result, Source};
 use crate::channel::encoding::Conversion;
-use crate::channel::outflow::Io;
-use crate::channel::protocol::{Environment, Event, Mode, Send};
+use crate::channel::io::Io;
+use crate::channel::protocol::{Environment, Event, Mode, SendRequest};
 use crate::language;
 use crate::runner::{self, once};
 use crate::transport::Plan;
@@ -23,7 +23,9 @@ impl Session {
         }
         let next = self.queue.front()?;
         if let Some((command, resident)) = &mut self.resident {
-            if !next.send.aside && *command != next.send.command && !resident.process().is_ending()
+            if !next.send.has_own_command
+                && *command != next.send.command
+                && !resident.process().is_ending()
             {
                 resident.retire();
             }
@@ -58,7 +60,8 @@ impl Session {
     ) {
         self.outputs.flow.end_result(io);
         let needs_resident = matches!(send.command.mode, Mode::Repl | Mode::Terminal);
-        let renewed = !send.aside && std::mem::take(&mut self.state_lost) && needs_resident;
+        let renewed =
+            !send.has_own_command && std::mem::take(&mut self.state_lost) && needs_resident;
         let language = match language::one_shot_of(&send.command) {
             Some(language) => language.name,
             None => plan.as_ref().map_or("", Plan::language_name),
@@ -78,7 +81,7 @@ impl Session {
 
     fn start(
         &mut self,
-        send: &mut Send,
+        send: &mut SendRequest,
         plan: Result<Plan>,
         environment: &Environment,
         io: &mut Io,
@@ -117,7 +120,7 @@ impl Session {
 
     fn hand_to_resident(
         &mut self,
-        send: &Send,
+        send: &SendRequest,
         plan: Plan,
         text: Option<Source>,
         environment: &Environment,

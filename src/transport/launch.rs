@@ -2,7 +2,7 @@
 
 use super::words;
 use crate::base::sys;
-use crate::channel::protocol::{Bytes, Command, Environment, Mode, Send, variable};
+use crate::channel::protocol::{Bytes, Command, Environment, Mode, SendRequest, variable};
 use crate::language::LANGUAGES;
 use std::ffi::OsString;
 use std::path::Path;
@@ -12,7 +12,7 @@ const PAGER_VARIABLES: [&str; 4] = ["PAGER", "GIT_PAGER", "MANPAGER", "SYSTEMD_P
 
 /// An adapter's `arguments` go after the user's own.
 pub fn build(
-    send: &Send,
+    send: &SendRequest,
     command: &Command,
     environment: &Environment,
     arguments: Option<&[OsString]>,
@@ -42,7 +42,7 @@ pub fn build(
 }
 
 /// What every command gets, on whichever machine.
-pub fn variables(send: &Send) -> Vec<(&'static str, OsString)> {
+pub fn variables(send: &SendRequest) -> Vec<(&'static str, OsString)> {
     let of_languages = LANGUAGES.iter().flat_map(|language| language.environment).copied();
     let fixed = PAGER_VARIABLES.map(|name| (name, "cat")).into_iter().chain(of_languages);
     let mut variables: Vec<_> = fixed.map(|(name, value)| (name, value.into())).collect();

@@ -5,7 +5,7 @@ use super::plan::Plan;
 use super::site::{self, Heard, Site};
 use crate::base::Result;
 use crate::base::sys::{self, Interest};
-use crate::channel::protocol::{Environment, Send};
+use crate::channel::protocol::{Environment, SendRequest};
 use crate::channel::spool::{Spool, SpoolPath};
 use crate::language::{Adapter, Dialogue, Launch, Start, Wiring};
 use crate::process::feeder::Feeder;
@@ -27,7 +27,7 @@ pub struct Local {
 
 impl Local {
     pub fn start(
-        send: &Send,
+        send: &SendRequest,
         plan: &Plan,
         adapter: &Adapter,
         environment: &Environment,
@@ -79,7 +79,7 @@ impl Site for Local {
     fn listen(&mut self, has_room: bool) -> Vec<Heard> {
         self.jobs.advance();
         let output = site::read(&mut self.process, has_room).into_iter().map(|chunk| match chunk {
-            (Stream::Question, bytes) => Heard::Question(bytes),
+            (Stream::Prompt, bytes) => Heard::Prompt(bytes),
             (_, bytes) => Heard::Program(bytes),
         });
         self.dialogue.take().map(Heard::Launched).into_iter().chain(output).collect()

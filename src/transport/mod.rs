@@ -17,12 +17,12 @@ pub use plan::Plan;
 pub use site::{Heard, Site};
 
 use crate::base::Result;
-use crate::channel::protocol::{Environment, Send};
+use crate::channel::protocol::{Environment, SendRequest};
 use crate::channel::spool::Spool;
 use crate::language::Adapter;
 
 pub fn connect(
-    send: &Send,
+    send: &SendRequest,
     plan: Plan,
     adapter: &'static Adapter,
     environment: &Environment,

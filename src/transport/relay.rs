@@ -7,7 +7,7 @@ use super::site::{self, Heard, Site};
 use super::{frames, launch, words};
 use crate::base::Result;
 use crate::base::sys::Interest;
-use crate::channel::protocol::{Bytes, Command, Environment, Send};
+use crate::channel::protocol::{Bytes, Command, Environment, SendRequest};
 use crate::language::marker::{Piece, Scanner, random_token};
 use crate::language::{Adapter, Start, Wiring};
 use crate::process::{Link, Plumbing, Process, Stream};
@@ -83,7 +83,7 @@ fn rewrite(command: &Command, wish: Wish) -> Result<(Command, route::Route)> {
 
 impl Relay {
     pub fn start(
-        send: &Send,
+        send: &SendRequest,
         plan: Plan,
         adapter: &'static Adapter,
         environment: &Environment,
@@ -237,7 +237,7 @@ impl Site for Relay {
                     );
                 }
                 Stream::Errors => heard.extend(self.remark(bytes)),
-                Stream::Question => heard.push(Heard::Question(bytes)),
+                Stream::Prompt => heard.push(Heard::Prompt(bytes)),
             }
         }
         if self.process.finished().is_some() {

@@ -2,7 +2,7 @@
 
 use crate::base::Result;
 use crate::base::sys::{self, Interest};
-use crate::channel::protocol::Send;
+use crate::channel::protocol::SendRequest;
 use crate::language::Dialogue;
 use crate::process::{Input, Link, Plumbing, Process, Sink, Stream};
 use std::io;
@@ -16,10 +16,10 @@ pub enum Heard {
     Program(Vec<u8>),
     /// What a wrapper says before that, to be shown.
     Wrapper(Vec<u8>),
-    /// The same, to be shown only if it turns out to be a question.
+    /// The same, to be shown only if it turns out to be a prompt.
     Banner(Vec<u8>),
     /// Written to /dev/tty.
-    Question(Vec<u8>),
+    Prompt(Vec<u8>),
     /// Why the process is gone, or about to go.
     Failure(String),
 }
@@ -45,7 +45,7 @@ pub trait Site {
         true
     }
 
-    /// What was heard so far was a question, which has been answered.
+    /// What was heard so far was a prompt, which has been answered.
     fn answered(&mut self) {}
 
     fn type_in(&mut self, bytes: Vec<u8>);
@@ -89,7 +89,7 @@ impl Sink for Chunks {
 }
 
 /// With `terminal`, one raw pty is stdin, the output and /dev/tty.
-pub fn plumb(send: &Send, terminal: bool, output_is_pty: bool) -> io::Result<Plumbing> {
+pub fn plumb(send: &SendRequest, terminal: bool, output_is_pty: bool) -> io::Result<Plumbing> {
     let size = sys::window_size(send.columns, send.rows);
     Ok(Plumbing {
         input: if terminal { Input::Terminal } else { Input::Link(Link::input()?) },

@@ -7,7 +7,7 @@ use tempfile::TempDir;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_neopipe");
 
-const PROTOCOL: &str = "3";
+const PROTOCOL: &str = "4";
 
 struct Backend {
     child: Child,
@@ -39,7 +39,7 @@ impl Backend {
         self.request(json!({"op": "send", "session": session, "send": {
             "id": session, "command": {"mode": "once", "argv": argv}, "text": text,
             "origin": {"name": "", "line": 1}, "directory": "/", "columns": 80, "rows": 24,
-            "color": true, "capture": false, "aside": false,
+            "color": true, "capture": false, "has_own_command": false,
         }}));
     }
 

@@ -1,7 +1,7 @@
 " The backend process: finding it, starting it, burying it.
 
 " src/channel/protocol.rs is the other end.
-let s:PROTOCOL = 3
+let s:PROTOCOL = 4
 let s:ROOT = expand('<sfile>:p:h:h:h:h')
 
 " Run when the backend was killed before it could end its commands.
@@ -109,6 +109,7 @@ endfunction
 
 function! s:Answer(backend, id, answer) abort
   if has_key(a:backend.questions, a:id)
+    call neopipe#channel#spool#load_answer(a:backend.spool, a:answer)
     call a:backend.questions[a:id](a:answer)
     call remove(a:backend.questions, a:id)
   endif

@@ -94,6 +94,14 @@ function! neopipe#channel#spool#load(piece) abort
   endif
 endfunction
 
+" Gives its .value to an answer that was too large for a message.
+function! neopipe#channel#spool#load_answer(folder, answer) abort
+  if has_key(a:answer, 'file') && !has_key(a:answer, 'value')
+    let a:answer.value = json_decode(neopipe#channel#spool#read(a:folder, a:answer.file)[0])
+    call neopipe#channel#spool#discard(a:folder, a:answer)
+  endif
+endfunction
+
 " Reads a file of the backend's, which removes it when told that we have it.
 function! neopipe#channel#spool#read(folder, name) abort
   try

@@ -5,7 +5,7 @@ function! neopipe#feature#watch#command(stop, first, last, command) abort
     return s:StopHere()
   endif
   let l:options = neopipe#session#options#resolve(a:command)
-  if l:options.npipe_session !=# '' && !l:options.aside
+  if l:options.npipe_session !=# '' && !l:options.has_own_command
     throw 'NeoPipe: cannot watch with the command of a shared session; name a command'
   elseif l:options.npipe_type =~# '^\%(c\|t\|auto\)$'
     let l:reason = "half-typed text would change the command's state"

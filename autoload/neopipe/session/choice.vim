@@ -7,7 +7,7 @@ let s:MAX_SHEBANG = 256
 
 " Whether the backend must be asked about a program first.
 function! neopipe#session#choice#needs_answer(send) abort
-  if a:send.key !=# '' || a:send.options.aside || a:send.options.npipe_type ==# ''
+  if a:send.key !=# '' || a:send.options.has_own_command || a:send.options.npipe_type ==# ''
     return 0
   elseif a:send.fence !=# ''
     return 1
@@ -137,7 +137,7 @@ endfunction
 
 function! s:Key(send, project) abort
   let l:options = a:send.options
-  let l:own = l:options.aside ? neopipe#session#registry#of_buffer(a:send.source, a:send.origin.buffer) : {}
+  let l:own = l:options.has_own_command ? neopipe#session#registry#of_buffer(a:send.source, a:send.origin.buffer) : {}
   if !empty(l:own)
     return l:own.key
   elseif l:options.npipe_session !=# ''

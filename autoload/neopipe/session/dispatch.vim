@@ -188,7 +188,7 @@ function! s:Spool(backend, send) abort
 endfunction
 
 function! s:Show(session, send) abort
-  if a:send.options.npipe_type !=# 't' && !a:send.options.aside
+  if a:send.options.npipe_type !=# 't' && !a:send.options.has_own_command
     call neopipe#view#terminal#close(a:session.terminal)
   endif
   if !a:send.capture
@@ -200,7 +200,7 @@ function! s:HandOver(session, send, text) abort
   let s:sends_made += 1
   call extend(a:send, {'id': s:sends_made, 'session': a:session.id, 'backend': a:session.backend, 'lines': v:null, 'buffer_lines': v:null})
   let [a:session.sends[a:send.id], a:session.latest] = [a:send, a:send]
-  let a:session.principal = a:send.options.aside ? a:session.principal : a:send
+  let a:session.principal = a:send.options.has_own_command ? a:session.principal : a:send
   let l:width = winwidth(bufwinnr(a:session.output.buffer))
   call neopipe#channel#request#send(a:session.backend, a:session.id, {
         \ 'id': a:send.id, 'command': a:send.command, 'text': a:text,
@@ -208,7 +208,7 @@ function! s:HandOver(session, send, text) abort
         \ 'directory': neopipe#channel#request#bytes(a:send.directory),
         \ 'columns': l:width >= 20 && a:session.output.buffer ? l:width : &columns, 'rows': &lines,
         \ 'color': a:send.options.npipe_color && neopipe#editor#compat#has_colors() ? v:true : v:false,
-        \ 'capture': a:send.capture ? v:true : v:false, 'aside': a:send.options.aside ? v:true : v:false,
+        \ 'capture': a:send.capture ? v:true : v:false, 'has_own_command': a:send.options.has_own_command ? v:true : v:false,
         \ })
   call neopipe#session#marks#queue(a:send, len(a:session.sends) == 1)
   " A send that starts at once changes the status when it begins.

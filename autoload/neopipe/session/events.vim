@@ -180,7 +180,7 @@ function! s:Report(send) abort
     let l:text = printf('the send %s (%s)', l:result.code == s:INTERRUPTED ? 'was interrupted' : 'failed', l:text)
     let l:text .= l:result.renewed ? '; the state is new' : ''
   endif
-  let l:may_be_a_typo = l:result.code == s:NOT_STARTED && !a:send.options.aside
+  let l:may_be_a_typo = l:result.code == s:NOT_STARTED && !a:send.options.has_own_command
   let l:masked = l:may_be_a_typo ? neopipe#session#source#masked_command(a:send.source) : ''
   if l:masked !=# ''
     let l:text .= '; to use the new ' . l:masked . ', run :NeoPipeClose'

@@ -117,8 +117,8 @@ function! s:Resolve(command, is_run) abort
   endfor
   call neopipe#session#projection#check(l:options)
   let l:options.npipe_type = l:type
-  let l:options.aside = a:command !=# ''
-  if l:options.aside
+  let l:options.has_own_command = a:command !=# ''
+  if l:options.has_own_command
     let l:options.npipe_com = a:command
   elseif l:type =~# '^[sct]$' && empty(l:options.npipe_com) && l:options.npipe_kernel ==# ''
     throw printf("NeoPipe: npipe_type is '%s' but npipe_com is not set; see :help npipe_com", l:type)

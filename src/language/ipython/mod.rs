@@ -1,6 +1,6 @@
 //! IPython 7.23 and later. Its files are Python's, which is where type 'auto' chooses it.
 
-mod habits;
+mod paste;
 
 use super::arguments::{program_name, split_arguments};
 use super::python::bundle::{Module, modules};
@@ -10,7 +10,7 @@ pub const LANGUAGE: Language = Language {
     name: "ipython",
     adapters: &[&ADAPTER],
     errors: python::ERRORS,
-    habits: habits::prepare,
+    prepare_paste: paste::prepare,
     statements: python::LANGUAGE.statements,
     ..Language::PLAIN
 };

@@ -6,7 +6,7 @@ use super::dialect::DIALECT;
 use super::prompt::{Prompt, Wants, setting};
 use super::send::Send;
 use super::turn::{Context, Turn};
-use crate::language::{Dialogue, Job, QUESTION_QUIET, Step};
+use crate::language::{Dialogue, Job, PROMPT_QUIET, Step};
 use crate::sql::{Sieve, Sifted, Splitter, count_lines};
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
@@ -254,7 +254,7 @@ impl Console {
             (turn.had_input, self.is_line_open) = (true, false);
             steps.push(Step::Type(line));
         } else if asks && !turn.is_include() && self.alarm.is_none() {
-            self.set_alarm(QUESTION_QUIET, Alarm::Ask);
+            self.set_alarm(PROMPT_QUIET, Alarm::Ask);
         }
     }
 }

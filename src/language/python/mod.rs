@@ -1,7 +1,7 @@
 //! Python 3.7 and later. IPython and Jupyter build on its driver.
 
 pub mod bundle;
-pub mod habits;
+pub mod paste;
 pub mod project;
 mod statements;
 
@@ -22,7 +22,7 @@ pub const LANGUAGE: Language = Language {
     adapters: &[&ADAPTER],
     choose,
     errors: ERRORS,
-    habits: habits::prepare,
+    prepare_paste: paste::prepare,
     askers: &["getpass"],
     statements: Some(statements::FIND),
     ..Language::PLAIN

@@ -114,7 +114,7 @@ fn a_far_repl_is_typed_one_line_that_needs_no_file() {
     let run = |code: &str| {
         let job = Job { code: code.as_bytes(), name: b"/far/it's.py", line: 40 };
         let paste = Paste { words: &[], adapter: "python", job, script: None };
-        let typed = python::habits::prepare(&paste).unwrap();
+        let typed = python::paste::prepare(&paste).unwrap();
         let text = String::from_utf8(typed.text).unwrap();
         assert_eq!((text.lines().count(), typed.script), (1, None));
         let output = Command::new("python3").args(["-c", &text]).output().unwrap();

@@ -1,6 +1,6 @@
-//! Ruby, by itself and in irb. pry has only habits for a terminal.
+//! Ruby, by itself and in irb. pry has only paste for a terminal.
 
-mod habits;
+mod paste;
 mod statements;
 
 use super::adapter::{Adapter, Launch, Start, Wiring};
@@ -15,7 +15,7 @@ pub const LANGUAGE: Language = Language {
     shebangs: &["ruby"],
     adapters: &[&RUBY, &IRB],
     choose: |situation| situation.first_of(&["ruby"], "ruby"),
-    habits: habits::prepare,
+    prepare_paste: paste::prepare,
     errors: Errors {
         formats: &[r"%*\sfrom %f:%l:%m", r"%f:%l:in %.%\{-}': %m"],
         // The place that leads the line would fill an inline mark.

@@ -2,16 +2,17 @@
 //! editor's terminal window. Standing in between shows when the program is
 //! ready and how it takes a paste, and lets it outlive the window.
 
-mod habits;
 mod paste;
+mod prepare;
 mod screen;
 
 use super::resident::{Line, Outputs, Resident};
 use super::view::View;
 use crate::base::sys::{self, Interest};
 use crate::base::{Exit, Result, Source};
-use crate::channel::outflow::{Io, Outflow};
-use crate::channel::protocol::{Environment, Origin, Send};
+use crate::channel::io::Io;
+use crate::channel::outflow::Outflow;
+use crate::channel::protocol::{Environment, Origin, SendRequest};
 use crate::channel::spool::{Spool, SpoolPath};
 use crate::process::{Input, Link, Plumbing, Process, Sink, Stream, readers};
 use crate::transport::{Plan, launch};
@@ -60,7 +61,12 @@ enum State {
 }
 
 impl Terminal {
-    pub fn start(send: &Send, plan: Plan, environment: &Environment, view: &View) -> Result<Self> {
+    pub fn start(
+        send: &SendRequest,
+        plan: Plan,
+        environment: &Environment,
+        view: &View,
+    ) -> Result<Self> {
         let open = || {
             let (ours, theirs) = sys::open_pty(sys::window_size(send.columns, send.rows))?;
             view.copy_size_to(&ours);
@@ -155,7 +161,7 @@ impl Resident for Terminal {
     }
 
     fn submit(&mut self, text: Source, origin: &Origin, spool: &mut Spool) -> Result<()> {
-        let (text, script) = habits::prepare(&self.plan, text.into_bytes()?, origin, spool)?;
+        let (text, script) = prepare::for_language(&self.plan, text.into_bytes()?, origin, spool)?;
         self.state = State::Waiting { text, script };
         Ok(())
     }

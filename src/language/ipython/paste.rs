@@ -2,7 +2,7 @@
 //! later sends would pile into the cell. So such text goes to `run_cell`.
 
 use crate::language::python::bundle::literal;
-use crate::language::python::habits::{executed, is_indented, is_ipython, lines};
+use crate::language::python::paste::{executed, is_indented, is_ipython, lines};
 use crate::language::{Paste, Typed};
 
 fn is_comment(line: &[u8]) -> bool {

@@ -7,7 +7,7 @@ use crate::language::{Job, LANGUAGES, Paste, Typed};
 use crate::transport::Plan;
 
 /// Returns what to type, and the script that this runs, if any.
-pub fn prepare(
+pub fn for_language(
     plan: &Plan,
     text: Vec<u8>,
     origin: &Origin,
@@ -20,7 +20,7 @@ pub fn prepare(
         job: Job { code: &text, name: &origin.name.0, line: origin.line },
         script: plan.shares_disk().then_some(path.as_ref()),
     };
-    match LANGUAGES.iter().find_map(|language| (language.habits)(&paste)) {
+    match LANGUAGES.iter().find_map(|language| (language.prepare_paste)(&paste)) {
         Some(Typed { text, script: Some(script) }) => {
             path.write(&[&script]).map(|()| (text, Some(path)))
         }

@@ -1,14 +1,14 @@
 //! Watches a program's output until it is ready. An unfinished line that has
-//! gone quiet then is a question, such as for a password.
+//! gone quiet then is a prompt, such as for a password.
 
-use crate::language::QUESTION_QUIET;
+use crate::language::PROMPT_QUIET;
 use std::time::Instant;
 
-/// A question, with the lines that explain it, is shorter than this.
+/// A prompt, with the lines that explain it, is shorter than this.
 const MAX_TEXT: usize = 4096;
 
 #[derive(Default)]
-pub struct Greeting {
+pub struct Startup {
     /// Output that the user has not seen.
     unseen: Vec<u8>,
     /// When it stopped in the middle of a line.
@@ -16,7 +16,7 @@ pub struct Greeting {
     pub is_asking: bool,
 }
 
-impl Greeting {
+impl Startup {
     pub fn hear(&mut self, bytes: &[u8]) {
         if let Some(&last) = bytes.last() {
             self.unseen.extend_from_slice(bytes);
@@ -30,12 +30,12 @@ impl Greeting {
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        self.stopped.map(|time| time + QUESTION_QUIET)
+        self.stopped.map(|time| time + PROMPT_QUIET)
     }
 
-    /// Once for each question: the part of it that is yet to be shown.
-    pub fn take_question(&mut self) -> Option<Vec<u8>> {
-        self.stopped.take_if(|time| time.elapsed() >= QUESTION_QUIET)?;
+    /// Once for each prompt: the part of it that is yet to be shown.
+    pub fn take_prompt(&mut self) -> Option<Vec<u8>> {
+        self.stopped.take_if(|time| time.elapsed() >= PROMPT_QUIET)?;
         self.is_asking = true;
         Some(std::mem::take(&mut self.unseen))
     }
