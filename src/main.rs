@@ -8,6 +8,8 @@ mod language;
 mod picture;
 mod process;
 mod render;
+#[allow(dead_code)]
+mod rows;
 mod runner;
 mod server;
 mod session;

@@ -15,10 +15,10 @@ RUST_LAYERS = [
     {"runner"},
     {"transport"},
     {"language"},
-    {"syntax", "sql"},
+    {"syntax", "sql", "table"},
     {"channel"},
     {"process"},
-    {"render", "picture"},
+    {"render", "picture", "rows"},
     {"base"},
 ]
 
