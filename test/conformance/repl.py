@@ -128,6 +128,13 @@ class Repl:
         """As matches(), with any code above 0 unless one is named."""
         return self.matches(code, pattern, status, line)
 
+    def mark(self, code):
+        """Sends the code, and gives the text of its mark: "=> n = 406", "done" or "!! why"."""
+        self.editor.run("let w:npipe_inline = 1")
+        self.send(code)
+        self.editor.run("unlet w:npipe_inline")
+        return self.editor.eval("neopipe#view#inline#list(bufnr('%'))")[-1][1]
+
     def say(self, text):
         return self.table.say.replace("%s", text)
 

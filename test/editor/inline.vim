@@ -2,7 +2,9 @@
 
 function! s:Mark(first, last, lines, ...) abort
   let l:mark = neopipe#view#inline#new(1, bufnr('%'), a:first, a:last)
-  call neopipe#view#inline#finish(l:mark, a:lines, get(a:000, 0, ''), get(a:000, 1, {}))
+  let l:caption = a:0 ? neopipe#view#caption#failure(a:lines, a:1, get(a:000, 1, {}))
+        \ : neopipe#view#caption#success(a:lines, '')
+  call neopipe#view#inline#finish(l:mark, l:caption, 0)
   return l:mark
 endfunction
 
@@ -39,7 +41,6 @@ function! Test_what_a_mark_says() abort
         \ [[l:trace, 'exit 1', {'message': '^\w*Error', 'message_is_last': v:false}], '!! TypeError: first'],
         \ [[l:trace, 'exit 1', {'message': '^\w*error'}], '!! goodbye'],
         \ [[['panicked at a:1:2:', 'why', 'note'], 'exit 1', {'message': 'panicked'}], '!! why'],
-        \ [[l:trace, 'interrupted'], '!! interrupted'],
         \ [[[], 'exit 3'], '!! exit 3']]
     call call('s:Mark', [1, 2] + l:arguments)
     call assert_equal([[1, l:text]], s:Marks())
@@ -63,7 +64,7 @@ function! Test_marks_follow_their_code_and_go_with_it() abort
   call assert_equal(['2A', '8D'], s:After('%substitute/e/E/'))
   call assert_equal(['2A'], s:After('7join'))
   " The result of code that was edited while it ran has no place.
-  call neopipe#view#inline#finish(l:marks[3], ['late'], '', {})
+  call neopipe#view#inline#finish(l:marks[3], '=> late', 0)
   call neopipe#view#inline#new(2, bufnr('%'), 3, 3)
   call neopipe#view#inline#clear(1)
   call assert_equal([[3, 'queued']], s:Marks())
@@ -100,4 +101,12 @@ function! Test_many_marks_through_edits_far_apart() abort
   call assert_inrange(40, 66, len(s:Marks()))
   silent global/^new$/delete
   call assert_equal(l:intact, map(s:Marks(), 'getline(v:val[0])'))
+endfunction
+
+function! Test_a_mark_names_the_signal_that_ended_its_send() abort
+  call Use('s', ['sh'], {'inline': 1})
+  call Run(['echo before; kill -SEGV $$'])
+  call assert_equal([[1, '!! killed by SIGSEGV']], s:Marks())
+  call Run(['echo before; exit 139'])
+  call assert_equal([[1, '!! exit 139 (SIGSEGV)']], s:Marks())
 endfunction

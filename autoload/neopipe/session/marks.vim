@@ -2,6 +2,8 @@
 " never loads their view.
 
 let s:INTERRUPTED = 130
+" A shell or ssh reports a signal as 128 + its number. These are the same on every Unix.
+let s:CRASHES = {132: 'SIGILL', 134: 'SIGABRT', 136: 'SIGFPE', 137: 'SIGKILL', 139: 'SIGSEGV'}
 " No mark shows more of a line.
 let s:MAX_BYTES = 2000
 
@@ -31,21 +33,41 @@ function! neopipe#session#marks#update(session, send) abort
     call neopipe#view#inline#remove(a:send.mark)
   else
     let l:lines = neopipe#view#output#ends_of(a:session.output, a:send)
-    if l:result.code && a:send.origin.file !=# ''
-      " A path would leave no room for the message.
-      let l:folder = '\V\C' . escape(fnamemodify(a:send.origin.file, ':h'), '\') . '/\ze' . escape(fnamemodify(a:send.origin.file, ':t'), '\')
-      call map(l:lines, 'substitute(strpart(v:val, 0, s:MAX_BYTES), l:folder, "", "")')
-    endif
     let l:is_hidden = bufwinnr(a:session.output.buffer) < 0
-    call neopipe#view#inline#finish(a:send.mark, l:lines, s:Failure(l:result), neopipe#session#send#language(a:send), l:is_hidden)
+    call neopipe#view#inline#finish(a:send.mark, s:Caption(a:send, l:lines), l:is_hidden)
   endif
 endfunction
 
-function! s:Failure(result) abort
-  if a:result.error !=# '' || a:result.code == 0
-    return a:result.error
+function! s:Caption(send, lines) abort
+  let l:result = a:send.result
+  if l:result.code == 0
+    let l:summary = neopipe#channel#request#text(l:result.summary)
+    return neopipe#view#caption#success(a:lines, l:summary)
+  elseif l:result.code == s:INTERRUPTED && l:result.error ==# ''
+    return neopipe#view#caption#failure([], 'interrupted', {})
   endif
-  return a:result.code == s:INTERRUPTED ? 'interrupted' : neopipe#session#result#describe_exit(a:result)
+  let l:lines = s:WithoutFolder(a:lines, a:send.origin.file)
+  let l:language = neopipe#session#send#language(a:send)
+  let l:ending = neopipe#session#result#describe_exit(l:result)
+  if l:result.error !=# ''
+    let l:ending = l:result.error
+  elseif l:result.signal !=# ''
+    return neopipe#view#caption#crash(l:lines, l:ending, l:language)
+  elseif has_key(s:CRASHES, l:result.code)
+    let l:ending .= ' (' . s:CRASHES[l:result.code] . ')'
+    return neopipe#view#caption#crash(l:lines, l:ending, l:language)
+  endif
+  return neopipe#view#caption#failure(l:lines, l:ending, l:language)
+endfunction
+
+" The whole path of the source {file} would leave no room for an error's message.
+function! s:WithoutFolder(lines, file) abort
+  if a:file ==# ''
+    return a:lines
+  endif
+  let [l:folder, l:name] = map([':h', ':t'], 'escape(fnamemodify(a:file, v:val), ''\'')')
+  let l:pattern = '\V\C' . l:folder . '/\ze' . l:name
+  return map(copy(a:lines), 'substitute(strpart(v:val, 0, s:MAX_BYTES), l:pattern, "", "")')
 endfunction
 
 " Removes the marks of a session and those of a source. Either id may be 0.

@@ -13,6 +13,7 @@ set cpoptions&vim
 " milliseconds  how long it took
 " died          whether the long-running command ended with it
 " error         why it could not run, or ''
+" summary       what the program says that it came to, as bytes, or ''
 " incomplete    whether some of its output could not be shown
 " lines         its lines if they went elsewhere than to the output, or v:null
 " figures       {'path', 'width', 'height'} for each of its pictures
@@ -20,7 +21,7 @@ function! neopipe#session#result#new() abort
   return {
         \ 'state': 'queued', 'began': [], 'language': '', 'mode': '', 'renewed': 0,
         \ 'code': -1, 'signal': '', 'milliseconds': 0, 'died': 0, 'error': '', 'incomplete': 0,
-        \ 'lines': v:null, 'figures': [],
+        \ 'summary': '', 'lines': v:null, 'figures': [],
         \ }
 endfunction
 

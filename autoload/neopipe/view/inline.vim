@@ -10,9 +10,6 @@ let s:MAX_CHARACTERS = 400
 let s:MARGIN = 3
 " With less room than this, a result goes to the message line too.
 let s:MIN_ROOM = 12
-" What stands below the last row of a table.
-let s:TABLE_END = '^\%(+-[-+]*+\|(1 row)' . (s:UNICODE ? '\|\%u2514[\u2500\u2534]*\%u2518' : '') . '\)$'
-let s:TABLE_BAR = s:UNICODE ? '[|\u2502]' : '|'
 
 highlight default link NeoPipeInlineBusy Comment
 highlight default link NeoPipeInline Special
@@ -53,18 +50,13 @@ function! neopipe#view#inline#running(mark) abort
   endif
 endfunction
 
-" {failure} is '' or says in a few words how the send failed. A true fifth
-" argument says that no window shows the output.
-function! neopipe#view#inline#finish(mark, lines, failure, language, ...) abort
-  if empty(a:mark)
-    return
-  endif
-  let l:line = a:failure ==# '' ? s:Value(a:lines) : s:ErrorLine(a:lines, a:failure, a:language)
-  let l:text = neopipe#view#figure#is_path(l:line) ? '[figure]' : s:Printable(l:line)
-  let l:text = a:failure !=# '' ? '!! ' . l:text : l:text ==# '' ? 'done' : '=> ' . l:text
-  let l:room = s:Set(a:mark, l:text, a:failure ==# '' ? 'NeoPipeInline' : 'NeoPipeInlineError')
-  if l:line !=# '' && (l:room < min([strdisplaywidth(l:text), s:MIN_ROOM]) || (a:0 && a:1 && s:IsOutOfView(a:mark)))
-    call neopipe#editor#message#note(l:text)
+" {caption} is one of caption.vim's. It goes to the message line too if the mark
+" has no room, or if neither the mark nor the output ({is_hidden}) is in view.
+function! neopipe#view#inline#finish(mark, caption, is_hidden) abort
+  let l:group = a:caption =~# '^!!' ? 'NeoPipeInlineError' : 'NeoPipeInline'
+  let l:is_cramped = s:Set(a:mark, a:caption, l:group) < min([strwidth(a:caption), s:MIN_ROOM])
+  if a:caption !=# 'done' && (l:is_cramped || (a:is_hidden && s:IsOutOfView(a:mark)))
+    call neopipe#editor#message#note(a:caption)
   endif
 endfunction
 
@@ -117,48 +109,6 @@ endfunction
 function! s:LastWithText(buffer, first, last) abort
   let l:lines = reverse(getbufline(a:buffer, max([a:first, a:last - 100]), a:last))
   return a:last - max([match(l:lines, '\S'), 0])
-endfunction
-
-function! s:LastLine(lines) abort
-  return matchstr(reverse(copy(a:lines)), '\S')
-endfunction
-
-" The last line, unless that is only the end of a table or of a bracket.
-function! s:Value(lines) abort
-  let l:lines = reverse(copy(a:lines))
-  let l:last = match(l:lines, '\S')
-  if l:last < 0
-    return ''
-  elseif l:lines[l:last] =~# s:TABLE_END && get(l:lines, l:last + 1, '') =~# '^\%( \|' . s:TABLE_BAR . '\)'
-    let l:row = strpart(l:lines[l:last + 1], 0, 8 * s:MAX_CHARACTERS)
-    return substitute(substitute(l:row, '^' . s:TABLE_BAR . '\(.*\)' . s:TABLE_BAR . '$', '\1', ''), ' \+', ' ', 'g')
-  elseif l:lines[l:last] =~# '^[])} \t]' && l:lines[l:last][-1:] =~# '[])}]'
-    let l:first = match(l:lines, '^[^])} \t]', l:last)
-    let l:start = l:first < 0 ? '' : strpart(l:lines[l:first], 0, 8 * s:MAX_CHARACTERS)
-    if len(substitute(l:start, '[^[({]\+', '', 'g')) > len(substitute(l:start, '[^])}]\+', '', 'g'))
-      return join(map(reverse(l:lines[l:last : l:first]), 'matchstr(strpart(v:val, 0, 8 * s:MAX_CHARACTERS), ''\S.*'')'))
-    endif
-  endif
-  return l:lines[l:last]
-endfunction
-
-function! s:ErrorLine(lines, failure, language) abort
-  if a:failure ==# 'interrupted'
-    return a:failure
-  endif
-  " A pattern may be slow on a line of megabytes.
-  let l:lines = map(copy(a:lines), 'strpart(v:val, 0, 4 * s:MAX_CHARACTERS)')
-  let l:pattern = get(a:language, 'message', '')
-  let l:line = empty(l:pattern) ? '' : matchstr(get(a:language, 'message_is_last') ? reverse(copy(l:lines)) : l:lines, '\C' . l:pattern)
-  " One that ends with a place or a call has its message below.
-  let l:line = l:line =~# '[0-9 ]: *$' ? get(l:lines, index(l:lines, l:line) + 1, l:line) : l:line
-  let l:line = l:line ==# '' ? s:LastLine(l:lines) : l:line
-  return l:line ==# '' ? a:failure : l:line
-endfunction
-
-function! s:Printable(line) abort
-  let l:text = strcharpart(matchstr(strpart(a:line, 0, 8 * s:MAX_CHARACTERS), '\S.*'), 0, s:MAX_CHARACTERS)
-  return strtrans(substitute(tr(l:text, "\t", ' '), ' \+$', '', ''))
 endfunction
 
 function! s:Cut(text, room) abort
