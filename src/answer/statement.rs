@@ -27,12 +27,12 @@ pub fn find(
     let own = recognise::language(filetype, "", first_line.unwrap_or_default());
     let own = own.ok().map(|clue| clue.language);
     let finder = command.and_then(|command| language_of(command, filetype)?.statements);
-    let finder = finder.or_else(|| own?.statements).unwrap_or(syntax::paragraph);
-    match finder(&text, line)? {
+    let finder = finder.or_else(|| own?.statements).unwrap_or(syntax::PARAGRAPHS);
+    match finder.at(&text, line)? {
         Some(statement) => Ok(statement),
         // All of such a buffer runs, wherever the cursor is.
         None if command.is_none() && own.is_some_and(|it| it.adapters.is_empty()) => {
-            Ok(Statement { first: line, last: line, next: 0 })
+            Ok(Statement::new(line, line, 0))
         }
         None => Err("there is no statement at or below the cursor".into()),
     }

@@ -8,6 +8,8 @@ mod driver;
 mod facts;
 pub mod marker;
 mod one_shot;
+#[cfg(test)]
+mod statement_tests;
 
 pub use adapter::{Adapter, Dialogue, Job, Launch, PROMPT_QUIET, Start, Step, Wiring};
 pub use arguments::program_name;

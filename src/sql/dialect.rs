@@ -17,7 +17,11 @@ pub struct Dialect {
     pub command: fn(&Spot) -> Option<Command>,
     /// Whether the lines after a statement are its data, up to the line `\.`.
     pub takes_data: fn(statement: &[u8]) -> bool,
+    /// Where a command can change the delimiter, the line that does so.
+    pub set_delimiter: Option<SetDelimiter>,
 }
+
+type SetDelimiter = fn(delimiter: &[u8]) -> Vec<u8>;
 
 impl Dialect {
     pub const STANDARD: Self = Self {
@@ -30,6 +34,7 @@ impl Dialect {
         body: Body::None,
         command: |_| None,
         takes_data: |_| false,
+        set_delimiter: None,
     };
 }
 

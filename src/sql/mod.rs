@@ -8,7 +8,6 @@ mod split;
 mod token;
 
 pub use dialect::{Body, Command, Dialect, Effect, Escapes, Spot};
-pub use find::statement_at;
 pub use sieve::{Sieve, Sifted};
 pub use split::{Ending, Piece, Splitter};
 pub use token::{is_any, joined, words};

@@ -38,6 +38,8 @@ pub struct Lines {
     pub range: Range<usize>,
     /// How many more blocks are open after them than before.
     pub opened: isize,
+    /// They do nothing but set the delimiter.
+    pub only_delimits: bool,
 }
 
 /// Its place and settings are kept apart from the text, which each call gets.
@@ -162,12 +164,13 @@ impl Splitter {
 
     /// The next statement or command, with any others that share a line with it.
     pub fn next_lines(&mut self, text: &[u8]) -> Option<Lines> {
-        let (mut start, mut opened) = (None, 0);
-        loop {
-            let was_delimited = self.delimiter() != b";";
-            let Some(piece) = self.next(text) else { break };
+        let (mut start, mut opened, mut only_delimits) = (None, 0, true);
+        while let Some(piece) = self.next(text) {
             start.get_or_insert(self.line_start);
-            opened += isize::from(self.delimiter() != b";") - isize::from(was_delimited);
+            only_delimits &= matches!(
+                piece.ending,
+                Ending::Command { start, effect: Effect::Delimits(_) } if start == piece.start
+            );
             match piece.ending {
                 Ending::Command { effect: Effect::Opens, .. } => opened += 1,
                 Ending::Command { effect: Effect::Closes, .. } => opened -= 1,
@@ -180,7 +183,7 @@ impl Splitter {
                 break;
             }
         }
-        Some(Lines { range: start?..self.at, opened })
+        Some(Lines { range: start?..self.at, opened, only_delimits })
     }
 
     pub fn takes_data(&self, text: &[u8], piece: &Piece) -> bool {

@@ -1,7 +1,12 @@
 //! Helps each dialect's tests.
 
-use super::{Dialect, count_lines, statement_at};
+use super::{Dialect, count_lines};
+use crate::syntax::{Statement, Syntax};
 use proptest::prelude::*;
+
+pub fn statement_at(dialect: &'static Dialect, text: &[u8], line: usize) -> Option<Statement> {
+    dialect.at(text, line).unwrap()
+}
 
 /// Lines of whatever means something to one of the dialects.
 pub fn soup() -> impl Strategy<Value = String> {

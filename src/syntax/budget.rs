@@ -6,21 +6,29 @@ use std::time::{Duration, Instant};
 
 /// Of processor time: a busy machine is no reason to refuse a buffer.
 const LIMIT: Duration = Duration::from_millis(250);
+/// What each further line of a range adds. It is several times what a line takes.
+const PER_LINE: Duration = Duration::from_micros(100);
 
 pub struct Budget {
+    limit: Duration,
     started: Instant,
     used_before: Duration,
 }
 
 impl Budget {
-    pub fn start() -> Self {
-        Self { started: Instant::now(), used_before: processor_time().unwrap_or_default() }
+    pub fn for_lines(count: usize) -> Self {
+        Self {
+            limit: LIMIT + PER_LINE.saturating_mul(count.try_into().unwrap_or(u32::MAX)),
+            started: Instant::now(),
+            used_before: processor_time().unwrap_or_default(),
+        }
     }
 
     /// The wall clock is asked first, as it needs no system call.
     pub fn is_spent(&self) -> bool {
-        self.started.elapsed() > LIMIT
-            && processor_time().is_none_or(|used| used.saturating_sub(self.used_before) > LIMIT)
+        self.started.elapsed() > self.limit
+            && processor_time()
+                .is_none_or(|used| used.saturating_sub(self.used_before) > self.limit)
     }
 
     pub fn check(&self) -> Result<()> {

@@ -1,7 +1,7 @@
 //! What indentation and blank lines tell, for text that cannot be parsed.
 
-use super::{Lines, Statement};
-use crate::base::Result;
+use super::Lines;
+use super::lines::before_line;
 
 /// How statements of a language look on the page.
 pub struct Layout {
@@ -14,6 +14,8 @@ pub struct Layout {
     pub long_quotes: &'static [&'static str],
     /// What starts a line that belongs to the statement below: a decorator.
     pub preludes: &'static [&'static str],
+    /// Lines below which there is no more code, such as `__END__`.
+    pub end_marks: &'static [&'static str],
     /// If a console's own command starts at this row, its last row. This is
     /// believed only between statements, so it may say yes inside a string.
     pub console_command: fn(&Lines, usize) -> Option<usize>,
@@ -25,8 +27,14 @@ impl Layout {
         continuations: &[],
         long_quotes: &[],
         preludes: &[],
+        end_marks: &[],
         console_command: |_, _| None,
     };
+
+    /// The lines of a buffer that may hold code.
+    pub(super) fn lines<'a>(&self, text: &'a [u8]) -> Lines<'a> {
+        Lines::new(self.end_marks.iter().fold(text, |text, mark| before_line(text, mark)))
+    }
 
     /// The first row from `row` on that is neither blank nor a comment.
     pub(super) fn next_code(&self, lines: &Lines, row: usize) -> Option<usize> {
@@ -105,19 +113,4 @@ fn starts_with_any(line: &[u8], starts: &[&str]) -> bool {
         line.strip_prefix(start)
             .is_some_and(|rest| !is_word(start.last()) || !is_word(rest.first()))
     })
-}
-
-/// The finder of languages that have no other: the lines between blank ones.
-pub fn paragraph(text: &[u8], line: usize) -> Result<Option<Statement>> {
-    let lines = Lines::new(text);
-    let filled_from = |row: usize| (row..lines.count()).find(|&row| !lines.trimmed(row).is_empty());
-    Ok(filled_from(line.saturating_sub(1)).map(|row| {
-        let blank_above = (0..row).rfind(|&row| lines.trimmed(row).is_empty());
-        let last = lines.paragraph_end(row);
-        Statement {
-            first: blank_above.map_or(1, |row| row + 2),
-            last: last + 1,
-            next: filled_from(last + 1).map_or(0, |row| row + 1),
-        }
-    }))
 }

@@ -1,7 +1,25 @@
-//! A place in a text, for the languages that are read without a grammar.
+//! For the languages that are read without a grammar.
 
-use super::is_word_byte;
+use super::{Layout, Reading, Statement, Syntax, is_word_byte, search};
+use crate::base::Result;
 
+/// A scan is so much faster than a parse that the search looks this many times further.
+const REACH: usize = 8;
+
+/// A language whose statements a scan in linear time can tell.
+pub struct Scanned {
+    pub scan: fn(&[u8]) -> Reading,
+    pub layout: Layout,
+}
+
+impl Syntax for Scanned {
+    fn through(&self, text: &[u8], first: usize, last: usize) -> Result<Vec<Statement>> {
+        let mut reader = |text: &[u8], _: &_| Ok((self.scan)(text));
+        search::find(&mut reader, REACH, &self.layout, text, (first, last))
+    }
+}
+
+/// A place in a text.
 pub struct Scanner<'a> {
     /// What has not been read.
     pub rest: &'a [u8],

@@ -5,7 +5,7 @@
 //! where its layout says, and a new reading starts after it.
 
 use super::budget::Budget;
-use super::{Layout, Lines, Statement};
+use super::{Layout, Lines, Statement, collect_through};
 use crate::base::Result;
 use std::ops::Range;
 
@@ -21,8 +21,6 @@ const LINES_PER_START: usize = 16;
 /// Parsing starts about this many lines above the cursor, so that the time does
 /// not grow with the buffer. A start inside a string is mended like any error.
 const LOOKBACK: usize = 1500;
-/// A scanner is so much faster than a parser that it looks this much further.
-const SCANNER_REACH: usize = 8;
 /// After so many broken statements, the rest of the way to the cursor is cut to
 /// `SHORT_LOOKBACK`: errors are slow to parse.
 const MAX_BROKEN: usize = 25;
@@ -44,6 +42,8 @@ pub struct Reading {
     pub sound: Vec<Span>,
     /// Something follows them that is wrong or unfinished.
     pub failed: bool,
+    /// The first row of code, sound or not.
+    pub start: Option<usize>,
     /// It is wrong by this row, so no text that follows could mend it.
     pub wrong_by: Option<usize>,
 }
@@ -51,6 +51,7 @@ pub struct Reading {
 impl Reading {
     /// Statements that share a line are sent together.
     pub fn add(&mut self, span: Span) {
+        self.start.get_or_insert(span.first);
         match self.sound.last_mut() {
             Some(previous) if previous.last >= span.first => {
                 previous.last = previous.last.max(span.last);
@@ -62,63 +63,52 @@ impl Reading {
     /// The statement that starts at `row` is broken or unfinished.
     pub fn fail(&mut self, row: usize) {
         self.failed = true;
+        self.start.get_or_insert(row);
         self.sound.pop_if(|previous| previous.last >= row);
     }
 }
 
-/// For a language whose statements a scan in linear time can tell.
-pub fn with_scanner(
-    scan: fn(&[u8]) -> Reading,
-    layout: &Layout,
-    text: &[u8],
-    line: usize,
-) -> Result<Option<Statement>> {
-    find(&mut |text, _| Ok(scan(text)), SCANNER_REACH, layout, text, line)
-}
-
 type Reader<'a> = &'a mut dyn FnMut(&[u8], &Budget) -> Result<Reading>;
 
+/// Answers `Syntax::through`. `reach` multiplies the distances that the search goes.
 pub(super) fn find(
     reader: Reader,
     reach: usize,
     layout: &Layout,
     text: &[u8],
-    line: usize,
-) -> Result<Option<Statement>> {
-    let (budget, lines, cursor) = (Budget::start(), Lines::new(text), line.saturating_sub(1));
+    (first, last): (usize, usize),
+) -> Result<Vec<Statement>> {
     let mut search = Search {
         reader,
         layout,
-        lines,
-        cursor,
-        budget,
+        lines: layout.lines(text),
+        wanted: Span { first: first.saturating_sub(1), last: last.saturating_sub(1) },
+        budget: Budget::for_lines(last.saturating_sub(first)),
         stride: MIN_STRIDE,
         overhang: reach * MAX_OVERHANG,
         broken: 0,
     };
-    let (mut from, mut found) = (search.start(reach * LOOKBACK), None::<Statement>);
-    while let Some(first) = layout.next_code(&search.lines, from) {
-        let spans;
-        (spans, from) = search.statements_from(first)?;
+    let (mut from, mut spans) = (search.start(reach * LOOKBACK), Vec::<Span>::new());
+    // The statement after the last one wanted is needed too, for its first line.
+    let is_done = |spans: &[Span]| matches!(spans, [.., span, _] if span.last + 1 >= last);
+    while let Some(row) = layout.next_code(&search.lines, from).filter(|_| !is_done(&spans)) {
+        let more;
+        (more, from) = search.statements_from(row)?;
+        spans.extend(more);
         if search.broken == MAX_BROKEN {
             from = from.max(search.start(SHORT_LOOKBACK));
         }
-        for Span { first, last } in spans {
-            if let Some(statement) = found {
-                return Ok(Some(Statement { next: first + 1, ..statement }));
-            } else if last >= cursor {
-                found = Some(Statement { first: first + 1, last: last + 1, next: 0 });
-            }
-        }
     }
-    Ok(found)
+    let statements = spans.iter().map(|span| Statement::new(span.first + 1, span.last + 1, 0));
+    Ok(collect_through(statements, first, last))
 }
 
 struct Search<'a> {
     reader: Reader<'a>,
     layout: &'a Layout,
     lines: Lines<'a>,
-    cursor: usize,
+    /// The rows that were asked about.
+    wanted: Span,
     budget: Budget,
     stride: usize,
     overhang: usize,
@@ -127,7 +117,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn start(&self, lookback: usize) -> usize {
-        let latest = self.cursor.min(self.lines.count()).saturating_sub(lookback);
+        let latest = self.wanted.first.min(self.lines.count()).saturating_sub(lookback);
         let opens_paragraph = |&row: &usize| {
             self.lines.indent(row) == 0
                 && self.lines.trimmed(row - 1).is_empty()
@@ -148,7 +138,7 @@ impl Search<'_> {
         }
         let mut stop = self.first_stop(first);
         loop {
-            let Reading { mut sound, failed, wrong_by } = self.read(first..stop)?;
+            let Reading { mut sound, failed, start, wrong_by } = self.read(first..stop)?;
             if !failed {
                 self.stride = (self.stride * 2).min(MAX_STRIDE);
                 return Ok((sound, stop));
@@ -158,6 +148,8 @@ impl Search<'_> {
             if !sound.is_empty() {
                 return after(sound);
             }
+            // Only the parser knows where a block comment above the code ends.
+            let first = start.filter(|&row| row < stop).unwrap_or(first);
             let apparent = Span { first, last: self.layout.apparent_end(&self.lines, first) };
             let limit = self.limit_of(apparent);
             if wrong_by.is_some() || stop >= limit {
@@ -182,7 +174,8 @@ impl Search<'_> {
 
     /// A reading stops at a console's command, and soon after the cursor.
     fn first_stop(&self, first: usize) -> usize {
-        let goal = (first + self.stride).min(first.max(self.cursor) + 1).min(self.lines.count());
+        let goal =
+            (first + self.stride).min(first.max(self.wanted.last) + 1).min(self.lines.count());
         (first + 1..goal)
             .find(|&row| self.is_console_command(row))
             .or_else(|| (first + 1..goal).rfind(|&row| self.is_sure_start(first, row)))
@@ -212,6 +205,7 @@ impl Search<'_> {
             span.first = (span.first + rows.start).min(rows.end - 1);
             span.last = (span.last + rows.start).min(rows.end - 1);
         }
+        reading.start = reading.start.map(|row| row + rows.start);
         reading.wrong_by = reading.wrong_by.map(|row| row + rows.start);
         Ok(reading)
     }

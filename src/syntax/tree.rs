@@ -2,7 +2,7 @@
 
 use super::budget::{Budget, REFUSAL};
 use super::search::{self, Reading, Span};
-use super::{Layout, Statement};
+use super::{Layout, Statement, Syntax};
 use crate::base::Result;
 use std::cell::Cell;
 use std::ops::ControlFlow;
@@ -20,31 +20,25 @@ pub struct Grammar {
     /// only if this stays apart: grammars let the input's end close a heredoc.
     /// It may be empty where they do not.
     pub sentinel: &'static str,
+    /// What must stand before a part of the text, on its first line.
+    pub opener: fn(&[u8]) -> &'static str,
     pub layout: Layout,
 }
 
-impl Grammar {
-    pub fn find(&self, text: &[u8], line: usize) -> Result<Option<Statement>> {
-        self.find_after(|_| "", text, line)
-    }
-
-    /// `opener` gives what must stand before a part of the text, on its first line.
-    pub fn find_after(
-        &self,
-        opener: fn(&[u8]) -> &'static str,
-        text: &[u8],
-        line: usize,
-    ) -> Result<Option<Statement>> {
+impl Syntax for Grammar {
+    fn through(&self, text: &[u8], first: usize, last: usize) -> Result<Vec<Statement>> {
         let mut parser = Parser::new();
         parser.set_language(&(self.language)()).map_err(|error| error.to_string())?;
         let mut reader = |text: &[u8], budget: &Budget| {
-            let (opener, sentinel) = (opener(text).as_bytes(), self.sentinel.as_bytes());
+            let (opener, sentinel) = ((self.opener)(text).as_bytes(), self.sentinel.as_bytes());
             let closed = [opener, text.trim_ascii_end(), b"\n\n", sentinel, b"\n"].concat();
             self.read(&mut parser, &closed, budget)
         };
-        search::find(&mut reader, 1, &self.layout, text, line)
+        search::find(&mut reader, 1, &self.layout, text, (first, last))
     }
+}
 
+impl Grammar {
     /// The last line of `text` is the sentinel.
     fn read(&self, parser: &mut Parser, text: &[u8], budget: &Budget) -> Result<Reading> {
         let sentinel_row = memchr::memchr_iter(b'\n', text).count() - 1;

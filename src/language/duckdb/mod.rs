@@ -4,7 +4,7 @@ use super::sqlite::flavour::Flavour;
 use super::sqlite::shell;
 use super::{Adapter, Language, Wiring, sqlite};
 use crate::channel::protocol::Errors;
-use crate::sql::{self, Dialect};
+use crate::sql::Dialect;
 
 pub const LANGUAGE: Language = Language {
     name: "duckdb",
@@ -16,7 +16,7 @@ pub const LANGUAGE: Language = Language {
         choice.why += ", with a database in memory; set npipe_com for another";
         Ok(choice)
     },
-    statements: Some(|text, line| Ok(sql::statement_at(&DIALECT, text, line))),
+    statements: Some(&&DIALECT),
     errors: Errors {
         formats: &["Error near line %l"],
         message: r"^\%(\u[A-Za-z ]* \)\=Error: ",

@@ -8,6 +8,7 @@ pub const DIALECT: Dialect = Dialect {
     escapes: Escapes::In(b"'\""),
     has_hash_comments: true,
     command: |spot| if spot.rest[0] == b'\\' { short_command(spot) } else { named_command(spot) },
+    set_delimiter: Some(set_delimiter),
     ..Dialect::STANDARD
 };
 
@@ -76,10 +77,20 @@ fn new_delimiter(arguments: &[u8]) -> Effect {
     }
 }
 
+fn set_delimiter(delimiter: &[u8]) -> Vec<u8> {
+    let quote: &[u8] = match delimiter {
+        _ if !delimiter.iter().any(|byte| b" '\"`".contains(byte)) => b"",
+        _ if delimiter.contains(&b'`') => b"'",
+        _ => b"`",
+    };
+    [b"DELIMITER ", quote, delimiter, quote].concat()
+}
+
 #[cfg(test)]
 mod tests {
     use super::DIALECT;
     use crate::sql::testing::assert_found;
+    use crate::syntax::{Code, Syntax};
 
     #[test]
     fn statements_end_where_the_client_ends_them() {
@@ -91,12 +102,39 @@ mod tests {
             "select 1 as\nstatus\n\\G",
             "/*!40101 set @a = 1 */;",
             "/*M!999999\\- enable the sandbox mode */\nselect 1;",
-            "DELIMITER $$\ncreate procedure p() begin\n\nselect 1;\nend$$\nDELIMITER ;",
             "\\! echo '",
-            "delimiter //",
-            "select 1;\n\nselect 2//",
         ];
         assert_found(&DIALECT, "\n", &statements);
         assert_found(&DIALECT, "\n\n#it's\n--it's\n", &statements);
+    }
+
+    const BLOCK: &str = "DELIMITER //\nDELETE FROM k //\nCREATE PROCEDURE p() BEGIN\n\
+                         SELECT 1;\nEND\n//\nDELIMITER ;\nSELECT 2;\n";
+
+    fn code(text: &str, line: usize) -> Option<Code> {
+        Some(Code { text: text.into(), line })
+    }
+
+    #[test]
+    fn a_statement_takes_its_delimiter_along_and_no_other_statement() {
+        let found = (&DIALECT).each(BLOCK.as_bytes(), 1, 8).unwrap();
+        let found: Vec<_> = found.into_iter().map(|it| (it.first, it.last, it.code)).collect();
+        let routine = "DELIMITER //\nCREATE PROCEDURE p() BEGIN\nSELECT 1;\nEND\n//\nDELIMITER ;";
+        let delete = "DELIMITER //\nDELETE FROM k //\nDELIMITER ;";
+        assert_eq!(found, [(2, 2, code(delete, 1)), (3, 6, code(routine, 2)), (8, 8, None)]);
+    }
+
+    #[test]
+    fn a_range_gets_the_delimiter_in_force_and_leaves_the_semicolon() {
+        let lines: Vec<_> = BLOCK.split_inclusive('\n').collect();
+        let sent = |first: usize, last: usize| {
+            let (above, range) = (lines[..first - 1].concat(), lines[first - 1..last].concat());
+            (&DIALECT).in_context(above.as_bytes(), range.as_bytes())
+        };
+        let delete = code("DELIMITER //\nDELETE FROM k //\nDELIMITER ;", 1);
+        assert_eq!([sent(2, 2), sent(1, 2)], [delete.clone(), delete]);
+        let routine = "DELIMITER //\nCREATE PROCEDURE p() BEGIN\nSELECT 1;\nEND\n//\nDELIMITER ;";
+        assert_eq!([sent(3, 5), sent(3, 7)], [code(routine, 2), code(routine, 2)]);
+        assert_eq!([sent(1, 8), sent(4, 4), sent(8, 8)], [None, None, None]);
     }
 }

@@ -6,7 +6,6 @@ mod dialect;
 use super::arguments::split_arguments;
 use super::{Adapter, Language, Launch, Start, Wiring};
 use crate::channel::protocol::Errors;
-use crate::sql;
 
 pub const LANGUAGE: Language = Language {
     name: "mysql",
@@ -15,7 +14,7 @@ pub const LANGUAGE: Language = Language {
     comment: "--",
     adapters: &[&ADAPTER],
     choose: |_| Err("NeoPipe never guesses a database; set npipe_com, as in 'mysql mydb'".into()),
-    statements: Some(|text, line| Ok(sql::statement_at(&dialect::DIALECT, text, line))),
+    statements: Some(&&dialect::DIALECT),
     errors: Errors {
         formats: &[r"ERROR %.%#at line %l in file: '%f': %m", r"ERROR %.%#at line %l: %m"],
         message: r"^ERROR\%( \d\+\| at line\|:\)",

@@ -2,12 +2,13 @@
 
 use crate::syntax::{Finder, Grammar, Layout, Lines};
 
-pub const FIND: Finder = |text, line| GRAMMAR.find(text, line);
+pub const FIND: Finder = &GRAMMAR;
 
 const GRAMMAR: Grammar = Grammar {
     language: || tree_sitter_javascript::LANGUAGE.into(),
     inert: &["comment", "html_comment", "hash_bang_line"],
     sentinel: "x();",
+    opener: |_| "",
     layout: Layout {
         comments: &["//", "#!"],
         continuations: &["else", "catch", "finally", ".", "?", ":", "&&", "||", "{", "`"],

@@ -1,15 +1,13 @@
 //! Perl's statements. No grammar of Perl is both well kept and small, so this
 //! follows its brackets and quotes, guessing at `/` as editors do.
 
-use crate::syntax::{self, Finder, Layout, Reading, Scanner, Span, is_one_of, is_word_byte};
+use crate::syntax::{Finder, Layout, Reading, Scanned, Scanner, Span, is_one_of, is_word_byte};
 
-pub const FIND: Finder = |text, line| {
-    let code = syntax::before_line(syntax::before_line(text, "__END__"), "__DATA__");
-    syntax::with_scanner(scan, &LAYOUT, code, line)
-};
+pub const FIND: Finder = &Scanned { scan, layout: LAYOUT };
 
 const LAYOUT: Layout = Layout {
     continuations: &["else", "elsif", "continue", "catch", "finally", "{"],
+    end_marks: &["__END__", "__DATA__"],
     ..Layout::PLAIN
 };
 

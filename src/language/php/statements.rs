@@ -2,7 +2,7 @@
 
 use crate::syntax::{Finder, Grammar, Layout};
 
-pub const FIND: Finder = |text, line| GRAMMAR.find_after(opener, text, line);
+pub const FIND: Finder = &GRAMMAR;
 
 fn opener(text: &[u8]) -> &'static str {
     let is_outside = text.trim_ascii_start().starts_with(b"<") || text.starts_with(b"#!");
@@ -14,6 +14,7 @@ const GRAMMAR: Grammar = Grammar {
     inert: &["comment", "php_tag", "php_end_tag", "text", "text_interpolation"],
     // The second is code after HTML too. A closing tag alone would end any statement.
     sentinel: "x();?><?php x();",
+    opener,
     layout: Layout {
         comments: &["//", "#"],
         continuations: &[

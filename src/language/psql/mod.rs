@@ -10,7 +10,6 @@ use super::arguments::split_arguments;
 use super::marker::random_token;
 use super::{Adapter, Language, Launch, Start, Wiring};
 use crate::channel::protocol::Errors;
-use crate::sql;
 use std::ffi::OsString;
 
 pub const LANGUAGE: Language = Language {
@@ -20,7 +19,7 @@ pub const LANGUAGE: Language = Language {
     comment: "--",
     adapters: &[&ADAPTER],
     choose: |_| Err("NeoPipe never guesses a database; set npipe_com, as in 'psql mydb'".into()),
-    statements: Some(|text, line| Ok(sql::statement_at(&dialect::DIALECT, text, line))),
+    statements: Some(&&dialect::DIALECT),
     errors: Errors {
         formats: &["psql:%f:%l: %m"],
         message: r"^psql:\%(.*:\d\+:\)\= \zs\%(ERROR\|FATAL\|error\|connection\).*",

@@ -2,12 +2,13 @@
 
 use crate::syntax::{Finder, Grammar, Layout, Lines};
 
-pub const FIND: Finder = |text, line| GRAMMAR.find(text, line);
+pub const FIND: Finder = &GRAMMAR;
 
 const GRAMMAR: Grammar = Grammar {
     language: || tree_sitter_python::LANGUAGE.into(),
     inert: &["comment"],
     sentinel: "x();",
+    opener: |_| "",
     layout: Layout {
         continuations: &["elif", "else", "except", "finally"],
         long_quotes: &["\"\"\"", "'''"],

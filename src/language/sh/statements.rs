@@ -1,9 +1,9 @@
 //! The statements of sh, bash and zsh. The grammar of bash knows no zsh, and
 //! misreads real scripts too, so this follows quotes, heredocs and keywords.
 
-use crate::syntax::{self, Finder, Layout, Reading, Scanner, Span, is_one_of};
+use crate::syntax::{Finder, Layout, Reading, Scanned, Scanner, Span, is_one_of};
 
-pub const FIND: Finder = |text, line| syntax::with_scanner(scan, &LAYOUT, text, line);
+pub const FIND: Finder = &Scanned { scan, layout: LAYOUT };
 
 const LAYOUT: Layout = Layout {
     continuations: &["then", "elif", "else", "fi", "do", "done", "esac", ";;", "{", "'"],

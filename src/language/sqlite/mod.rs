@@ -21,7 +21,7 @@ pub const LANGUAGE: Language = Language {
         choice.why += ", with a database in memory; set npipe_com for another";
         Ok(choice)
     },
-    statements: Some(|text, line| Ok(sql::statement_at(&DIALECT, text, line))),
+    statements: Some(&&DIALECT),
     errors: Errors {
         formats: &[
             r"%.%#rror near line %l of %f: %m",

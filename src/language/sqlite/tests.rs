@@ -1,7 +1,7 @@
 use super::testing::converse;
 use super::{DIALECT, FLAVOUR, shell};
 use crate::base::testing::{config, sizes};
-use crate::sql::statement_at;
+use crate::sql::testing::statement_at;
 use crate::sql::testing::{assert_found, assert_sound, soup};
 use proptest::prelude::*;
 
