@@ -15,6 +15,8 @@ mod server;
 mod session;
 mod sql;
 mod syntax;
+#[allow(dead_code)]
+mod table;
 mod transport;
 
 use base::VERSION;
