@@ -1,4 +1,4 @@
-//! The image files of a session. They last as long as it does, within a bound.
+//! The images and HTML pages of a session. They last as long as it does, within a bound.
 
 use super::spool::{Spool, SpoolPath};
 use crate::base::Result;
@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 const MAX_FILES: usize = 500;
 const MAX_BYTES: usize = 256 << 20;
 
-const EXTENSIONS: [&str; 5] = ["png", "jpg", "gif", "svg", "pdf"];
+const EXTENSIONS: [&str; 6] = ["png", "jpg", "gif", "svg", "pdf", "html"];
 
 #[derive(Default)]
 pub struct Figures {

@@ -25,13 +25,13 @@ const ADAPTER: Adapter = Adapter {
     launch,
 };
 
-const MODULES: &[Module] = modules!["notebook", "kernels", "positions"];
+const MODULES: &[Module] = modules!["frontend", "kernels", "positions"];
 const LONGEST_SHEBANG: u64 = 512;
 
 fn launch(start: &Start) -> Launch {
     let modules = [MODULES, python::LINK, ipython::DISPLAYS];
     let settings = format!("kernel={}", literal(start.kernel));
-    bundle::launch(start, &[], &bundle::statement(&modules, "notebook", &settings))
+    bundle::launch(start, &[], &bundle::statement(&modules, "frontend", &settings))
 }
 
 /// If neither has jupyter_client, the project's Python gets to say so.

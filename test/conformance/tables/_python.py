@@ -156,6 +156,40 @@ def cleared_and_updated_displays(repl):
     repl.gives("shown.update(3); shown.update(4)", "4")
 
 
+def page_of(repl, code):
+    """The text of the HTML file whose path is the send's only line."""
+    repl.start(code)
+    repl.until("neopipe#wait(0)", "the send to end")
+    (path,) = repl.editor.eval("g:results[-1].lines")
+    assert path.endswith(".html"), path
+    return Path(path).read_text(encoding="utf-8-sig")
+
+
+def every_output_leaves_a_true_line(repl):
+    repl.gives("from IPython.display import HTML, JSON, Javascript, Markdown, Math")
+    repl.gives("Markdown('total: 42')", "total: 42")
+    repl.gives("Math('x^2')", r"$\displaystyle x^2$")
+    repl.gives("JSON({'a': ['é']})", '{"a": ["é"]}')
+    repl.gives("Javascript('1')", "[application/javascript]")
+    plotly = "application/vnd.plotly.v1+json"
+    repl.gives(f"display({{{plotly!r}: {{'data': []}}}}, raw=True)", f"[{plotly}]")
+    repl.gives("display({'text/plain': 'a', 'text/html': '<b>a</b>'}, raw=True)", "a")
+    repl.matches("object()", r"^<object at 0x\w+>$")
+    assert page_of(repl, "HTML('<b>é</b>')") == "<b>é</b>"
+    chart = {"text/plain": "Chart(...)", "text/html": "<script></script>"}
+    assert page_of(repl, f"display({chart}, raw=True)") == "<script></script>"
+
+
+def a_widget_clears_only_its_own_output(repl):
+    code = "import ipywidgets\nprint('before')\nipywidgets.interact(lambda x: print('x', x), x=1);"
+    repl.matches(code, r"^before\n(.*\n)*x 1($|\n)")
+    code = """out = ipywidgets.Output(); print('a')
+with out: print('old')
+print('b'); out.clear_output(wait=True); print('c')
+with out: print('new')"""
+    repl.gives(code, "a", "b", "c", "new")
+
+
 def inline_figures(repl):
     code = "import matplotlib.pyplot as plt\nprint(1); plt.plot([1]); plt.show(); print(2)"
     assert with_figures(repl, code) == ["1", "FIGURE", "2"]

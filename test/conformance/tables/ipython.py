@@ -10,6 +10,8 @@ case = TABLE.case
 
 case()(_python.cells_of_a_notebook)
 case()(_python.cleared_and_updated_displays)
+case()(_python.every_output_leaves_a_true_line)
+case(local=True)(_python.a_widget_clears_only_its_own_output)
 case()(_python.inline_figures)
 case()(_python.relative_imports)
 case()(_python.sends_run_in_the_paused_frame)

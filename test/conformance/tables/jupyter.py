@@ -2,6 +2,7 @@ import json
 import os
 import signal
 import subprocess
+from contextlib import contextmanager
 
 from jupyter_client import KernelManager
 from jupyter_client.kernelspec import find_kernel_specs
@@ -24,13 +25,18 @@ TABLE = Table(
     versions=[Version("ipykernel", "python3")],
     options={"kernel": "python3"},
     home_files={".local/share/jupyter/kernels/bash/kernel.json": json.dumps(BASH)},
-    cannot={"output_keeps_its_order": "a kernel sends stdout and stderr apart, each in batches"},
-    **SNIPPETS | {"exit": ("import os, time; time.sleep(0.5); os._exit(3)", 3)},
+    cannot={
+        "output_keeps_its_order": "a kernel sends stdout and stderr apart, each in batches",
+        "exit_ends_the_send": "a kernel that dies takes its last batch of output with it",
+    },
+    **SNIPPETS,
 )
 case = TABLE.case
 
 case()(_python.cells_of_a_notebook)
 case()(_python.cleared_and_updated_displays)
+case()(_python.every_output_leaves_a_true_line)
+case(local=True)(_python.a_widget_clears_only_its_own_output)
 case()(_python.inline_figures)
 case(local=True)(_python.wide_data_frame)
 
@@ -47,6 +53,25 @@ def sends_run_in_the_paused_frame(repl):
     assert _python.send_while_paused(repl, "b = a + 5\nprint(b)").lines == ["6"]
     repl.input("c")
     assert repl.finish().code == 0
+
+
+@case()
+def an_exit_ends_the_send_and_says_what_may_be_lost(repl):
+    repl.gives("kept = 42")
+    repl.start("import os; print('leaving'); input(); os._exit(3)")
+    repl.shows("^leaving$")
+    repl.input("go")
+    assert repl.finish().code == 3
+    assert "died (exit 3), and its last output may be lost" in repl.messages()[-1]
+    repl.gives(TABLE.recall, "None")
+
+
+@case()
+def getpass_says_how_to_answer(repl):
+    repl.start("import getpass; len(getpass.getpass('Key: '))")
+    repl.until("Messages()[-1] =~# 'NeoPipeInput! - Key:'", "the advice")
+    repl.input("abc")
+    assert repl.finish().lines[-1] == "3"
 
 
 @case()
@@ -127,8 +152,9 @@ def what_is_missing_is_named(repl):
         assert words in repl.messages()[-1]
 
 
-@case(local=True)
-def a_joined_kernel_is_shared_and_spared(repl):
+@contextmanager
+def joined_kernel(repl):
+    """Yields its manager, and another client of it."""
     file = str(repl.work / "running.json")
     manager = KernelManager(connection_file=file, transport="ipc", ip=str(repl.work / "k"))
     manager.start_kernel(env={"HOME": str(repl.home)}, cwd=repl.work)
@@ -137,6 +163,16 @@ def a_joined_kernel_is_shared_and_spared(repl):
         other.start_channels()
         other.wait_for_ready(60)
         repl.use("python3", kernel=file)
+        yield manager, other
+    finally:
+        other.stop_channels()
+        if manager.has_kernel:
+            manager.shutdown_kernel(now=True)
+
+
+@case(local=True)
+def a_joined_kernel_is_shared_and_spared(repl):
+    with joined_kernel(repl) as (manager, other):
         repl.gives("import time; mine = 1")
         other.execute("open('busy', 'w'); time.sleep(0.3); theirs = 2; print('not mine')")
         wait_for((repl.work / "busy").exists)
@@ -144,14 +180,19 @@ def a_joined_kernel_is_shared_and_spared(repl):
         assert repl.finish().code == 130
         repl.gives("mine + theirs", "3")
         assert "not mine" not in repl.output()
-        repl.use("python3", kernel=file)
+        repl.use("python3", kernel=manager.connection_file)
         repl.gives("mine", "1")
         repl.start("print('looping'); time.sleep(90)")
         repl.shows("^looping$")
         manager.shutdown_kernel(now=True)
         assert repl.finish().code == 1
         assert "is gone" in repl.messages()[-1]
-    finally:
-        other.stop_channels()
-        if manager.has_kernel:
-            manager.shutdown_kernel(now=True)
+
+
+@case(local=True)
+def code_that_a_kernel_drops_is_said_not_to_have_run(repl):
+    repl.restart()
+    # Another client's error puts a kernel in this state, but only for a moment.
+    repl.gives("get_ipython().kernel._aborting = True")
+    repl.fails("1")
+    assert "this code never ran" in repl.messages()[-1]

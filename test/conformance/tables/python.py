@@ -17,7 +17,7 @@ def installed(version):
     return Version(version, str(found[0]), optional=True)
 
 
-OTHERS = ["3.7", "3.8", "3.9", "3.10", "3.12", "3.13"]
+OTHERS = ["3.7", "3.8", "3.9", "3.10", "3.12", "3.13", "3.14"]
 TABLE = Table(versions=[Version("venv", "python3"), *map(installed, OTHERS)], **SNIPPETS)
 case = TABLE.case
 ENDS = ("venv", "3.7", "3.13")

@@ -10,8 +10,9 @@ from functools import wraps
 from select import select
 from types import TracebackType
 
+import debugger
 import tracebacks
-from displays import IMAGES, Displays
+from displays import Displays
 from hooks import after_import
 from link import Link
 from plots import Plots
@@ -72,11 +73,13 @@ class Cells:
         self.adapt_running()
         after_import("matplotlib", self.adapt_matplotlib)
         after_import("pandas", self.adapt_pandas)
+        after_import("ipywidgets.widgets.widget_output", self.adapt_widgets)
+        debugger.serve(self.session)
 
     def adapt_output(self) -> None:
         shell, page = self.shell, library("IPython.core.page")
         formatter = shell.display_formatter
-        formatter.active_types = [*formatter.active_types, *IMAGES]
+        formatter.active_types = formatter.format_types
         formatter.ipython_display_formatter.enabled = True
         shell.displayhook.write_output_prompt = lambda: None
         shell.displayhook.write_format_data = self.publish
@@ -133,6 +136,23 @@ class Cells:
             if "display.max_columns" in options:
                 default = options["display.max_columns"]._replace(defval=NOTEBOOK_COLUMNS)
                 options["display.max_columns"] = default
+
+    def adapt_widgets(self, module: Any) -> None:
+        """Without a kernel an Output widget captures nothing, and its clear would hit the cell."""
+        enter, leave = module.Output.__enter__, module.Output.__exit__
+
+        def capture(widget: Any) -> Any:
+            entered = enter(widget)
+            self.displays.capture(id(widget), True)
+            return entered
+
+        def stop_capturing(widget: Any, *failure: Any) -> Any:
+            try:
+                return leave(widget, *failure)
+            finally:
+                self.displays.capture(id(widget), False)
+
+        module.Output.__enter__, module.Output.__exit__ = capture, stop_capturing
 
     def publish(self, data: dict[str, Any], *_: Any, **options: Any) -> None:
         self.session.streams.flush()

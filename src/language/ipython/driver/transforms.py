@@ -93,7 +93,7 @@ class Transforms:
                 piece = transforms.parsed = transforms.translations.get(source)
                 if not piece:
                     return super().ast_parse(source, *arguments, **options)
-                transforms.evaluator.log(piece)
+                transforms.evaluator.history.add(piece)
                 return piece.parse()
 
             def __call__(self, tree: Any, name: str, *arguments: Any, **options: Any) -> Any:

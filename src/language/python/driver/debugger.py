@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import builtins
-import cmd
 import os
 import sys
 from select import select
+
+from hooks import after_import
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -57,6 +58,8 @@ class Prompt:
     def ask(self, prompt: str) -> str:
         # Or else `continue` makes every later Stop enter the debugger.
         self.debugger.nosigint = True
+        # In 3.14's "inline" mode, `quit` asks "Quit anyway?" and then ends the process.
+        self.debugger.mode = None
         try:
             self.session.record("paused")
             sys.stdout.write(prompt)
@@ -89,7 +92,7 @@ class Prompt:
         return line.rstrip("\n")
 
 
-def serve(pdb: Any, session: Session) -> None:
+def adapt(pdb: Any, session: Session) -> None:
     namespace = session.evaluator.namespace
     stop_here, get_stack = pdb.Pdb.stop_here, pdb.Pdb.get_stack
     get_ident = __import__("_thread").get_ident
@@ -113,5 +116,9 @@ def serve(pdb: Any, session: Session) -> None:
             first += 1
         return stack[first:], index - first
 
-    vars(cmd)["input"] = read_command
+    vars(pdb.cmd)["input"] = read_command
     pdb.Pdb.stop_here, pdb.Pdb.get_stack = stop_in_users_code, users_stack
+
+
+def serve(session: Session) -> None:
+    after_import("pdb", lambda pdb: adapt(pdb, session))

@@ -8,7 +8,7 @@ import sys
 
 import __future__
 from hooks import after_import
-from source import Piece, Quotes, settle
+from source import History, Piece, Quotes, prepare_imports
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,36 +47,29 @@ class Evaluator:
     def __init__(self, namespace: dict[str, Any], before_code: Callable[[], None]) -> None:
         self.namespace = namespace
         self.before_code = before_code
-        self.future_flags = 0
         self.quotes = Quotes()
-        # What has run, latest last, for processes that start without this one's memory.
-        self.history: dict[tuple[str, int, str], Piece] = {}
+        self.history = History()
         after_import("multiprocessing.spawn", self.serve_workers)
 
     def serve_workers(self, spawn: Any) -> None:
         import workers
 
-        workers.serve(spawn, self)
+        workers.serve(spawn, self.namespace, self.history)
 
     def admit(self, piece: Piece) -> None:
-        settle(piece, self.namespace)
+        prepare_imports(piece, self.namespace)
         self.quotes.add(piece)
-
-    def log(self, piece: Piece) -> None:
-        key = (piece.name, piece.first_line, piece.text)
-        self.history.pop(key, None)
-        self.history[key] = piece
 
     def run(self, piece: Piece) -> None:
         self.admit(piece)
-        self.log(piece)
+        self.history.add(piece)
         self.execute(piece, self.namespace, self.namespace)
 
     def execute(self, piece: Piece, outer: dict[str, Any], inner: Mapping[str, Any]) -> None:
         tree = piece.parse()
         keep_value(tree.body)
         code = self.compile(tree, piece)
-        self.future_flags |= code.co_flags & FUTURE_FLAGS
+        self.history.future_flags |= code.co_flags & FUTURE_FLAGS
         outer.setdefault("__builtins__", builtins)
         self.before_code()
         result = eval(code, outer, inner)
@@ -88,7 +81,7 @@ class Evaluator:
             display(outer.pop(VALUE))
 
     def compile(self, tree: Any, piece: Piece) -> CodeType:
-        flags = self.future_flags | TOP_LEVEL_AWAIT
+        flags = self.history.future_flags | TOP_LEVEL_AWAIT
         try:
             code: CodeType = compile(tree, piece.name, "exec", flags, dont_inherit=True)
             return code

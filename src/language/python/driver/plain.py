@@ -5,6 +5,7 @@ from __future__ import annotations
 import builtins
 import sys
 
+import debugger
 from hooks import after_import
 from link import Link
 from session import Session
@@ -54,6 +55,7 @@ def serve(link: Link, auto: bool) -> None:
         return 0
 
     after_import("matplotlib", serve_figures)
+    debugger.serve(session)
     session.serve(run)
 
 

@@ -48,6 +48,16 @@ def serve_threads(threading: Any) -> None:
         threading.excepthook = report
 
 
+def stop_debugging() -> None:
+    """A debugger that has stepped past the end of one send must not stop in the next."""
+    if hasattr(getattr(sys.gettrace(), "__self__", None), "set_quit"):
+        sys.settrace(None)
+    # From 3.14 on, breakpoint() traces through sys.monitoring.
+    last: Any = getattr(getattr(sys.modules.get("pdb"), "Pdb", None), "_last_pdb_instance", None)
+    if getattr(last, "monitoring_tracer", None):
+        last.stop_trace()
+
+
 class Session:
     def __init__(self, link: Link, namespace: dict[str, Any]) -> None:
         self.link = link
@@ -66,13 +76,7 @@ class Session:
         signal(SIGINT, ignore)
         # A nudge ends a wait that began just after SIGINT came. Any other wait goes on.
         signal(SIGURG, ignore)
-        after_import("pdb", self.serve_debugger)
         after_import("threading", serve_threads)
-
-    def serve_debugger(self, pdb: Any) -> None:
-        import debugger
-
-        debugger.serve(pdb, self)
 
     def record(self, word: str, text: str = "") -> None:
         self.streams.flush()
@@ -176,8 +180,8 @@ class Session:
             # The child of a fork() has come to the end of its script.
             self.streams.flush()
             os._exit(status)
-        if len(self.running) == 1 and hasattr(getattr(sys.gettrace(), "__self__", 0), "set_quit"):
-            sys.settrace(None)
+        if len(self.running) == 1:
+            stop_debugging()
         self.streams.flush()
         self.running.pop()
         self.link.record("end", str(status))

@@ -92,6 +92,21 @@ def renumber(tree: AST, shift: int) -> None:
                     fields[field] += shift
 
 
+class History:
+    """What has run, for processes that start without this one's memory."""
+
+    def __init__(self) -> None:
+        # Latest last. A piece that is sent again is kept once.
+        self.pieces: dict[tuple[str, int, str], Piece] = {}
+        # The `from __future__` imports so far, as flags for compile().
+        self.future_flags = 0
+
+    def add(self, piece: Piece) -> None:
+        key = (piece.name, piece.first_line, piece.text)
+        self.pieces.pop(key, None)
+        self.pieces[key] = piece
+
+
 class Quotes:
     """Makes tracebacks, pdb and inspect quote the text that ran, saved or not."""
 
@@ -126,7 +141,7 @@ def relative_depth(piece: Piece) -> int:
     return max([len(name) - len(name.lstrip(".")) for name in modules], default=0)
 
 
-def settle(piece: Piece, namespace: dict[str, Any]) -> None:
+def prepare_imports(piece: Piece, namespace: dict[str, Any]) -> None:
     """Lets the text import what its file could, as a script or with `python -m`."""
     if not os.path.isabs(piece.name):
         return

@@ -17,8 +17,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Iterator
 
-    from evaluator import Evaluator
-    from source import Piece
+    from source import History, Piece
 
 # Given by the loader.
 SOURCES: dict[str, bytes] = globals()["SOURCES"]
@@ -60,14 +59,16 @@ def is_guard(statement: Any) -> bool:
 
 
 class Description:
-    def __init__(self, evaluator: Evaluator, trees: dict[Piece, Any]) -> None:
-        self.namespace = dict(evaluator.namespace)
-        self.flags = evaluator.future_flags
+    def __init__(
+        self, namespace: dict[str, Any], history: History, trees: dict[Piece, Any]
+    ) -> None:
+        self.namespace = dict(namespace)
+        self.flags = history.future_flags
         self.origins: dict[str, tuple[Any, str]] = {}
         self.recipes: dict[str, tuple[str, Any, dict[str, bool]]] = {}
         self.script = b""
         tree = None
-        for piece in list(evaluator.history.values()):
+        for piece in list(history.pieces.values()):
             if piece not in trees:
                 try:
                     trees[piece] = piece.parse()
@@ -161,17 +162,17 @@ class Parcel:
         return exec, (source, {"SOURCE": source, "CONTENTS": self.contents})
 
 
-def serve(spawn: Any, evaluator: Evaluator) -> None:
+def serve(spawn: Any, namespace: dict[str, Any], history: History) -> None:
     prepare = spawn.get_preparation_data
     trees: dict[Piece, Any] = {}
 
     def get_preparation_data(name: str) -> dict[str, Any]:
         data: dict[str, Any] = prepare(name)
         # During IPython's %run, __main__ is a script that is meant to run.
-        if vars(sys.modules["__main__"]) is evaluator.namespace:
+        if vars(sys.modules["__main__"]) is namespace:
             data.pop("init_main_from_path", None)
             data.pop("init_main_from_name", None)
-            main = Description(evaluator, trees)
+            main = Description(namespace, history, trees)
             place = {key: main.namespace.get(key) for key in ("__file__", "__package__")}
             script = (main.script, main.script_needs)
             data["neopipe"] = Parcel({"place": place, "recipes": main.recipes, "script": script})

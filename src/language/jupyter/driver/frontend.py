@@ -1,4 +1,8 @@
-"""The driver for Jupyter kernels: each job is an execute request."""
+"""The driver for Jupyter kernels: a frontend that makes an execute request of each job.
+
+A request's outputs come on the IOPub socket, between a "busy" and an "idle" status. Its reply
+comes on the shell socket, and the code's requests for input on the stdin socket.
+"""
 
 from __future__ import annotations
 
@@ -18,24 +22,27 @@ from positions import Positions
 ASK_AGAIN = 0.2  # IOPub loses what is sent before the subscription has arrived.
 PATIENCE = 5.0  # Before saying that a kernel is silent.
 WARM_UP = 0.05  # A kernel that has announced a cell may not yet be ready for a signal.
-SETTLE = 0.03  # For output on its way when a question comes by another socket.
+SETTLE = 0.03  # For output on its way when an input request comes by another socket.
 NO_REPLY = 1.0  # An interrupted kernel can go idle without replying.
 
 LOG_BYTES = 1 << 14
 DEBUGGER = re.compile(r"(\(+Pdb\)+|ipdb>) $")
+NEVER_RAN = "this code never ran: the kernel dropped it because an earlier request failed"
 
 
 class Request:
-    def __init__(self, job: Job, name: str) -> None:
+    def __init__(self, job: Job, message_id: str) -> None:
         self.job = job
-        self.name = name
+        self.message_id = message_id
+        # When the kernel began with it, and when it went idle again.
         self.began: float | None = None
         self.idle: float | None = None
         self.status: int | None = None
+        self.has_run = False
         self.has_shown_error = False
 
 
-class Notebook:
+class Frontend:
     def __init__(self, link: Link, kernel: Kernel) -> None:
         self.link = link
         self.kernel = kernel
@@ -43,7 +50,7 @@ class Notebook:
         self.positions = Positions()
         self.request: Request | None = None
         # The kernel's unanswered input request, and a send that has answered a debugger's.
-        self.question: dict[str, Any] | None = None
+        self.input_request: dict[str, Any] | None = None
         self.nested: Job | None = None
         self.nested_status = 0
         self.is_paused = False
@@ -71,7 +78,7 @@ class Notebook:
             self.is_stop_due = bool(self.request)
         if kernel.iopub not in ready and self.log not in ready:
             if kernel.monitor in ready or kernel.has_exited():
-                self.mourn()
+                self.report_death()
         return ready
 
     def read_log(self) -> None:
@@ -84,16 +91,19 @@ class Notebook:
         else:
             self.log_tail = (self.log_tail + data)[-LOG_BYTES:]
 
-    def mourn(self) -> None:
+    def report_death(self) -> None:
         fate = self.kernel.fate()
         while self.kernel.iopub.poll(SETTLE * 1000):
             self.on_output(self.kernel.receive(self.kernel.iopub))
         self.displays.put(self.log_tail)
+        if self.request and self.request.began:
+            # A kernel sends its output in batches, and the last one dies with it.
+            fate += ", and its last output may be lost"
         self.link.record("fail" if self.request else "note", fate)
         status = self.kernel.process and self.kernel.process.returncode
         sys.exit(status if status and status > 0 else 1)
 
-    def greet(self, job: Job) -> None:
+    def await_start(self, job: Job) -> None:
         """Waits until the kernel answers on both of the sockets that a result needs."""
         kernel = self.kernel
         self.request = Request(job, "")
@@ -132,21 +142,21 @@ class Notebook:
                 self.submit(job)
                 continue
             sources = [kernel.iopub, kernel.shell, kernel.stdin, self.link.jobs]
-            ready = self.wait(sources + ([0] if self.question else []), self.keep_time())
+            ready = self.wait(sources + ([0] if self.input_request else []), self.pass_on_stop())
             if kernel.iopub in ready:
                 self.on_output(kernel.receive(kernel.iopub))
             if kernel.shell in ready:
                 self.on_reply(kernel.receive(kernel.shell))
             if kernel.stdin in ready:
-                self.on_question(kernel.receive(kernel.stdin))
+                self.on_input_request(kernel.receive(kernel.stdin))
             if self.link.jobs in ready:
                 self.receive_jobs()
             if 0 in ready:
                 self.typed += os.read(0, 1 << 16) or b"\x04\n"
-            if self.question and b"\n" in self.typed:
+            if self.input_request and b"\n" in self.typed:
                 line, _, self.typed = self.typed.partition(b"\n")
                 self.resume()
-                self.answer(line.decode(errors="replace"))
+                self.reply_to_input(line.decode(errors="replace"))
             request = self.request
             if request and request.idle:
                 has_replied = request.status is not None and self.log not in ready
@@ -154,7 +164,7 @@ class Notebook:
                     # %time and %run show an error, and then reply that all went well.
                     self.end(request.status or int(request.has_shown_error))
 
-    def keep_time(self) -> float | None:
+    def pass_on_stop(self) -> float | None:
         """Passes on a Stop that is due, and tells how long the loop may wait."""
         request = self.request
         if request and request.idle:
@@ -166,9 +176,9 @@ class Notebook:
             self.is_stop_due = False
             if self.is_paused and not self.nested:
                 self.resume()
-                self.answer("quit")
+                self.reply_to_input("quit")
             else:
-                self.question = None
+                self.input_request = None
                 self.kernel.interrupt()
         return None
 
@@ -179,21 +189,21 @@ class Notebook:
             self.link.record("began")
             code = job.text.strip()
             dedented = f"__import__('textwrap').dedent({job.text!r})"
-            self.answer("!" + (f"exec({dedented})" if "\n" in code else code or "pass"))
+            self.reply_to_input("!" + (f"exec({dedented})" if "\n" in code else code or "pass"))
         elif job.name == "<start>":
-            self.greet(job)
+            self.await_start(job)
         else:
             self.displays.begin()
             self.log_tail = b""
             options = {"silent": False, "store_history": True, "user_expressions": {}}
             options.update(code=job.text[:-1], allow_stdin=True, stop_on_error=False)
-            name = self.kernel.send(self.kernel.shell, "execute_request", **options)
-            self.request = Request(job, name)
+            message_id = self.kernel.send(self.kernel.shell, "execute_request", **options)
+            self.request = Request(job, message_id)
 
     def end(self, status: int) -> None:
         self.end_nested()
         self.resume()
-        self.request = self.question = None
+        self.request = self.input_request = None
         self.is_stop_due = False
         self.displays.end()
         self.link.record("end", str(status))
@@ -208,24 +218,24 @@ class Notebook:
             self.is_paused = False
             self.link.record("resumed")
 
-    def answer(self, line: str) -> None:
-        kernel, question, self.question = self.kernel, self.question, None
-        kernel.session.send(kernel.stdin, "input_reply", {"value": line}, parent=question)
+    def reply_to_input(self, line: str) -> None:
+        kernel, asked, self.input_request = self.kernel, self.input_request, None
+        kernel.session.send(kernel.stdin, "input_reply", {"value": line}, parent=asked)
         # The editor shows the line after its prompt, and it could not be shown again.
         self.displays.end()
         self.displays.is_line_open = False
 
     def request_of(self, message: Any) -> Request | None:
-        is_current = self.request and message["parent_header"].get("msg_id") == self.request.name
-        return self.request if is_current else None
+        request, parent = self.request, message["parent_header"].get("msg_id")
+        return request if request and parent == request.message_id else None
 
-    def on_question(self, message: Any) -> None:
+    def on_input_request(self, message: Any) -> None:
         if not message or message["msg_type"] != "input_request" or not self.request:
             return
         deadline = monotonic() + PATIENCE
         while self.kernel.iopub.poll(SETTLE * 1000) and monotonic() < deadline:
             self.on_output(self.kernel.receive(self.kernel.iopub))
-        self.question = message
+        self.input_request = message
         prompt = str(message["content"].get("prompt") or "")
         if self.nested and DEBUGGER.match(prompt):
             self.end_nested()
@@ -234,6 +244,8 @@ class Notebook:
             self.is_paused = True
             self.link.record("paused")
         self.displays.put(prompt.encode(errors="replace"))
+        if message["content"].get("password"):
+            self.link.record("note", f"answer with :NeoPipeInput! - {prompt}")
 
     def on_reply(self, message: Any) -> None:
         request = message and self.request_of(message)
@@ -241,6 +253,11 @@ class Notebook:
             return
         content = message["content"]
         request.status = int(content.get("status") != "ok")
+        # IRkernel says "abort", the older word, of code that it has run until an interrupt.
+        if content.get("status") in ("aborted", "abort") and not request.has_run:
+            self.link.record("fail", NEVER_RAN)
+            # Some kernels send no status for a request that they drop.
+            request.idle = monotonic()
         for payload in content.get("payload") or ():
             if payload.get("source") in ("page", "set_next_input"):
                 self.displays.show(payload.get("data") or {"text/plain": payload.get("text", "")})
@@ -260,6 +277,7 @@ class Notebook:
             request.began = monotonic()
             self.link.record("began")
         if kind == "execute_input" and request:
+            request.has_run = True
             self.positions.add(content.get("execution_count"), request.job)
         elif kind == "stream":
             text = str(content.get("text") or "")
@@ -273,10 +291,19 @@ class Notebook:
             self.displays.update(content.get("data") or {}, display)
         elif kind == "clear_output":
             self.displays.clear(bool(content.get("wait")))
+        elif kind == "comm_msg":
+            self.on_widget_change(content)
         elif kind == "error":
             self.displays.show({"text/plain": self.positions.traceback(content)})
             if request:
                 request.has_shown_error = True
+
+    def on_widget_change(self, content: dict[str, Any]) -> None:
+        """An Output widget captures a request's outputs while its `msg_id` names that request."""
+        data = content.get("data")
+        state = data.get("state") if isinstance(data, dict) else None
+        if isinstance(state, dict) and "msg_id" in state:
+            self.displays.capture(content.get("comm_id"), bool(state["msg_id"]))
 
 
 def main(kernel: bytes) -> None:
@@ -287,10 +314,10 @@ def main(kernel: bytes) -> None:
     try:
         if not kernel:
             raise Refusal("the jupyter adapter needs npipe_kernel")
-        notebook = Notebook(link, reach(os.fsdecode(kernel), link.folder))
+        frontend = Frontend(link, reach(os.fsdecode(kernel), link.folder))
         try:
-            notebook.serve()
+            frontend.serve()
         finally:
-            notebook.kernel.close(is_idle=not notebook.request)
+            frontend.kernel.close(is_idle=not frontend.request)
     except Refusal as refusal:
         link.refuse(str(refusal))
