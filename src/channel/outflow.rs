@@ -82,7 +82,8 @@ impl Outflow {
         }
     }
 
-    pub fn configure(&mut self, color: bool, conversion: Option<Conversion>) {
+    pub fn configure(&mut self, color: bool, rows: u16, conversion: Option<Conversion>) {
+        self.renderer.page.rows = rows.into();
         self.renderer.color = color;
         self.decoder = conversion.map(Conversion::decoder);
     }
@@ -314,7 +315,7 @@ fn emit_batch(session: SessionId, batch: &Batch, io: &mut Io) -> Result<Option<S
         && others.iter().all(|part| part.is_empty())
         && str::from_utf8(text)
             .is_ok_and(|text| !text.starts_with('\u{feff}') && !text.starts_with("VimCrypt"));
-    let (count, open) = (batch.count, batch.open);
-    io.channel.emit(session, &Event::Output { payload, count, bytes, open, readable });
+    let (count, replaces) = (batch.count, batch.replaces);
+    io.channel.emit(session, &Event::Output { payload, count, bytes, replaces, readable });
     Ok(file)
 }

@@ -270,14 +270,14 @@ pub enum Event<'a> {
     Gone {
         pid: i32,
     },
-    /// `count` lines, then as many colour lines if there are any colours. The
-    /// first line replaces the last one of an earlier event that was `open`.
+    /// `count` lines, then as many colour lines if there are any colours. They
+    /// take the place of the result's last `replaces` lines.
     Output {
         #[serde(flatten)]
         payload: Payload<'a>,
         count: usize,
         bytes: usize,
-        open: bool,
+        replaces: usize,
         /// The file holds only text, which `:read` takes exactly as it is.
         readable: bool,
     },

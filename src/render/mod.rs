@@ -1,7 +1,9 @@
 //! Bytes to lines, as a terminal would show them. No I/O, and the result does
 //! not depend on where the reads fall.
 
+mod characters;
 mod page;
+mod row;
 mod style;
 #[cfg(test)]
 mod tests;
@@ -15,6 +17,30 @@ const ESCAPE: u8 = 0x1b;
 
 /// Bounds the spaces that one "go to column" can make.
 const MAX_COLUMN: u16 = 512;
+
+/// The height of the screen for output that was not printed to one of ours.
+const USUAL_ROWS: usize = 50;
+
+/// The text and the colours of each line that a terminal would show for all of `printed`.
+#[allow(dead_code)]
+pub fn lines(printed: &[u8]) -> Vec<(String, String)> {
+    let mut renderer = Renderer { color: true, ..Renderer::default() };
+    renderer.page.rows = USUAL_ROWS;
+    for part in printed.chunks(page::PIECE) {
+        renderer.feed(part);
+    }
+    renderer.finish();
+    let mut lines = Vec::new();
+    while renderer.page.finished_lines() > 0 {
+        renderer.page.drain(false, |batch| {
+            let [text, _, colors, _] = batch.parts.map(String::from_utf8_lossy);
+            let colors = colors.split('\n').chain(std::iter::repeat(""));
+            let pairs = text.split_terminator('\n').zip(colors);
+            lines.extend(pairs.map(|(text, colors)| (text.into(), colors.into())));
+        });
+    }
+    lines
+}
 
 /// vte would replace invalid UTF-8, so it sees only the escape sequences.
 #[derive(Default)]
@@ -62,10 +88,7 @@ impl Renderer {
 
     /// Ends a result, so that nothing of it leaks into the next.
     pub fn finish(&mut self) {
-        if !self.page.open_line().is_empty() {
-            self.page.end_line();
-        }
-        self.page.move_to(0);
+        self.page.finish();
         self.abandon_sequence();
         self.style = Style::PLAIN;
     }
@@ -139,11 +162,18 @@ impl vte::Perform for Effects<'_> {
     fn csi_dispatch(&mut self, parameters: &vte::Params, private: &[u8], _: bool, action: char) {
         *self.state = State::Text;
         let first = parameters.iter().next().map_or(0, |group| group[0]);
+        let lines = usize::from(first.max(1));
         match (private, action) {
             ([], 'm') => self.style.apply(parameters),
             ([], 'K') => self.page.erase(first),
             ([], 'G') => self.page.move_to(first.clamp(1, MAX_COLUMN) as usize - 1),
+            ([], 'A' | 'F') => self.page.move_up(lines),
+            ([], 'B' | 'E') => self.page.move_down(lines),
+            ([], 'J') if first == 0 => self.page.erase_below(),
             _ => {}
+        }
+        if private.is_empty() && matches!(action, 'E' | 'F') {
+            self.page.move_to(0);
         }
     }
 }

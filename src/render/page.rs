@@ -1,8 +1,13 @@
 //! Lines that wait for the editor, and the open line that a cursor still edits.
+//!
+//! From top to bottom, a page has the rows `above`, which the editor has; the finished lines,
+//! which it has not; the open line; and the rows `below`, after the cursor has gone up.
 
+use super::characters::{characters, length_of, starts_character, whole_length};
+use super::row::{MAX_ROW, Row, describe_colors, lines_from_end};
 use super::style::Style;
 use memchr::{memchr, memchr_iter, memrchr};
-use std::io::Write;
+use std::collections::VecDeque;
 
 /// A longer line is broken, which bounds the memory of both processes.
 pub const MAX_LINE: usize = 16 << 20;
@@ -30,37 +35,23 @@ pub struct Page {
     open_changed: bool,
     /// The open line is the rest of one that was broken.
     is_broken: bool,
+    /// The height of the screen that the cursor moves in.
+    pub rows: usize,
+    /// How many lines the cursor can go up from here.
+    reach: usize,
+    above: VecDeque<Row>,
+    /// The nearest row is the last.
+    below: Vec<Row>,
+    /// How many of the editor's last lines the next batch replaces.
+    provisional: usize,
 }
 
 /// Newline-ended lines of text, then a line of colours for each or for none.
 pub struct Batch<'a> {
     pub parts: [&'a [u8]; 4],
     pub count: usize,
-    pub open: bool,
-}
-
-/// A character is one such byte and the continuation bytes after it. Unlike
-/// decoding, that holds for invalid UTF-8 and for a character cut by a read.
-fn starts_character(byte: u8) -> bool {
-    byte & 0xc0 != 0x80
-}
-
-fn characters(bytes: &[u8]) -> usize {
-    bytes.iter().filter(|&&byte| starts_character(byte)).count()
-}
-
-/// The byte length of the first `count` characters.
-fn length_of(bytes: &[u8], count: usize) -> usize {
-    let mut starts = (0..bytes.len()).filter(|&at| at == 0 || starts_character(bytes[at]));
-    starts.nth(count).unwrap_or(bytes.len())
-}
-
-/// The length without a last character that is still missing bytes.
-fn whole_length(bytes: &[u8]) -> usize {
-    let last =
-        (bytes.len().saturating_sub(3)..bytes.len()).rfind(|&at| starts_character(bytes[at]));
-    last.filter(|&at| str::from_utf8(&bytes[at..]).is_err_and(|error| error.error_len().is_none()))
-        .unwrap_or(bytes.len())
+    /// How many of the result's last lines these take the place of.
+    pub replaces: usize,
 }
 
 impl Page {
@@ -86,11 +77,11 @@ impl Page {
             self.put(&text[..end], style);
             self.end_line();
             text = &text[end + 1..];
-            if style == Style::PLAIN {
+            if style == Style::PLAIN && self.below.is_empty() && self.open_line().is_empty() {
                 let whole_lines;
                 (whole_lines, text) = text.split_at(memrchr(b'\n', text).map_or(0, |end| end + 1));
                 self.text.extend_from_slice(whole_lines);
-                self.finished += memchr_iter(b'\n', whole_lines).count();
+                self.count_finished(memchr_iter(b'\n', whole_lines).count());
                 self.start = self.text.len();
             }
         }
@@ -128,6 +119,7 @@ impl Page {
             self.text.insert(self.start - 1, b'\n');
             self.finished += 1;
         }
+        self.reach = 0;
         self.end_line();
         self.is_broken = true;
     }
@@ -155,13 +147,94 @@ impl Page {
         if self.styles.iter().any(|&style| style != Style::PLAIN) {
             self.pad_colors();
             describe_colors(&self.styles, &mut self.colors);
+            self.colors.push(b'\n');
             self.colored += 1;
         }
         self.styles.clear();
         self.text.push(b'\n');
-        self.finished += 1;
-        self.is_broken = false;
-        (self.start, self.cursor, self.gap) = (self.text.len(), 0, 0);
+        self.count_finished(1);
+        self.start = self.text.len();
+        let next = self.below.pop();
+        self.open(next);
+    }
+
+    fn count_finished(&mut self, lines: usize) {
+        self.finished += lines;
+        self.reach = (self.reach + lines).min(self.rows.saturating_sub(1));
+    }
+
+    /// Starts the open line, which must be empty, with the cursor in its first column.
+    fn open(&mut self, row: Option<Row>) {
+        (self.cursor, self.gap, self.is_broken) = (0, 0, false);
+        if let Some(row) = row {
+            self.styles = row.styles();
+            self.text.extend(row.text);
+            self.open_changed = true;
+        }
+    }
+
+    /// Ends the last line that has text, and puts all lines out of the cursor's reach.
+    pub fn finish(&mut self) {
+        self.below.drain(..self.blank_rows_at_bottom());
+        while !self.below.is_empty() || !self.open_line().is_empty() {
+            self.end_line();
+        }
+        self.move_to(0);
+        self.reach = 0;
+    }
+
+    fn blank_rows_at_bottom(&self) -> usize {
+        self.below.iter().take_while(|row| row.text.is_empty()).count()
+    }
+
+    pub fn move_up(&mut self, lines: usize) {
+        let column = self.column();
+        for _ in 0..lines.min(self.reach) {
+            let previous = lines_from_end(&self.text[..self.start]).next().unwrap_or_default();
+            if self.open_line().len().max(previous.len()) > MAX_ROW {
+                break;
+            }
+            self.below.push(Row::new(self.open_line(), &self.styles));
+            self.text.truncate(self.start);
+            let row = self.take_previous_row();
+            self.reach -= 1;
+            self.open(row);
+            self.move_to(column.min(MAX_ROW));
+        }
+    }
+
+    fn take_previous_row(&mut self) -> Option<Row> {
+        if self.finished == 0 {
+            self.provisional += 1;
+            return self.above.pop_back();
+        }
+        let has_colors = self.colored == self.finished;
+        let colors = if has_colors { pop_line(&mut self.colors) } else { Vec::new() };
+        let text = pop_line(&mut self.text);
+        self.finished -= 1;
+        self.colored = self.colored.min(self.finished);
+        self.start = self.text.len();
+        Some(Row { text, colors })
+    }
+
+    /// Only a newline makes a new row.
+    pub fn move_down(&mut self, lines: usize) {
+        let column = self.column();
+        for _ in 0..lines.min(self.below.len()) {
+            self.end_line();
+            self.move_to(column.min(MAX_ROW));
+        }
+    }
+
+    /// Erases all that follows the cursor.
+    pub fn erase_below(&mut self) {
+        self.erase(0);
+        self.open_changed |= !self.below.is_empty();
+        self.below.fill_with(Row::default);
+    }
+
+    fn column(&self) -> usize {
+        characters(&self.open_line()[..self.cursor]) + self.gap
     }
 
     fn pad_colors(&mut self) {
@@ -193,7 +266,7 @@ impl Page {
             self.text.truncate(self.start + self.cursor);
             return self.styles.truncate(self.cursor);
         }
-        let column = characters(&self.open_line()[..self.cursor]) + self.gap;
+        let column = self.column();
         let whole = part != 1 || self.cursor == self.open_line().len();
         self.move_to(0);
         if whole {
@@ -204,64 +277,102 @@ impl Page {
         self.move_to(column);
     }
 
-    /// Hands over the finished lines, and a view of the open line if asked. Of
-    /// several very long lines, it hands over only the first.
+    /// Hands over the finished lines, and if asked the open line and the rows below it, which
+    /// the next batch replaces. Of several very long lines, it hands over only the first.
     pub fn drain<T>(&mut self, with_open_line: bool, deliver: impl FnOnce(Batch) -> T) -> T {
         if self.start >= 3 * PIECE
             && let Some(end) = memchr(b'\n', &self.text[PIECE - 3..self.start - 1])
         {
-            return self.drain_start(PIECE - 2 + end, deliver);
+            let bytes = PIECE - 2 + end;
+            let count = memchr_iter(b'\n', &self.text[..bytes]).count();
+            return self.drain_lines(count, bytes, &Preview::default(), deliver);
         }
-        let shown = if with_open_line { whole_length(self.open_line()) } else { 0 };
-        let open_styles = &self.styles[..shown.min(self.styles.len())];
-        let mut open_colors = Vec::new();
-        if self.colored > 0 || open_styles.iter().any(|&style| style != Style::PLAIN) {
-            if shown > 0 {
-                describe_colors(open_styles, &mut open_colors);
-            }
+        let preview = if with_open_line { self.preview() } else { Preview::default() };
+        let outcome = self.drain_lines(self.finished, self.start, &preview, deliver);
+        let has_more = !self.text.is_empty() || !self.below.is_empty();
+        self.open_changed = has_more && !with_open_line;
+        outcome
+    }
+
+    fn preview(&self) -> Preview {
+        let open_bytes = whole_length(self.open_line());
+        let below = &self.below[self.blank_rows_at_bottom()..];
+        if open_bytes == 0 && below.is_empty() {
+            return Preview::default();
+        }
+        let (mut text, mut colors) = (vec![b'\n'], Vec::new());
+        describe_colors(&self.styles[..open_bytes.min(self.styles.len())], &mut colors);
+        colors.push(b'\n');
+        for row in below.iter().rev() {
+            text.extend(row.text.iter().chain(b"\n"));
+            colors.extend(row.colors.iter().chain(b"\n"));
+        }
+        Preview { count: 1 + below.len(), open_bytes, text, colors }
+    }
+
+    /// Hands over the first `count` finished lines, which have `bytes`, and then the `preview`.
+    fn drain_lines<T>(
+        &mut self,
+        count: usize,
+        bytes: usize,
+        preview: &Preview,
+        deliver: impl FnOnce(Batch) -> T,
+    ) -> T {
+        let has_colors = self.colored > 0 || preview.colors.len() > preview.count;
+        if has_colors {
             self.pad_colors();
         }
-        let open = shown > 0;
-        let ending: &[u8] = if open { b"\n" } else { b"" };
+        let preview_colors = if has_colors { &preview.colors[..] } else { b"" };
+        let color_bytes =
+            memchr_iter(b'\n', &self.colors).take(count).last().map_or(0, |end| end + 1);
+        let text = &self.text[..bytes + preview.open_bytes];
         let outcome = deliver(Batch {
-            parts: [&self.text[..self.start + shown], ending, &self.colors, &open_colors],
-            count: self.finished + usize::from(open),
-            open,
+            parts: [text, &preview.text, &self.colors[..color_bytes], preview_colors],
+            count: count + preview.count,
+            replaces: std::mem::replace(&mut self.provisional, preview.count),
         });
-        self.text.drain(..self.start);
+        self.remember_rows(bytes, color_bytes);
+        self.text.drain(..bytes);
         if self.text.capacity() > 4 * self.text.len().max(1 << 20) {
             self.text.shrink_to_fit();
         }
-        self.colors.clear();
-        (self.start, self.finished, self.colored) = (0, 0, 0);
-        self.open_changed = !with_open_line && !self.text.is_empty();
+        self.colors.drain(..color_bytes);
+        (self.start, self.finished) = (self.start - bytes, self.finished - count);
+        self.colored = self.colored.saturating_sub(count);
+        self.reach = self.reach.min(self.above.len() + self.finished);
         outcome
     }
 
-    fn drain_start<T>(&mut self, bytes: usize, deliver: impl FnOnce(Batch) -> T) -> T {
-        let count = memchr_iter(b'\n', &self.text[..bytes]).count();
-        if self.colored > 0 {
-            self.pad_colors();
+    /// Copies the lines within the cursor's reach from the start of the text, which is about to go.
+    fn remember_rows(&mut self, bytes: usize, color_bytes: usize) {
+        let mut colors = lines_from_end(&self.colors[..color_bytes]);
+        let mut rows = Vec::new();
+        for text in lines_from_end(&self.text[..bytes]).take(self.reach) {
+            if text.len() > MAX_ROW {
+                self.above.clear();
+                break;
+            }
+            rows.push(Row { text: text.into(), colors: colors.next().unwrap_or_default().into() });
         }
-        let colors = memchr_iter(b'\n', &self.colors).nth(count - 1).map_or(0, |end| end + 1);
-        let parts = [&self.text[..bytes], b"", &self.colors[..colors], b""];
-        let outcome = deliver(Batch { parts, count, open: false });
-        self.text.drain(..bytes);
-        self.colors.drain(..colors);
-        (self.start, self.finished) = (self.start - bytes, self.finished - count);
-        self.colored = self.colored.saturating_sub(count);
-        outcome
+        self.above.extend(rows.into_iter().rev());
+        self.above.drain(..self.above.len().saturating_sub(self.reach));
     }
 }
 
-fn describe_colors(styles: &[Style], out: &mut Vec<u8>) {
-    let (mut column, mut comma) = (0, "");
-    for run in styles.chunk_by(|left, right| left == right) {
-        if run[0] != Style::PLAIN {
-            let _ = write!(out, "{comma}[{column},{},{}]", run.len(), run[0].0);
-            comma = ",";
-        }
-        column += run.len();
-    }
-    out.push(b'\n');
+/// The lines that the cursor can still change, as they are now.
+#[derive(Default)]
+struct Preview {
+    count: usize,
+    /// How much of the open line is shown. It is not copied, as it can be very long.
+    open_bytes: usize,
+    /// The open line's newline, and the rows below it.
+    text: Vec<u8>,
+    colors: Vec<u8>,
+}
+
+/// Removes the last line of newline-ended text.
+fn pop_line(text: &mut Vec<u8>) -> Vec<u8> {
+    let line = lines_from_end(text).next().unwrap_or_default().to_vec();
+    text.truncate(text.len().saturating_sub(line.len() + 1));
+    line
 }

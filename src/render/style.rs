@@ -2,7 +2,7 @@
 
 /// Bits 0-8 hold the foreground and bits 9-17 the background: 0 for the
 /// default, else 1 + the xterm colour. The bits above are bold, italic,
-/// underline, reverse and strikethrough. autoload/neopipe/color.vim unpacks it.
+/// underline, reverse and strikethrough. view/color.vim unpacks it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Style(pub u32);
 

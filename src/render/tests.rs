@@ -3,20 +3,21 @@ use super::*;
 use crate::base::testing::{config, reads, sizes};
 use proptest::prelude::*;
 
+const ROWS: usize = 4;
+
 /// Each line's text and colours.
 type Screen = Vec<(Vec<u8>, String)>;
 
 /// Feeds the reads and applies every batch the way the editor does.
 fn render<'a>(reads: impl IntoIterator<Item = &'a [u8]>) -> Screen {
     let mut renderer = Renderer { color: true, ..Renderer::default() };
-    let (mut screen, mut open) = (Screen::new(), false);
+    renderer.page.rows = ROWS;
+    let mut screen = Screen::new();
     let mut apply = |batch: Batch| {
         let bytes = batch.parts.concat();
         let lines: Vec<_> = bytes.split(|&byte| byte == b'\n').collect();
         assert!([batch.count + 1, 2 * batch.count + 1].contains(&lines.len()));
-        if std::mem::replace(&mut open, batch.open) {
-            screen.pop();
-        }
+        screen.truncate(screen.len() - batch.replaces);
         for index in 0..batch.count {
             let colors = lines.get(batch.count + index).copied().unwrap_or_default();
             screen.push((lines[index].to_vec(), String::from_utf8_lossy(colors).trim().into()));
@@ -54,6 +55,44 @@ fn controls_edit_the_line_as_in_a_terminal() {
     ] {
         assert_eq!(String::from_utf8_lossy(&text_of(printed.as_bytes())), shown, "{printed:?}");
     }
+}
+
+#[test]
+fn the_cursor_goes_up_and_down_within_the_screen() {
+    let long = "x".repeat(row::MAX_ROW + 1);
+    for (printed, shown) in [
+        ("one\ntwo\x1b[A\rX", "Xne\ntwo"),
+        ("a\nbcd\x1b[AX\nY\nZ", "a  X\nYcd\nZ"),
+        ("a\nb\n\x1b[9AX", "X\nb"),
+        ("1\n2\n3\n4\n5\n\x1b[9AX", "1\n2\nX\n4\n5"),
+        ("a\nb\nc\x1b[2FX\x1b[BY\x1b[9EZ", "X\nbY\nZ"),
+        ("a\nbb\nc\x1b[A\x1b[J", "a\nb"),
+        ("\router 0\n\rinner\x1b[A\n\r     \x1b[A\router 1\n", "outer 1"),
+        (&format!("{long}\na\n\x1b[2AX"), &format!("{long}\nX")),
+    ] {
+        for size in [1, 2, 3, printed.len()] {
+            let lines: Vec<_> = render(printed.as_bytes().chunks(size));
+            let text = lines.into_iter().map(|line| line.0).collect::<Vec<_>>().join(&b'\n');
+            assert_eq!(String::from_utf8_lossy(&text), shown, "{printed:?} in reads of {size}");
+        }
+    }
+}
+
+#[test]
+fn the_cursor_never_enters_a_finished_result() {
+    let mut renderer = Renderer::default();
+    renderer.page.rows = ROWS;
+    renderer.feed(b"a\n");
+    renderer.finish();
+    renderer.feed(b"\x1b[Ab\n");
+    assert_eq!(renderer.page.drain(true, |batch| batch.parts.concat()), b"a\nb\n");
+}
+
+#[test]
+fn a_line_keeps_its_colours_when_the_cursor_comes_back() {
+    let shown = lines(b"\x1b[31mab\x1b[m\n\x1b[32mc\x1b[m\x1b[AX\n\nd");
+    let expected = [("aX", "[0,1,2]"), ("c", "[0,1,3]"), ("d", "")];
+    assert_eq!(shown, expected.map(|(text, colors)| (text.into(), colors.into())));
 }
 
 #[test]
@@ -107,11 +146,40 @@ fn a_line_within_the_limit_stays_whole() {
 
 fn output() -> impl Strategy<Value = Vec<u8>> {
     let known = "a|word|é|😀|\n|\r|\r\n|\x08|\t|\x07|\x1b|\x1b[|\x1b[31m|\x1b[0m|\x1b[38;2;1;2;3m|\
-                 \x1b[K|\x1b[1K|\x1b[2K|\x1b[4G|\x1b]0;|\x1b\\|\x1bP";
+                 \x1b[K|\x1b[1K|\x1b[2K|\x1b[4G|\x1b]0;|\x1b\\|\x1bP|\
+                 \n|\n| |\x1b[A|\x1b[A|\x1b[3A|\x1b[B|\x1b[F|\x1b[2E|\x1b[J";
     let known: Vec<Vec<u8>> = known.split('|').map(Into::into).collect();
     let piece =
         prop_oneof![4 => prop::sample::select(known), 1 => any::<u8>().prop_map(|byte| vec![byte])];
     prop::collection::vec(piece, 0..60).prop_map(|pieces| pieces.concat())
+}
+
+const GRID_STEPS: [&str; 7] = ["a", "b", "\n", "\r", "\x1b[A", "\x1b[B", "\x1b[K"];
+
+/// What a terminal with `ROWS` rows and all its history holds after these steps.
+fn on_a_grid(steps: &[&str]) -> String {
+    let (mut grid, mut row, mut column) = (vec![Vec::new()], 0_usize, 0);
+    for &step in steps {
+        match step {
+            "\n" => (row, column) = (row + 1, 0),
+            "\r" => column = 0,
+            "\x1b[A" => row = row.saturating_sub(1).max(grid.len().saturating_sub(ROWS)),
+            "\x1b[B" => row = (row + 1).min(grid.len() - 1),
+            "\x1b[K" => grid[row].truncate(column),
+            letter => {
+                column += 1;
+                let length = grid[row].len().max(column);
+                grid[row].resize(length, " ");
+                grid[row][column - 1] = letter;
+            }
+        }
+        grid.resize(grid.len().max(row + 1), Vec::new());
+    }
+    grid.iter().map(|row| row.concat()).collect::<Vec<_>>().join("\n")
+}
+
+fn visible(text: &str) -> Vec<String> {
+    text.trim_end().lines().map(|line| line.trim_end().into()).collect()
 }
 
 proptest! {
@@ -120,5 +188,15 @@ proptest! {
     #[test]
     fn where_reads_fall_never_changes_the_output(bytes in output(), sizes in sizes()) {
         prop_assert_eq!(render(reads(&bytes, &sizes)), render([&bytes[..]]));
+    }
+
+    #[test]
+    fn moves_agree_with_a_plain_grid(
+        steps in prop::collection::vec(prop::sample::select(&GRID_STEPS[..]), 0..60),
+        sizes in sizes(),
+    ) {
+        let screen = render(reads(steps.concat().as_bytes(), &sizes));
+        let text: Vec<_> = screen.iter().map(|line| String::from_utf8_lossy(&line.0)).collect();
+        prop_assert_eq!(visible(&text.join("\n")), visible(&on_a_grid(&steps)));
     }
 }

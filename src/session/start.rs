@@ -89,7 +89,7 @@ impl Session {
         let text = send.text.take().map(|text| io.spool.open_text(text)).transpose()?;
         let plan = plan?;
         let conversion = Conversion::of(&send.command)?;
-        self.outputs.flow.configure(send.color, conversion);
+        self.outputs.flow.configure(send.color, send.rows, conversion);
         if send.capture {
             if send.command.mode == Mode::Repl && !plan.has_exact_ends(&send.command) {
                 return Err("nothing was sent: without an adapter or npipe_marker, a result has no known end".into());

@@ -64,13 +64,14 @@ endfunction
 
 function! s:ShowThen(Show, Then, session, piece) abort
   call a:Show(a:session, a:piece)
-  call a:Then(a:session.output.ledger)
+  call a:Then(a:session.output)
 endfunction
 
 " With {watch_pauses}, a timer notes the longest time that it was kept waiting.
 function! BenchNeoPipe(watch_pauses) abort
   let s:figures = {'pause': 0.0}
-  let [s:lines, s:start] = [line('$'), reltime()]
+  let [s:lines, s:last_line] = [line('$'), readfile('expected', '', -1)]
+  let s:start = reltime()
   NeoPipe
   let s:figures.returns = s:Since(s:start)
   let s:tick = reltime()
@@ -85,8 +86,12 @@ function! s:NotePause(...) abort
   let [s:figures.pause, s:tick] = [l:pause > s:figures.pause ? l:pause : s:figures.pause, reltime()]
 endfunction
 
-function! s:FinishIfWhole(ledger) abort
-  if a:ledger.current_lines == s:lines && !a:ledger.open
+function! s:EndsAsExpected(output) abort
+  return getbufline(a:output.buffer, '$') ==# s:last_line
+endfunction
+
+function! s:FinishIfWhole(output) abort
+  if a:output.ledger.current_lines == s:lines && s:EndsAsExpected(a:output)
     let s:figures.total = s:Since(s:start)
     call s:NotePause()
     call s:Report(s:figures, OutputBuffer())
@@ -114,6 +119,7 @@ endfunction
 " The command may be another.
 function! BenchTrips(rounds, to_end, ...) abort
   let [s:times, s:command] = [[], a:0 ? a:1 : 'NeoPipe']
+  let s:last_line = readfile('expected', '', -1)
   execute s:command
   call Finish()
   if a:to_end
@@ -129,7 +135,7 @@ function! s:StartTrip(rounds, to_end, timer) abort
   let s:start = reltime()
   execute s:command
   if !a:to_end
-    call s:AfterOutput({ledger -> ledger.open || s:EndTrip(a:rounds, 0)})
+    call s:AfterOutput({output -> s:EndsAsExpected(output) && s:EndTrip(a:rounds, 0)})
   endif
 endfunction
 

@@ -44,6 +44,33 @@ function! Test_a_progress_bar_is_one_line() abort
   call assert_match('^100%|█*| 20/20 [^\r]*$', l:lines[0])
 endfunction
 
+function! Test_nested_progress_bars_end_as_one_line() abort
+  call Use('c', 'python3', {'append': 'bottom', 'sep': ['-']})
+  call Run(['import os, time; from tqdm import trange; print("before")'])
+  call SetText(['for i in trange(3, mininterval=0, desc="outer"):',
+        \ '    for j in trange(3, mininterval=0, desc="inner", leave=False):',
+        \ '        while (i, j) == (1, 2) and not os.path.exists("go"): time.sleep(0.01)'])
+  NeoPipe
+  let l:Starts = {-> map(Output(), 'matchstr(v:val, "^[^|]*")')}
+  call Until(['before', '-', 'outer:  33%', 'inner:  67%'], l:Starts)
+  call writefile([], 'go')
+  call Finish()
+  call assert_equal(['before', '-', 'outer: 100%'], l:Starts())
+endfunction
+
+function! Test_lines_that_the_cursor_comes_back_to_keep_their_colours() abort
+  call writefile(['printf "\033[31mab\033[m\ncd\nef\n"; until [ -e go ]; do sleep 0.01; done',
+        \ 'printf "\033[3AX\n\033[32mY\033[J"'], 'script')
+  call Use('s', 'sh script', {'append': 'top', 'sep': ['-']})
+  call setline(1, 'older')
+  NeoPipe cat
+  NeoPipe
+  call Until(['ab', 'cd', 'ef', '-', 'older'], {-> Output()})
+  call writefile([], 'go')
+  call assert_equal([['Xb', 'Y'], ['Xb', 'Y', '-', 'older']], [Finish().lines, Output()])
+  call assert_equal([[[1, 1, '1']], [[0, 1, '2']]], [Colors(1), Colors(2)])
+endfunction
+
 function! Test_colours_are_highlights() abort
   call Use('s', 'printf "a\033[1;31mé\033[0m \033[38;5;200mb\033[38;2;255;0;0mc\nd\033[m\ne\n"')
   call assert_equal(['aé bc', 'd', 'e'], Run(['']).lines)

@@ -2,7 +2,11 @@
 " their sizes and colours, in blocks, so that nothing loops over lines.
 "
 " A block is {'lines': count, 'bytes': size, 'colors': one entry a line, or []}.
-" .current holds the result's blocks and .older the others, both top to bottom.
+" A ledger has
+" current, older  the current result's blocks and the others, top to bottom
+" on_top          whether the current result stands above the others
+" lines, bytes    the size of the whole buffer; .current_lines of the result
+" colored         whether any block has had colours
 
 " Small blocks are merged up to this size.
 let s:BLOCK_LINES = 1024
@@ -11,13 +15,13 @@ let s:BLOCK_BYTES = 65536
 " Starts with {lines} of unknown origin.
 function! neopipe#view#ledger#new(lines, bytes) abort
   let l:older = a:lines ? [{'lines': a:lines, 'bytes': a:bytes, 'colors': []}] : []
-  let l:ledger = {'older': l:older, 'current': [], 'on_top': 0, 'open': 0, 'colored': 0}
+  let l:ledger = {'older': l:older, 'current': [], 'on_top': 0, 'colored': 0}
   return extend(l:ledger, {'lines': a:lines, 'bytes': a:bytes, 'current_lines': 0})
 endfunction
 
 function! neopipe#view#ledger#begin(ledger, on_top) abort
   call extend(a:ledger.older, a:ledger.current, a:ledger.on_top ? 0 : len(a:ledger.older))
-  call extend(a:ledger, {'current': [], 'current_lines': 0, 'on_top': a:on_top, 'open': 0})
+  call extend(a:ledger, {'current': [], 'current_lines': 0, 'on_top': a:on_top})
 endfunction
 
 " The current result's first and last line; the last is smaller if it is empty.
@@ -43,37 +47,40 @@ function! neopipe#view#ledger#remove_separator(ledger) abort
   return l:block.lines
 endfunction
 
-function! neopipe#view#ledger#retract(ledger) abort
-  while !empty(a:ledger.current)
+" Strikes off the current result's last {lines}, which have {bytes}.
+function! neopipe#view#ledger#take_back(ledger, lines, bytes) abort
+  let [l:lines, l:bytes] = [a:lines, a:bytes]
+  while l:lines > 0 && a:ledger.current[-1].lines <= l:lines
     let l:block = remove(a:ledger.current, -1)
     call s:Count(a:ledger, -l:block.lines, -l:block.bytes, 1)
+    let [l:lines, l:bytes] = [l:lines - l:block.lines, l:bytes - l:block.bytes]
   endwhile
-  let a:ledger.open = 0
+  if l:lines > 0
+    let [l:block, l:bytes] = [a:ledger.current[-1], max([l:bytes, 0])]
+    call extend(l:block, {'lines': l:block.lines - l:lines, 'bytes': l:block.bytes - l:bytes})
+    call s:Count(a:ledger, -l:lines, -l:bytes, 1)
+    if !empty(l:block.colors)
+      call remove(l:block.colors, -l:lines, -1)
+    endif
+  endif
 endfunction
 
-" Takes back the open line, if any, and adds a piece of output.
+" Adds a piece of output to the current result.
 function! neopipe#view#ledger#add(ledger, piece) abort
-  if a:ledger.open
-    call s:Count(a:ledger, -1, -remove(a:ledger.current, -1).bytes, 1)
-  endif
-  let l:block = {'lines': a:piece.count, 'bytes': a:piece.bytes, 'colors': get(a:piece, 'colors', [])}
-  let [a:ledger.open, a:ledger.colored] = [a:piece.open ? 1 : 0, a:ledger.colored || !empty(l:block.colors)]
+  let l:block = {'lines': a:piece.count, 'bytes': a:piece.bytes}
+  let l:block.colors = get(a:piece, 'colors', [])
+  let a:ledger.colored = a:ledger.colored || !empty(l:block.colors)
   call s:Count(a:ledger, l:block.lines, l:block.bytes, 1)
-  if !a:piece.open
-    return s:Append(a:ledger.current, l:block)
-  endif
-  " The open line is a block of its own, so that it can be taken back.
-  let l:size = l:block.lines == 1 ? l:block.bytes : len(get(a:piece, 'lines', [''])[-1])
-  let l:open = {'lines': 1, 'bytes': l:size, 'colors': empty(l:block.colors) ? [] : remove(l:block.colors, -1, -1)}
-  call s:Append(a:ledger.current, extend(l:block, {'lines': l:block.lines - 1, 'bytes': l:block.bytes - l:size}))
-  call add(a:ledger.current, l:open)
+  call s:Append(a:ledger.current, l:block)
 endfunction
 
 function! s:Append(blocks, block) abort
   let l:last = get(a:blocks, -1, {'lines': s:BLOCK_LINES})
   if a:block.lines == 0
     return
-  elseif l:last.lines + a:block.lines > s:BLOCK_LINES || l:last.bytes + a:block.bytes > s:BLOCK_BYTES
+  elseif l:last.lines + a:block.lines > s:BLOCK_LINES
+    return add(a:blocks, a:block)
+  elseif l:last.bytes + a:block.bytes > s:BLOCK_BYTES
     return add(a:blocks, a:block)
   elseif !empty(a:block.colors)
     call extend(l:last.colors, repeat([''], l:last.lines - len(l:last.colors)) + a:block.colors)
@@ -104,36 +111,35 @@ function! neopipe#view#ledger#trim(ledger, max_lines, max_bytes) abort
   endif
   let l:range = l:side ? [a:ledger.lines - l:count + 1, a:ledger.lines] : [1, l:count]
   " A block that is cut keeps its size on the books, which errs on the safe side.
-  call s:Count(a:ledger, -l:count, l:count == l:block.lines ? -remove(l:blocks, l:side).bytes : 0, l:in_current)
+  let l:bytes = l:count == l:block.lines ? remove(l:blocks, l:side).bytes : 0
+  call s:Count(a:ledger, -l:count, -l:bytes, l:in_current)
   let l:block.lines -= l:count
   if l:block.lines && !empty(l:block.colors)
     call remove(l:block.colors, l:side ? -l:count : 0, l:side ? -1 : l:count - 1)
   endif
-  let a:ledger.open = a:ledger.open && !empty(a:ledger.current)
   return l:range
 endfunction
 
 " Returns [line, colours] for the lines in a range that are still unpainted,
 " and forgets them.
 function! neopipe#view#ledger#take_colors(ledger, first, last) abort
-  let l:parts = a:ledger.on_top ? [a:ledger.current, a:ledger.older] : [a:ledger.older, a:ledger.current]
-  " From the nearer end, where the window usually is.
-  let l:step = a:first > a:ledger.lines - a:last ? -1 : 1
-  let l:edge = l:step > 0 ? 1 : a:ledger.lines + 1
-  let l:taken = []
-  for l:blocks in l:step > 0 ? l:parts : reverse(l:parts)
-    let l:index = l:step > 0 ? 0 : -1
-    while l:index < len(l:blocks) && l:index >= -len(l:blocks) && (l:step > 0 ? l:edge <= a:last : l:edge > a:first)
-      let l:block = l:blocks[l:index]
-      let l:start = l:step > 0 ? l:edge : l:edge - l:block.lines
-      let [l:from, l:to] = [max([a:first - l:start, 0]), min([a:last - l:start, len(l:block.colors) - 1])]
-      if l:from <= l:to
-        let l:taken += filter(map(l:block.colors[l:from : l:to], '[l:start + l:from + v:key, v:val]'), 'v:val[1] !=# ""')
-        let l:block.colors[l:from : l:to] = repeat([''], l:to - l:from + 1)
-      endif
-      let l:edge += l:step * l:block.lines
-      let l:index += l:step
-    endwhile
+  let l:parts = [a:ledger.older, a:ledger.current]
+  let l:blocks = a:ledger.on_top ? l:parts[1] + l:parts[0] : l:parts[0] + l:parts[1]
+  " The search starts at the nearer end of the buffer, where the window usually is.
+  let l:is_upward = a:first > a:ledger.lines - a:last
+  let [l:taken, l:passed] = [[], 0]
+  for l:block in l:is_upward ? reverse(l:blocks) : l:blocks
+    let l:start = l:is_upward ? a:ledger.lines - l:passed - l:block.lines + 1 : l:passed + 1
+    if l:is_upward ? l:start + l:block.lines <= a:first : l:start > a:last
+      break
+    endif
+    let l:from = max([a:first - l:start, 0])
+    let l:to = min([a:last - l:start, len(l:block.colors) - 1])
+    if l:from <= l:to
+      let l:taken += map(l:block.colors[l:from : l:to], '[l:start + l:from + v:key, v:val]')
+      let l:block.colors[l:from : l:to] = repeat([''], l:to - l:from + 1)
+    endif
+    let l:passed += l:block.lines
   endfor
-  return l:taken
+  return filter(l:taken, 'v:val[1] !=# ""')
 endfunction

@@ -120,13 +120,7 @@ function! neopipe#view#output#retract(output, send) abort
 endfunction
 
 function! s:Retract(output, send) abort
-  let [l:first, l:last] = neopipe#view#ledger#result_range(a:output.ledger)
-  if l:first <= l:last
-    call neopipe#view#ledger#retract(a:output.ledger)
-    let l:more = neopipe#view#ledger#remove_separator(a:output.ledger)
-    let [l:first, l:last] = a:output.ledger.on_top ? [l:first, l:last + l:more] : [l:first - l:more, l:last]
-    call neopipe#view#piece#delete(a:output.buffer, l:first, l:last)
-  endif
+  call neopipe#view#piece#take_back(a:output, a:output.ledger.current_lines)
 endfunction
 
 function! neopipe#view#output#clear(output) abort
