@@ -25,7 +25,7 @@ const ADAPTER: Adapter = Adapter {
     launch,
 };
 
-const MODULES: &[Module] = modules!["frontend", "kernels", "positions"];
+const MODULES: &[Module] = modules!["frontend", "kernels", "outputs", "positions"];
 const LONGEST_SHEBANG: u64 = 512;
 
 fn launch(start: &Start) -> Launch {

@@ -16,6 +16,7 @@ from typing import Any
 from displays import Displays
 from kernels import Kernel, Refusal, library, reach
 from link import Job, Link
+from outputs import TOO_LARGE, CellOutputs
 from positions import Positions
 
 # Seconds.
@@ -40,6 +41,7 @@ class Request:
         self.status: int | None = None
         self.has_run = False
         self.has_shown_error = False
+        self.outputs = CellOutputs() if job.name.endswith(".ipynb") else None
 
 
 class Frontend:
@@ -99,6 +101,7 @@ class Frontend:
         if self.request and self.request.began:
             # A kernel sends its output in batches, and the last one dies with it.
             fate += ", and its last output may be lost"
+        self.hand_over_outputs()
         self.link.record("fail" if self.request else "note", fate)
         status = self.kernel.process and self.kernel.process.returncode
         sys.exit(status if status and status > 0 else 1)
@@ -203,10 +206,17 @@ class Frontend:
     def end(self, status: int) -> None:
         self.end_nested()
         self.resume()
+        self.hand_over_outputs()
         self.request = self.input_request = None
         self.is_stop_due = False
         self.displays.end()
         self.link.record("end", str(status))
+
+    def hand_over_outputs(self) -> None:
+        if self.request and self.request.has_run and self.request.outputs:
+            self.link.record("outputs", self.request.outputs.record())
+            if self.request.outputs.is_cut:
+                self.link.record("note", TOO_LARGE)
 
     def end_nested(self) -> None:
         if self.nested and self.request:
@@ -276,6 +286,9 @@ class Frontend:
         if request and not request.began:
             request.began = monotonic()
             self.link.record("began")
+        # What an Output widget captures belongs to the widget, and not to the cell.
+        if request and request.outputs and self.displays.widget is None:
+            request.outputs.add(kind, content)
         if kind == "execute_input" and request:
             request.has_run = True
             self.positions.add(content.get("execution_count"), request.job)

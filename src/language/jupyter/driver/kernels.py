@@ -107,18 +107,22 @@ class Kernel:
             self.watchdog.communicate()
 
 
+def choose(wanted: list[str]) -> str:
+    """The first of these kernels that is installed."""
+    installed = library("jupyter_client.kernelspec").find_kernel_specs()
+    for name in wanted:
+        if name.lower() in installed:
+            return name
+    cure = f"run `{sys.executable} -m pip install ipykernel`"
+    cures = [f"there are: {', '.join(sorted(installed))}"] * bool(installed)
+    cures += [cure] * (not installed or "python3" in wanted)
+    raise Refusal(f"no kernel is named '{wanted[0]}'; {'; or '.join(cures)}")
+
+
 def start(name: str, folder: str) -> Kernel:
     manager = library("jupyter_client").KernelManager(kernel_name=name)
     manager.connection_file = os.path.join(folder, "kernel.json")
-    specs = manager.kernel_spec_manager
-    try:
-        command = " ".join(manager.kernel_spec.argv)
-    except KeyError:
-        names = ", ".join(sorted(specs.find_kernel_specs()))
-        cure = (
-            f"there are: {names}" if names else f"run `{sys.executable} -m pip install ipykernel`"
-        )
-        raise Refusal(f"no kernel is named '{name}'; {cure}") from None
+    command = " ".join(manager.kernel_spec.argv)
     sockets = os.path.join(folder, "k")
     if any(word in command for word in KNOWS_IPC) and len(os.fsencode(sockets)) <= LONGEST_IPC_PATH:
         manager.transport, manager.ip = "ipc", sockets
@@ -180,4 +184,6 @@ def is_listening(client: Any) -> bool:
 
 
 def reach(name: str, folder: str) -> Kernel:
-    return join(name) if name.endswith(".json") or "/" in name else start(name, folder)
+    if name.endswith(".json") or "/" in name:
+        return join(name)
+    return start(choose(name.split(",")), folder)
