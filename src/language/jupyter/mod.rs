@@ -25,11 +25,14 @@ const ADAPTER: Adapter = Adapter {
     launch,
 };
 
-const MODULES: &[Module] = modules!["frontend", "kernels", "outputs", "positions"];
+const MODULES: &[Module] =
+    modules!["frontend", "kernels", "outputs", "positions", "asking", "helper"];
+/// The driver passes it on to a Python kernel, with the helper.
+const LOADER: &[Module] = &[("loader", bundle::LOADER)];
 const LONGEST_SHEBANG: u64 = 512;
 
 fn launch(start: &Start) -> Launch {
-    let modules = [MODULES, python::LINK, ipython::DISPLAYS];
+    let modules = [&[MODULES, python::LINK, ipython::DISPLAYS, LOADER], python::VALUES].concat();
     let settings = format!("kernel={}", literal(start.kernel));
     bundle::launch(start, &[], &bundle::statement(&modules, "frontend", &settings))
 }

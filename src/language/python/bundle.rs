@@ -11,7 +11,7 @@ macro_rules! modules {
 }
 pub(crate) use modules;
 
-const LOADER: &str = include_str!("driver/loader.py");
+pub const LOADER: &str = include_str!("driver/loader.py");
 
 /// It comes first, in words that Python 2 can read.
 const VERSION_CHECK: &str = "if __import__('sys').version_info < (3, 7): \

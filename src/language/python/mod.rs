@@ -55,11 +55,16 @@ const EVALUATOR: &[Module] =
     modules!["hooks", "source", "evaluator", "tracebacks", "awaiting", "workers", "worker"];
 const SESSION: &[Module] =
     modules!["plain", "session", "streams", "crashes", "idle", "debugger", "figures"];
+/// What looks at the user's values, for marks and questions. A Python kernel is given it too.
+pub const VALUES: &[&[Module]] = &[
+    modules!["values", "summaries", "exits", "questions", "scope", "cursor", "completion"],
+    modules!["inspection", "signatures", "tables", "rowformat"],
+];
 
 /// Starts the driver at `entry`, which is "plain" or one of the `more` modules.
 pub fn launch(start: &Start, arguments: &[&str], more: &[&[Module]], entry: &str) -> Launch {
     let settings = if start.auto { "auto=True" } else { "auto=False" };
-    let modules = [&[LINK, EVALUATOR, SESSION], more].concat();
+    let modules = [&[LINK, EVALUATOR, SESSION], VALUES, more].concat();
     bundle::launch(start, arguments, &bundle::statement(&modules, entry, settings))
 }
 

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from ...support.editor import wait_for
+
 SNIPPETS = dict(
     suffix=".py",
     say="print('%s')",
@@ -119,6 +121,61 @@ def relative_imports(repl):
     repl.write("loose/util.py", "N = 7")
     repl.edit("loose/main.py")
     repl.gives("from .util import N; N", "7")
+
+
+# Every hook of this object, and of its class, leaves its name in `calls`.
+SPY = """calls = []
+def spy(name, value=None):
+    return lambda *_: (calls.append(name), value)[1]
+class Meta(type):
+    __repr__, __eq__, __hash__ = spy('Meta.repr', ''), spy('Meta.eq'), spy('Meta.hash', 1)
+    __getattr__, __dir__ = spy('Meta.getattr'), spy('Meta.dir', [])
+class Spy(list, metaclass=Meta):
+    __repr__, __str__, __len__ = spy('repr', ''), spy('str', ''), spy('len', 0)
+    __getattr__, __getitem__, __dir__ = spy('getattr'), spy('getitem'), spy('dir', [])
+    __iter__, __eq__, __bool__ = spy('iter'), spy('eq'), spy('bool', True)
+    __class__, shape = property(spy('class')), property(spy('shape'))
+calls.clear()"""
+
+
+def marks_say_what_names_hold(repl):
+    for code, mark in [
+        ("n = 400 + 6", "n = 406"),
+        ("n += 1", "n = 407"),
+        ("a, (_, *b) = 1, (2, 'é', None)", "a = 1, b = ['é', None]"),
+        ("print('first'); c = d = 0.5", "c = 0.5, d = 0.5"),
+        ("s: str = 'abc' * 10**6", f"s = '{'abc' * 20}…'"),
+        ("xs = [0] * 1000", "xs: list 1000"),
+        ("xs[0] = 1; len(xs)", "1000"),
+        ("big = 1 << 10**6", "big: int 1000001 bits"),
+        ("    ring = []; ring += [ring]", "ring: list 1"),
+    ]:
+        assert repl.mark(code) == f"=> {mark}", code
+    assert repl.mark("xs[0] = 2") == "done"
+    repl.gives("n = 406")
+    repl.gives(SPY)
+    assert repl.mark("it, both = Spy([1]), [Spy(), Spy]") == "=> it: Spy 1, both: list 2"
+    repl.gives("calls", "[]")
+
+
+def marks_give_the_shape_of_a_table(repl):
+    repl.gives("import numpy, pandas, polars")
+    for code, mark in [
+        ("cars = pandas.DataFrame(numpy.zeros((406, 9)))", "cars: DataFrame 406 × 9"),
+        ("cars.describe()", "DataFrame 8 × 9"),
+        ("cars[0]", "Series 406"),
+        ("polars.DataFrame({'a': [1, 2]})", "DataFrame 2 × 1"),
+        ("numpy.zeros((2, 3, 4))", "ndarray 2 × 3 × 4"),
+        ("mean = cars[0].mean()", "mean = 0.0"),
+    ]:
+        assert repl.mark(code) == f"=> {mark}", code
+
+
+def code_put_off_until_the_exit_is_named_and_run(repl):
+    repl.gives("import atexit\n@atexit.register\ndef goodbye(): open('goodbye', 'w').close()")
+    assert "goodbye has not run: atexit runs it" in repl.messages()[-1]
+    repl.restart()
+    wait_for((repl.work / "goodbye").exists)
 
 
 def cells_of_a_notebook(repl):

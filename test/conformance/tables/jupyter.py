@@ -38,6 +38,9 @@ case()(_python.cleared_and_updated_displays)
 case()(_python.every_output_leaves_a_true_line)
 case(local=True)(_python.a_widget_clears_only_its_own_output)
 case()(_python.inline_figures)
+case()(_python.marks_say_what_names_hold)
+case(local=True)(_python.marks_give_the_shape_of_a_table)
+case(local=True)(_python.code_put_off_until_the_exit_is_named_and_run)
 case(local=True)(_python.wide_data_frame)
 
 

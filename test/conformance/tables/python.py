@@ -26,6 +26,9 @@ case()(_python.sends_run_in_the_paused_frame)
 case()(_python.relative_imports)
 case(*ENDS, "3.8")(_python.top_level_await)
 case(*ENDS)(_python.workers_run_no_unsent_code)
+case(*ENDS)(_python.marks_say_what_names_hold)
+case("venv", local=True)(_python.marks_give_the_shape_of_a_table)
+case(*ENDS, local=True)(_python.code_put_off_until_the_exit_is_named_and_run)
 
 
 @case()

@@ -64,11 +64,14 @@ class Cells:
         self.session = Session(link, shell.user_global_ns)
         self.displays = Displays(link)
         self.session.streams.observer = self.displays.notice
-        self.session.before_job.append(self.displays.begin)
-        self.session.after_job.append(self.displays.end)
+        self.session.before_send.append(self.displays.begin)
+        self.session.after_send.append(self.displays.end)
         self.transforms = Transforms(shell, self.session.evaluator)
         self.plots = Plots(shell, is_on=auto)
+        self.session.hidden = shell.user_ns_hidden
         self.has_failed = False
+        # Those of the running send, as Python. None until IPython has parsed it.
+        self.statements: list[Any] | None = None
         self.adapt_output()
         self.adapt_running()
         after_import("matplotlib", self.adapt_matplotlib)
@@ -163,9 +166,12 @@ class Cells:
         self.session.streams.flush()
         self.displays.clear(wait)
 
-    def run_statements(self, *arguments: Any, **options: Any) -> Any:
+    def run_statements(self, statements: list[Any], *arguments: Any, **options: Any) -> Any:
+        # A magic such as %%capture runs a further cell inside the send's.
+        if self.statements is None:
+            self.statements = list(statements)
         self.session.hand_over()
-        return self.own_run(*arguments, **options)
+        return self.own_run(statements, *arguments, **options)
 
     def system(self, command: str) -> None:
         """IPython's own would go on with the cell after Stop."""
@@ -232,12 +238,15 @@ class Cells:
     def run(self, piece: Piece) -> int:
         self.session.evaluator.admit(piece)
         self.plots.begin(piece)
-        self.has_failed = False
+        self.has_failed, self.statements = False, None
         # A Stop may have come after IPython stored a cell, and before it counted it.
         stored = len(self.shell.history_manager.input_hist_parsed)
         self.shell.execution_count = max(self.shell.execution_count, stored)
         result = self.shell.run_cell(self.transforms.expect(piece).text, store_history=True)
-        return int(self.has_failed or not result.success)
+        if self.has_failed or not result.success:
+            return 1
+        self.session.summarise(self.statements or [], result.result)
+        return 0
 
 
 def new_shell(auto: bool) -> Any:

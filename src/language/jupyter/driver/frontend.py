@@ -13,6 +13,7 @@ import sys
 from time import monotonic
 from typing import Any
 
+from asking import ForeignKernel, PythonKernel
 from displays import Displays
 from kernels import Kernel, Refusal, library, reach
 from link import Job, Link
@@ -50,6 +51,7 @@ class Frontend:
         self.kernel = kernel
         self.displays = Displays(link)
         self.positions = Positions()
+        self.asking = ForeignKernel(kernel, link)
         self.request: Request | None = None
         # The kernel's unanswered input request, and a send that has answered a debugger's.
         self.input_request: dict[str, Any] | None = None
@@ -130,6 +132,8 @@ class Frontend:
                 complain_at = float("inf")
         # ipykernel sends what reaches its stdout as messages too; others' would be lost.
         self.shows_log = info.get("implementation") != "ipython"
+        if not self.shows_log:
+            self.asking = PythonKernel(kernel, self.link, self.positions)
         self.end(0)
 
     def receive_jobs(self) -> None:
@@ -187,7 +191,9 @@ class Frontend:
 
     def submit(self, job: Job) -> None:
         self.link.marker = job.marker
-        if self.is_paused:
+        if job.is_question:
+            self.ask(job)
+        elif self.is_paused:
             self.nested, self.nested_status, self.is_paused = job, 0, False
             self.link.record("began")
             code = job.text.strip()
@@ -198,10 +204,24 @@ class Frontend:
         else:
             self.displays.begin()
             self.log_tail = b""
-            options = {"silent": False, "store_history": True, "user_expressions": {}}
+            options: dict[str, Any] = {"silent": False, "store_history": True}
+            options.update(user_expressions=self.asking.cell_expressions())
             options.update(code=job.text[:-1], allow_stdin=True, stop_on_error=False)
             message_id = self.kernel.send(self.kernel.shell, "execute_request", **options)
             self.request = Request(job, message_id)
+
+    def ask(self, job: Job) -> None:
+        if self.request:
+            # A question would wait behind the cell, or else change the debugger's last command.
+            self.link.record("fail", "a kernel answers no question while its debugger waits")
+            self.link.record("end", "1")
+            self.link.marker = self.request.job.marker
+            return
+        message_id = self.asking.ask(job.text)
+        if message_id:
+            self.request = Request(job, message_id)
+        else:
+            self.link.record("end", "1")
 
     def end(self, status: int) -> None:
         self.end_nested()
@@ -262,7 +282,11 @@ class Frontend:
         if not request:
             return
         content = message["content"]
+        if request.job.is_question:
+            request.status = self.asking.on_answer(request.job.text, content)
+            return
         request.status = int(content.get("status") != "ok")
+        self.asking.on_cell_reply(content)
         # IRkernel says "abort", the older word, of code that it has run until an interrupt.
         if content.get("status") in ("aborted", "abort") and not request.has_run:
             self.link.record("fail", NEVER_RAN)
@@ -331,6 +355,7 @@ def main(kernel: bytes) -> None:
         try:
             frontend.serve()
         finally:
+            frontend.asking.leave()
             frontend.kernel.close(is_idle=not frontend.request)
     except Refusal as refusal:
         link.refuse(str(refusal))

@@ -49,6 +49,13 @@ class Positions:
                 return cell
         return None
 
+    def definition(self, file: str, number: int, text: str) -> tuple[str, int] | None:
+        """Where a line is that the kernel knows by this file. None for another client's cell."""
+        if not re.fullmatch(ALIAS, file):
+            return file, number
+        cell = self.quoted(number, text)
+        return (cell.name, number + cell.shift) if cell else None
+
     def warnings(self, text: str) -> str:
         def placed(match: Any) -> str:
             cell = self.quoted(int(match[1]), match[3])

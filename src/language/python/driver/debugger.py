@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from types import FrameType
     from typing import Any
 
+    from link import Job
     from session import Session
     from source import Piece
 
@@ -48,16 +49,25 @@ class Prompt:
         self.session = session
 
     def run(self, piece: Piece) -> int:
-        frame = self.debugger.curframe
-        # Before 3.13, each look at f_locals undoes what was assigned.
-        inner = frame.f_locals if sys.version_info >= (3, 13) else self.debugger.curframe_locals
-        self.session.evaluator.quotes.add(piece)
-        self.session.evaluator.execute(piece, frame.f_globals, inner)
+        session = self.session
+        session.evaluator.quotes.add(piece)
+        session.summarise(*session.evaluator.execute(piece, session.globals, session.locals))
         return 0
 
+    def perform(self, job: Job) -> None:
+        session, frame = self.session, self.debugger.curframe
+        # Before 3.13, each look at f_locals undoes what was assigned.
+        inner = frame.f_locals if sys.version_info >= (3, 13) else self.debugger.curframe_locals
+        usual = session.globals, session.locals
+        session.disarm()
+        session.globals, session.locals = frame.f_globals, inner
+        try:
+            session.perform(job, self.run)
+        finally:
+            session.globals, session.locals = usual
+        session.arm()
+
     def ask(self, prompt: str) -> str:
-        # Or else `continue` makes every later Stop enter the debugger.
-        self.debugger.nosigint = True
         # In 3.14's "inline" mode, `quit` asks "Quit anyway?" and then ends the process.
         self.debugger.mode = None
         try:
@@ -73,14 +83,12 @@ class Prompt:
             self.session.streams.make_way()
 
     def wait(self) -> str:
-        session, link = self.session, self.session.link
+        link = self.session.link
         line = typed_line()
         while not line:
             job = link.take()
             if job:
-                session.disarm()
-                session.perform(job, self.run)
-                session.arm()
+                self.perform(job)
             elif link.jobs in select([0, link.jobs], [], [])[0]:
                 link.receive()
                 if link.is_closed:
@@ -102,7 +110,11 @@ def adapt(pdb: Any, session: Session) -> None:
         asker = sys._getframe(1).f_locals.get("self")
         is_ours = session.running and os.getpid() == session.pid and get_ident() == main_thread
         if isinstance(asker, pdb.Pdb) and is_ours and sys.stdin is sys.__stdin__:
-            return Prompt(asker, session).ask(prompt)
+            # Or else `continue` makes every later Stop enter the debugger.
+            asker.nosigint = True
+            # Nobody would see the prompt of a breakpoint in a question's expression.
+            is_question = session.running[-1].is_question
+            return "continue" if is_question else Prompt(asker, session).ask(prompt)
         return builtins.input(prompt)
 
     def stop_in_users_code(self: Any, frame: FrameType) -> bool:

@@ -60,13 +60,17 @@ class Evaluator:
         prepare_imports(piece, self.namespace)
         self.quotes.add(piece)
 
-    def run(self, piece: Piece) -> None:
+    def run(self, piece: Piece) -> tuple[list[Any], object]:
         self.admit(piece)
         self.history.add(piece)
-        self.execute(piece, self.namespace, self.namespace)
+        return self.execute(piece, self.namespace, self.namespace)
 
-    def execute(self, piece: Piece, outer: dict[str, Any], inner: Mapping[str, Any]) -> None:
+    def execute(
+        self, piece: Piece, outer: dict[str, Any], inner: Mapping[str, Any]
+    ) -> tuple[list[Any], object]:
+        """Gives the statements that have run, and the value of the last if it is an expression."""
         tree = piece.parse()
+        statements = list(tree.body)
         keep_value(tree.body)
         code = self.compile(tree, piece)
         self.history.future_flags |= code.co_flags & FUTURE_FLAGS
@@ -77,8 +81,10 @@ class Evaluator:
             import awaiting
 
             awaiting.complete(result)
-        if VALUE in outer:
-            display(outer.pop(VALUE))
+        has_value, value = VALUE in outer, outer.pop(VALUE, None)
+        if has_value:
+            display(value)
+        return statements, value
 
     def compile(self, tree: Any, piece: Piece) -> CodeType:
         flags = self.history.future_flags | TOP_LEVEL_AWAIT

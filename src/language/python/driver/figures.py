@@ -96,7 +96,7 @@ def serve(matplotlib: Any, session: Session, may_open_windows: bool) -> None:
     figures = Figures(session)
     module = sys.modules[MODULE] = type(sys)(MODULE)
     after_import("matplotlib.figure", lambda _: figures.fill(module))
-    session.after_job.append(figures.show_changes)
+    session.after_send.append(figures.show_changes)
     if os.environ.get("MPLBACKEND"):
         return
     has_display = sys.platform == "darwin" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)

@@ -18,6 +18,7 @@ class Job:
         self.marker = marker
         self.name = name
         self.first_line = first_line
+        self.is_question = name == "<question>"
         try:
             self.text = code.decode()
         except UnicodeDecodeError:
@@ -77,7 +78,7 @@ class Link:
         return job
 
     def record(self, word: str, text: str = "") -> None:
-        line = f"{word} {' '.join(text.splitlines())}" if text else word
+        line = f"{word} {text}".replace("\n", " ").replace("\x1e", " ") if text else word
         write_all(self.records, b"\x1e%s %s\n" % (self.marker, line.encode(errors="replace")))
 
     def refuse(self, reason: str) -> None:

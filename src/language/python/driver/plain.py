@@ -42,7 +42,7 @@ def serve(link: Link, auto: bool) -> None:
 
     def run(piece: Piece) -> int:
         try:
-            session.evaluator.run(piece)
+            statements, value = session.evaluator.run(piece)
         except SyntaxError as error:
             magic = error.filename == piece.name and magic_in(piece.line(error.lineno))
             if not magic:
@@ -52,6 +52,7 @@ def serve(link: Link, auto: bool) -> None:
                 "fail", f"{magic} needs IPython; install it and set npipe_com to 'ipython'"
             )
             return 1
+        session.summarise(statements, value)
         return 0
 
     after_import("matplotlib", serve_figures)

@@ -18,10 +18,11 @@ from hooks import after_import
 from link import Job, Link, write_all
 from source import Piece
 from streams import Streams
+from summaries import assigned_names, summarise
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Callable
+    from typing import Any, Callable, Mapping
 
 # Modules through which a program can set the hook that runs while a prompt waits.
 TOOLKITS = frozenset(
@@ -63,20 +64,32 @@ class Session:
         self.link = link
         self.streams = Streams()
         self.evaluator = Evaluator(namespace, self.hand_over)
+        # The variables that a job sees: the module's, or those of a frame that is paused.
+        self.globals = namespace
+        self.locals: Mapping[str, Any] = namespace
+        # Those that IPython has put among them.
+        self.hidden: Mapping[str, Any] = {}
+        self.questions: Any = None
         self.pid = getpid()
         self.on_interrupt: Any = default_int_handler
         self.is_stop_due = False
         # More than one while a debugger waits.
         self.running: list[Job] = []
         self.is_over = False
-        self.before_job: list[Callable[[], None]] = []
-        self.after_job: list[Callable[[], None]] = []
+        self.before_send: list[Callable[[], None]] = []
+        self.after_send: list[Callable[[], None]] = []
         # Runs until the descriptor can be read, to keep windows or tasks alive.
         self.idle: Callable[[int], None] | None = None
         signal(SIGINT, ignore)
         # A nudge ends a wait that began just after SIGINT came. Any other wait goes on.
         signal(SIGURG, ignore)
         after_import("threading", serve_threads)
+        after_import("atexit", self.serve_exits)
+
+    def serve_exits(self, atexit: Any) -> None:
+        import exits
+
+        exits.watch(atexit, self.evaluator.namespace, lambda text: self.record("note", text))
 
     def record(self, word: str, text: str = "") -> None:
         self.streams.flush()
@@ -139,12 +152,7 @@ class Session:
             self.is_stop_due = False
             signal(SIGINT, self.stop_early)
             self.link.record("began")
-            for step in self.before_job:
-                step()
-            status = run(Piece(job.text, job.name, job.first_line)) if job.text else 0
-            if len(self.running) == 1:
-                for step in self.after_job:
-                    step()
+            status = self.answer(job) if job.is_question else self.run_send(job, run)
         except SystemExit:
             raise
         except BaseException as error:
@@ -152,6 +160,34 @@ class Session:
             self.disarm()
             self.report(error)
         self.finish(status)
+
+    def run_send(self, job: Job, run: Callable[[Piece], int]) -> int:
+        for step in self.before_send:
+            step()
+        status = run(Piece(job.text, job.name, job.first_line)) if job.text else 0
+        if len(self.running) == 1:
+            for step in self.after_send:
+                step()
+        return status
+
+    def summarise(self, statements: list[Any], final_value: object) -> None:
+        summary = summarise(assigned_names(statements), self.locals, final_value)
+        if summary:
+            self.record("summary", summary)
+
+    def answer(self, job: Job) -> int:
+        """A Stop must not be reported as a send's is, for pdb.pm() would then find it."""
+        try:
+            from questions import Questions
+            from scope import Scope
+
+            self.questions = self.questions or Questions()
+            scope = Scope(self.globals, self.locals, self.hidden)
+            for word, text in self.questions.records(job.text, scope):
+                self.record(word, text)
+            return int(word == "fail")
+        except KeyboardInterrupt:
+            return 1
 
     def stop_early(self, *_: Any) -> None:
         """Also remembers the Stop, for a finalizer or a callback of IPython's would swallow it."""
