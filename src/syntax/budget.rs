@@ -2,11 +2,12 @@
 
 use crate::base::Result;
 use nix::time::{ClockId, clock_gettime};
+use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 /// Of processor time: a busy machine is no reason to refuse a buffer.
 const LIMIT: Duration = Duration::from_millis(250);
-/// What each further line of a range adds. It is several times what a line takes.
+/// What each line that must be parsed adds. It is several times what a line takes.
 const PER_LINE: Duration = Duration::from_micros(100);
 
 pub struct Budget {
@@ -29,6 +30,11 @@ impl Budget {
         self.started.elapsed() > self.limit
             && processor_time()
                 .is_none_or(|used| used.saturating_sub(self.used_before) > self.limit)
+    }
+
+    /// Whether a parser may go on.
+    pub fn flow(&self) -> ControlFlow<()> {
+        if self.is_spent() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     pub fn check(&self) -> Result<()> {

@@ -8,8 +8,11 @@ pub struct Layout {
     /// What starts a line that is only a comment.
     pub comments: &'static [&'static str],
     /// What starts a line that belongs to the statement above, such as `else`.
-    /// Closing brackets go without saying.
     pub continuations: &'static [&'static str],
+    /// Words that end a block, such as `end`. Closing brackets go without saying.
+    pub closers: &'static [&'static str],
+    /// Indentation makes the blocks, so a line at the margin is never inside one.
+    pub is_indented: bool,
     /// Quotes of multi-line strings that can also start a statement.
     pub long_quotes: &'static [&'static str],
     /// What starts a line that belongs to the statement below: a decorator.
@@ -25,6 +28,8 @@ impl Layout {
     pub const PLAIN: Self = Self {
         comments: &["#"],
         continuations: &[],
+        closers: &[],
+        is_indented: false,
         long_quotes: &[],
         preludes: &[],
         end_marks: &[],
@@ -46,9 +51,14 @@ impl Layout {
         let line = lines.trimmed(row);
         lines.indent(row) <= lines.indent(first)
             && self.is_code(line)
-            && !matches!(line[0], b')' | b']' | b'}')
+            && !self.is_closer(lines, row)
             && !starts_with_any(line, self.continuations)
             && !self.closes_string(lines, row)
+    }
+
+    pub(super) fn is_closer(&self, lines: &Lines, row: usize) -> bool {
+        let line = lines.trimmed(row);
+        matches!(line, [b')' | b']' | b'}', ..]) || starts_with_any(line, self.closers)
     }
 
     /// A quote closes a string if the next one looks like an opening. Without
@@ -76,11 +86,19 @@ impl Layout {
             || self.is_prelude(lines, row)
     }
 
-    /// The last row of what looks like one statement.
+    /// The last row of what looks like one statement. A closer is its own only after indented
+    /// lines: any other may be that of a block around it.
     pub(super) fn apparent_end(&self, lines: &Lines, first: usize) -> usize {
         let (mut last, mut in_prelude) = (first, self.is_prelude(lines, first));
+        let mut has_body = false;
         while let Some(row) = self.next_code(lines, last + 1) {
-            if self.looks_new(lines, first, row) && !lines.trimmed(row - 1).ends_with(b"\\") {
+            if lines.indent(row) > lines.indent(first) || lines.trimmed(row - 1).ends_with(b"\\") {
+                has_body = true;
+            } else if self.is_closer(lines, row) {
+                if !std::mem::take(&mut has_body) {
+                    break;
+                }
+            } else if self.looks_new(lines, first, row) {
                 if !in_prelude {
                     break;
                 }

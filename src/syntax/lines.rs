@@ -44,6 +44,11 @@ impl<'a> Lines<'a> {
             .unwrap_or(self.count() - 1)
     }
 
+    /// The first row after the blank line above.
+    pub fn paragraph_start(&self, row: usize) -> usize {
+        (0..row).rfind(|&row| self.trimmed(row).is_empty()).map_or(0, |blank| blank + 1)
+    }
+
     /// The last row before the next blank line.
     pub fn paragraph_end(&self, row: usize) -> usize {
         (row + 1..self.count()).find(|&row| self.trimmed(row).is_empty()).unwrap_or(self.count())

@@ -4,6 +4,8 @@
 //! dialect, or [`PARAGRAPHS`].
 
 mod budget;
+mod doubt;
+mod inner;
 mod layout;
 mod lines;
 mod paragraphs;
@@ -12,6 +14,7 @@ mod search;
 mod tree;
 
 pub use budget::REFUSAL;
+pub use inner::{Nesting, Role};
 pub use layout::{Layout, is_word_byte};
 pub use lines::Lines;
 pub use paragraphs::PARAGRAPHS;

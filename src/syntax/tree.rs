@@ -2,11 +2,10 @@
 
 use super::budget::{Budget, REFUSAL};
 use super::search::{self, Reading, Span};
-use super::{Layout, Statement, Syntax};
+use super::{Layout, Nesting, Statement, Syntax, inner};
 use crate::base::Result;
 use std::cell::Cell;
-use std::ops::ControlFlow;
-use tree_sitter::{Language, Node, ParseOptions, ParseState, Parser, Point};
+use tree_sitter::{Language, Node, ParseOptions, ParseState, Parser, Point, Tree};
 
 /// The parser gets a line at a time, which shows where it goes back, and a long
 /// line in parts, so that the budget can end its input.
@@ -20,27 +19,51 @@ pub struct Grammar {
     /// only if this stays apart: grammars let the input's end close a heredoc.
     /// It may be empty where they do not.
     pub sentinel: &'static str,
-    /// What must stand before a part of the text, on its first line.
-    pub opener: fn(&[u8]) -> &'static str,
+    /// Rewrites what the grammar would misread. Every byte and line must stay in its place.
+    pub mend: fn(&mut [u8]),
     pub layout: Layout,
+    pub nesting: Nesting,
 }
 
 impl Syntax for Grammar {
     fn through(&self, text: &[u8], first: usize, last: usize) -> Result<Vec<Statement>> {
-        let mut parser = Parser::new();
-        parser.set_language(&(self.language)()).map_err(|error| error.to_string())?;
-        let mut reader = |text: &[u8], budget: &Budget| {
-            let (opener, sentinel) = ((self.opener)(text).as_bytes(), self.sentinel.as_bytes());
-            let closed = [opener, text.trim_ascii_end(), b"\n\n", sentinel, b"\n"].concat();
-            self.read(&mut parser, &closed, budget)
-        };
-        search::find(&mut reader, 1, &self.layout, text, (first, last))
+        let mut reader = Reader::new(self)?;
+        let mut read = |text: &[u8], budget: &Budget| reader.read(text, budget);
+        search::find(&mut read, 1, &self.layout, &self.mended(text), (first, last))
+    }
+
+    fn inner(&self, text: &[u8], line: usize, column: usize) -> Result<Option<Statement>> {
+        inner::find(self, text, line, column)
     }
 }
 
-impl Grammar {
-    /// The last line of `text` is the sentinel.
-    fn read(&self, parser: &mut Parser, text: &[u8], budget: &Budget) -> Result<Reading> {
+pub(super) struct Reader<'a> {
+    grammar: &'a Grammar,
+    parser: Parser,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(grammar: &'a Grammar) -> Result<Self> {
+        let mut parser = Parser::new();
+        parser.set_language(&(grammar.language)()).map_err(|error| error.to_string())?;
+        Ok(Self { grammar, parser })
+    }
+
+    /// Unlike `read`, it goes on after an error.
+    pub fn parse_whole(&mut self, text: &[u8], budget: &Budget) -> Result<Tree> {
+        let mut input = |offset: usize, _| text.get(offset..).unwrap_or_default();
+        let mut progress = |_: &ParseState| budget.flow();
+        let options = ParseOptions::new().progress_callback(&mut progress);
+        Ok(self.parser.parse_with_options(&mut input, None, Some(options)).ok_or(REFUSAL)?)
+    }
+
+    pub fn is_whole(&mut self, text: &[u8], budget: &Budget) -> Result<bool> {
+        Ok(!self.read(text, budget)?.failed)
+    }
+
+    fn read(&mut self, text: &[u8], budget: &Budget) -> Result<Reading> {
+        let sentinel = self.grammar.sentinel;
+        let text = &[text.trim_ascii_end(), b"\n\n", sentinel.as_bytes(), b"\n"].concat();
         let sentinel_row = memchr::memchr_iter(b'\n', text).count() - 1;
         // The lexer reads to the end and comes back when a string is not closed.
         let mut open_from = sentinel_row;
@@ -60,19 +83,20 @@ impl Grammar {
             if state.has_error() {
                 end.set(given.get());
             }
-            if budget.is_spent() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            budget.flow()
         };
         let options = ParseOptions::new().progress_callback(&mut progress);
-        let tree = parser.parse_with_options(&mut input, None, Some(options)).ok_or(REFUSAL)?;
+        let tree =
+            self.parser.parse_with_options(&mut input, None, Some(options)).ok_or(REFUSAL)?;
         budget.check()?;
-        let mut reading = self.top_level(tree.root_node());
+        let mut reading = self.grammar.top_level(tree.root_node());
         let stayed_apart = reading.sound.pop_if(|span| span.first == sentinel_row).is_some();
-        if !stayed_apart && !self.sentinel.is_empty() {
+        if !stayed_apart && !sentinel.is_empty() {
             reading.fail(sentinel_row);
         }
         let (start, after) = (Point::new(sentinel_row, 0), Point::new(sentinel_row, 1));
         let token = tree.root_node().descendant_for_point_range(start, after);
-        if !self.sentinel.is_empty() && token.is_some_and(|it| it.start_position() < start) {
+        if !sentinel.is_empty() && token.is_some_and(|it| it.start_position() < start) {
             // A heredoc that is not closed has swallowed the sentinel.
             open_from = 0;
         }
@@ -80,6 +104,18 @@ impl Grammar {
         reading.wrong_by = end_of_first_error(tree.root_node())
             .filter(|row| end.get() < text.len() || row + 2 < open_from);
         Ok(reading)
+    }
+}
+
+impl Grammar {
+    pub(super) fn mended(&self, text: &[u8]) -> Vec<u8> {
+        let mut mended = text.to_vec();
+        (self.mend)(&mut mended);
+        mended
+    }
+
+    pub(super) fn is_inert(&self, node: &Node) -> bool {
+        self.inert.contains(&node.kind())
     }
 
     fn top_level(&self, root: Node) -> Reading {
@@ -91,7 +127,7 @@ impl Grammar {
             if node.has_error() || (root.is_error() && !node.is_named()) {
                 reading.fail(first);
                 break;
-            } else if node.is_named() && !self.inert.contains(&node.kind()) {
+            } else if node.is_named() && !self.is_inert(&node) {
                 // An extra, such as a heredoc's body, is part of the statement above.
                 let above = reading.sound.last().filter(|_| node.is_extra());
                 let first = above.map_or(first, |span| span.first);
@@ -103,16 +139,16 @@ impl Grammar {
 
     /// A block that ends by indentation takes in the comments below it, and code
     /// without semicolons puts one at the start of the next statement's line.
-    fn last_row(&self, statement: Node) -> usize {
+    pub(super) fn last_row(&self, statement: Node) -> usize {
         let (mut node, mut walker) = (statement, statement.walk());
         let shares_its_row = || {
-            let next = statement.next_sibling().filter(|it| !self.inert.contains(&it.kind()));
+            let next = statement.next_sibling().filter(|it| !self.is_inert(it));
             next.is_some_and(|it| it.start_position().row == statement.end_position().row)
         };
         while node.end_position().row > node.start_position().row {
             let is_code = |child: &Node| {
                 let is_lent = child.kind() == ";" && shares_its_row();
-                !self.inert.contains(&child.kind()) && !child.byte_range().is_empty() && !is_lent
+                !self.is_inert(child) && !child.byte_range().is_empty() && !is_lent
             };
             let children = node.children(&mut walker);
             let (mut code, mut end) = (None, node.start_byte());

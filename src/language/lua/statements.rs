@@ -1,6 +1,6 @@
 //! Lua's statements.
 
-use crate::syntax::{Finder, Grammar, Layout};
+use crate::syntax::{Finder, Grammar, Layout, Nesting};
 
 pub const FIND: Finder = &GRAMMAR;
 
@@ -9,10 +9,17 @@ const GRAMMAR: Grammar = Grammar {
     inert: &["comment", "hash_bang_line"],
     // Nothing may follow a `return`.
     sentinel: "",
-    opener: |_| "",
+    mend: |_| {},
     layout: Layout {
         comments: &["#!"],
-        continuations: &["end", "else", "elseif", "until", "then", "and", "or", ".", ":"],
+        continuations: &["else", "elseif", "then", "and", "or", ".", ":"],
+        closers: &["end", "until"],
         ..Layout::PLAIN
+    },
+    nesting: Nesting {
+        is_statement: |role| matches!(role.parent, "chunk" | "block"),
+        returns: &["return"],
+        jumps: &["break", "goto"],
+        show: |_, text| text.into(),
     },
 };

@@ -1,6 +1,6 @@
 //! JavaScript's statements, and the commands of mongosh between them.
 
-use crate::syntax::{Finder, Grammar, Layout, Lines};
+use crate::syntax::{Finder, Grammar, Layout, Lines, Nesting, Role};
 
 pub const FIND: Finder = &GRAMMAR;
 
@@ -8,7 +8,7 @@ const GRAMMAR: Grammar = Grammar {
     language: || tree_sitter_javascript::LANGUAGE.into(),
     inert: &["comment", "html_comment", "hash_bang_line"],
     sentinel: "x();",
-    opener: |_| "",
+    mend: |_| {},
     layout: Layout {
         comments: &["//", "#!"],
         continuations: &["else", "catch", "finally", ".", "?", ":", "&&", "||", "{", "`"],
@@ -16,7 +16,30 @@ const GRAMMAR: Grammar = Grammar {
         console_command,
         ..Layout::PLAIN
     },
+    nesting: Nesting {
+        is_statement,
+        returns: &["return", "yield"],
+        jumps: &["break", "continue"],
+        // At the start of a statement, these would be a block or a declaration.
+        show: |_, text| {
+            let is_ambiguous = ["{", "function", "async", "class"]
+                .iter()
+                .any(|it| text.starts_with(it.as_bytes()));
+            if is_ambiguous { [b"(", text, b")"].concat() } else { text.into() }
+        },
+    },
 };
+
+fn is_statement(&Role { kind, parent, field }: &Role) -> bool {
+    match parent {
+        "program" | "statement_block" => true,
+        "switch_case" | "switch_default" => field == "body",
+        // An `else if` runs only with the branches above it.
+        "else_clause" => !matches!(kind, "statement_block" | "if_statement"),
+        "labeled_statement" => false,
+        _ => kind.ends_with("_statement") && matches!(field, "body" | "consequence"),
+    }
+}
 
 /// `use shop` and `show collections`: two names in a row are never JavaScript.
 fn console_command(lines: &Lines, row: usize) -> Option<usize> {

@@ -23,9 +23,11 @@ const PREFIX_WORDS: &str = "not split grep map return push unshift join print sa
 #[derive(Clone, Copy, PartialEq)]
 enum Previous {
     Operator,
-    /// A function's name or a block, after which anything may come.
+    /// A function's name, after which anything may come.
     Unknown,
     Value,
+    /// A value, or the block of `map` and its kin, which a list follows.
+    Brace,
 }
 
 struct Perl<'a> {
@@ -41,6 +43,8 @@ struct Perl<'a> {
     /// The end marks of the heredocs that start on the next line.
     heredocs: Vec<&'a [u8]>,
     previous: Previous,
+    /// Between `sub` and its body, where `$)` is a parameter without a name and a bracket.
+    is_in_signature: bool,
 }
 
 fn scan(text: &[u8]) -> Reading {
@@ -53,6 +57,7 @@ fn scan(text: &[u8]) -> Reading {
         loop_depth: None,
         heredocs: Vec::new(),
         previous: Previous::Operator,
+        is_in_signature: false,
     };
     if perl.all().is_none() || perl.open.is_some() {
         perl.reading.fail(perl.open.map_or(perl.text.row, |span| span.first));
@@ -86,7 +91,8 @@ impl<'a> Perl<'a> {
             }
         }
         while matches!(self.text.rest, [b'=', letter, ..] if letter.is_ascii_alphabetic()) {
-            self.text.lines_through(|line| line.starts_with(b"=cut"))?;
+            let cut = self.text.lines_through(|line| line.starts_with(b"=cut"));
+            self.reading.ends_in_prose = cut.is_none();
         }
         let word = Scanner::new(self.text.rest).word();
         let is_term =
@@ -115,12 +121,17 @@ impl<'a> Perl<'a> {
             self.text.take(1);
             match byte {
                 b'$' | b'@' => self.variable(byte),
-                b'%' | b'&' | b'*' if before == Previous::Operator => self.variable(byte),
+                b'%' | b'&' | b'*' if self.is_sigil(before) => self.variable(byte),
                 b'"' | b'\'' | b'`' => self.text.quoted(byte, byte)?,
                 b'/' if self.opens_pattern(before) => self.delimited(byte, 1)?,
                 b'<' if self.heredoc().is_some() => {}
+                b'<' if self.glob(before).is_some() => {}
                 b'-' if self.text.eat(b">") => self.name_after_arrow(),
-                b'-' if matches!(self.text.rest, [b's', b' ' | b'$' | b'(' | b'_', ..]) => {
+                b'-' if matches!(
+                    self.text.rest,
+                    [b's', b' ' | b'$' | b'(' | b')' | b';' | b'_', ..]
+                ) =>
+                {
                     _ = self.text.take(1);
                 }
                 b'+' | b'-' if self.text.eat(&[byte]) => self.previous = before,
@@ -129,7 +140,9 @@ impl<'a> Perl<'a> {
                     if self.brackets.pop() != Some(byte) {
                         return self.wrong();
                     }
-                    ends = byte == b'}' && self.ends_with_block;
+                    if byte == b'}' {
+                        (ends, self.previous) = (self.ends_with_block, Previous::Brace);
+                    }
                 }
                 _ => {
                     self.previous = Previous::Operator;
@@ -154,7 +167,7 @@ impl<'a> Perl<'a> {
         let branch_of = self.reading.sound.last().filter(|_| is_one_of(word, BRANCH_WORDS));
         let first = branch_of.map_or(self.text.row, |span| span.first);
         let is_label = !ahead.rest.starts_with(b"::") && ahead.eat(b":");
-        if is_label || word == b"my" {
+        if is_label || is_one_of(word, "my our state") {
             ahead.take_while(|byte| byte.is_ascii_whitespace());
             word = ahead.word();
         }
@@ -170,9 +183,10 @@ impl<'a> Perl<'a> {
     }
 
     fn punctuation(&mut self, byte: u8) {
+        self.is_in_signature &= byte != b'{' && byte != b';';
         match byte {
             b'(' | b'[' | b'{' => self.brackets.push(closing(byte)),
-            b'/' | b'&' => _ = self.text.eat(&[byte]),
+            b'/' | b'&' | b'<' => _ = self.text.eat(&[byte]),
             _ => {}
         }
     }
@@ -187,7 +201,7 @@ impl<'a> Perl<'a> {
             b"q" | b"qq" | b"qw" | b"qr" | b"qx" | b"m" => return self.quote_operator(1),
             b"s" | b"y" | b"tr" => return self.quote_operator(2),
             b"for" | b"foreach" => self.loop_depth = Some(self.brackets.len()),
-            b"sub" => self.name_and_prototype(),
+            b"sub" | b"method" | b"prototype" => self.name_and_prototype(),
             b"format" if starts_format(after) => {
                 // Its lines are read like a heredoc's.
                 self.text.rest_of_line();
@@ -213,6 +227,7 @@ impl<'a> Perl<'a> {
 
     /// `sub y($;$)` holds no operator and no variable.
     fn name_and_prototype(&mut self) {
+        self.is_in_signature = true;
         self.text.take_while(|byte| byte == b' ');
         self.name();
         let mut ahead = Scanner::new(self.text.rest.trim_ascii_start());
@@ -231,6 +246,24 @@ impl<'a> Perl<'a> {
         }
     }
 
+    /// Whether the `%`, `&` or `*` just read starts a variable, whose name may be `s` or `y`.
+    fn is_sigil(&self, before: Previous) -> bool {
+        before == Previous::Operator || self.text.peek().is_some_and(is_word_byte)
+    }
+
+    /// After the `<` of `<$file>` or `<*.c>`.
+    fn glob(&mut self, before: Previous) -> Option<()> {
+        let pattern = match before {
+            Previous::Operator => Scanner::new(self.text.rest).rest_of_line(),
+            Previous::Unknown => {
+                Scanner::new(self.text.rest).take_while(|it| !b" \n(){}=;".contains(&it))
+            }
+            Previous::Value | Previous::Brace => return None,
+        };
+        self.text.take(memchr::memchr(b'>', pattern)? + 1);
+        Some(())
+    }
+
     /// After the sigil. Any punctuation can be a name: `$;`, `$'`, `$)`.
     fn variable(&mut self, sigil: u8) {
         if sigil == b'$' && self.text.eat(b"#") {
@@ -239,11 +272,20 @@ impl<'a> Perl<'a> {
         }
         let is_reference = !self.text.take_while(|byte| byte == b'$').is_empty();
         let is_special = |byte: u8| match sigil {
+            b'$' if self.is_in_signature && byte == b')' => false,
             b'$' => !b"{}".contains(&byte) && byte.is_ascii_punctuation(),
             _ => sigil == b'*' && b"\"'/`#".contains(&byte),
         };
-        if self.name().is_empty() && !is_reference && self.text.peek().is_some_and(is_special) {
+        let is_name = matches!(self.text.rest, [b'_', ..] | [b':', b':', ..]);
+        if !is_reference && !is_name && self.text.peek().is_some_and(is_special) {
             self.text.take(1);
+            return;
+        }
+        self.name();
+        // An apostrophe is the old way to write `::`.
+        while matches!(self.text.rest, [b'\'', letter, ..] if letter.is_ascii_alphabetic()) {
+            self.text.take(1);
+            self.name();
         }
     }
 
@@ -253,12 +295,17 @@ impl<'a> Perl<'a> {
             Previous::Unknown => {
                 !matches!(self.text.peek(), Some(b' ' | b'/' | b'0'..=b'9' | b'$'))
             }
-            Previous::Value => self.text.peek() == Some(b'^'),
+            Previous::Value | Previous::Brace => self.text.peek() == Some(b'^'),
         }
     }
 
     fn quote_operator(&mut self, parts: usize) -> Option<()> {
-        self.text.take_while(|byte| byte.is_ascii_whitespace());
+        // After white space, `#` starts a comment and is no delimiter.
+        while !self.text.take_while(|byte| byte.is_ascii_whitespace()).is_empty() {
+            if self.text.peek() == Some(b'#') {
+                self.text.rest_of_line();
+            }
+        }
         let open = self.text.byte()?;
         self.delimited(open, parts)
     }

@@ -1,20 +1,31 @@
 //! Python's statements, and IPython's commands between them.
 
-use crate::syntax::{Finder, Grammar, Layout, Lines};
+mod brackets;
+
+use crate::syntax::{Finder, Grammar, Layout, Lines, Nesting};
 
 pub const FIND: Finder = &GRAMMAR;
 
 const GRAMMAR: Grammar = Grammar {
     language: || tree_sitter_python::LANGUAGE.into(),
-    inert: &["comment"],
+    inert: &["comment", "line_continuation"],
     sentinel: "x();",
-    opener: |_| "",
+    mend: brackets::hide_outdented_lines,
     layout: Layout {
         continuations: &["elif", "else", "except", "finally"],
+        is_indented: true,
         long_quotes: &["\"\"\"", "'''"],
         preludes: &["@"],
         console_command: magic,
         ..Layout::PLAIN
+    },
+    nesting: Nesting {
+        is_statement: |role| {
+            matches!(role.parent, "module" | "block") && role.kind != "case_clause"
+        },
+        returns: &["return", "yield"],
+        jumps: &["break", "continue", "nonlocal"],
+        show: |_, text| text.into(),
     },
 };
 
@@ -34,7 +45,10 @@ fn cell_end(lines: &Lines, row: usize) -> usize {
     let is_filled = |&row: &usize| !lines.trimmed(row).is_empty();
     let is_marker = |&row: &usize| {
         let comment = lines.trimmed(row).strip_prefix(b"#").unwrap_or_default().trim_ascii_start();
-        comment.starts_with(b"%%") || comment.starts_with(b"In[")
+        // `# %%time` is a magic that was commented out.
+        let title = comment.strip_prefix(b"%%");
+        title.is_some_and(|it| !it.first().is_some_and(u8::is_ascii_alphabetic))
+            || comment.starts_with(b"In[")
     };
     if !(0..row).rfind(is_filled).as_ref().is_some_and(is_marker) {
         return lines.paragraph_end(row);

@@ -1,12 +1,15 @@
 //! The statements of sh, bash and zsh. The grammar of bash knows no zsh, and
 //! misreads real scripts too, so this follows quotes, heredocs and keywords.
 
-use crate::syntax::{Finder, Layout, Reading, Scanned, Scanner, Span, is_one_of};
+mod keywords;
+
+use crate::syntax::{Finder, Layout, Reading, Scanned, Scanner, Span};
 
 pub const FIND: Finder = &Scanned { scan, layout: LAYOUT };
 
 const LAYOUT: Layout = Layout {
-    continuations: &["then", "elif", "else", "fi", "do", "done", "esac", ";;", "{", "'"],
+    continuations: &["then", "elif", "else", "do", ";;", "{", "'"],
+    closers: &["fi", "done", "esac"],
     ..Layout::PLAIN
 };
 
@@ -20,6 +23,16 @@ enum Within {
     Then,
     Do,
     Braces,
+    /// Braces in the place of `then` and `fi`, as zsh has them.
+    Branch,
+    /// In zsh, `{a}` needs no spaces.
+    TightBraces,
+    /// From zsh's `foreach` to `end`.
+    Foreach,
+    /// One word that stands before a command: the count of `repeat`, or a redirection's file.
+    Operand {
+        wants_command: bool,
+    },
     CaseHead,
     CasePattern,
     CaseBody,
@@ -32,7 +45,9 @@ enum Within {
     /// `[[ ]]`
     Test,
     /// One parenthesis of `(( ))`, where `<<` is no heredoc.
-    Arithmetic,
+    Arithmetic {
+        in_word: bool,
+    },
     DoubleQuotes,
     /// `${ }`
     Parameter {
@@ -55,7 +70,7 @@ struct Shell<'a> {
     /// A keyword would be one here.
     at_command: bool,
     in_word: bool,
-    /// The last token was `)`, `))` or `]]`. In zsh a body may follow at once.
+    /// The last token was `)`, `))`, `]]` or `}`. In zsh a body may follow at once.
     after_bracket: bool,
     /// After `|`, `&&` or a function's name, a newline ends nothing.
     wants_more: bool,
@@ -88,8 +103,15 @@ impl<'a> Shell<'a> {
     fn all(&mut self) -> Option<()> {
         while let Some(byte) = self.text.peek() {
             match self.within.last() {
-                Some(Within::DoubleQuotes | Within::Parameter { .. } | Within::Arithmetic) => {
+                Some(
+                    Within::DoubleQuotes | Within::Parameter { .. } | Within::Arithmetic { .. },
+                ) => {
                     self.inside_word()?;
+                }
+                Some(&Within::Operand { wants_command }) if self.in_word && ends_word(byte) => {
+                    self.within.pop();
+                    self.text.take(usize::from(wants_command && byte == b';'));
+                    (self.at_command, self.in_word, self.wants_more) = (true, false, wants_command);
                 }
                 _ if byte == b'\n' => self.newline()?,
                 _ if byte.is_ascii_whitespace() => {
@@ -146,9 +168,8 @@ impl<'a> Shell<'a> {
         match (self.text.byte()?, top) {
             (b'\\', _) => _ = self.text.byte()?,
             (b'`', _) => self.text.quoted(b'`', b'`')?,
-            (b'"', Some(Within::DoubleQuotes)) | (b'}', Some(Within::Parameter { .. })) => {
-                self.leave();
-            }
+            (b'"', Some(Within::DoubleQuotes))
+            | (b'}', Some(Within::Parameter { .. } | Within::TightBraces)) => self.leave(),
             (b'"', _) => self.within.push(Within::DoubleQuotes),
             (b'\'', _) if !is_quoted => {
                 self.text.take_while(|byte| byte != b'\'');
@@ -156,13 +177,16 @@ impl<'a> Shell<'a> {
             }
             (b'$', _) if self.text.eat(b"$") => {}
             (b'$', _) if self.text.eat(b"{") => self.within.push(Within::Parameter { is_quoted }),
-            (b'$', _) if self.text.eat(b"((") => self.within.extend([Within::Arithmetic; 2]),
+            (b'$', _) if !is_quoted && self.text.eat(b"[") => self.text.quoted(b'[', b']')?,
+            (b'$', _) if self.text.eat(b"((") => {
+                self.within.extend([Within::Arithmetic { in_word: true }; 2])
+            }
             (b'$', _) if self.text.eat(b"(") => self.enter_commands(true),
             (b'$', _) if !is_quoted && self.text.eat(b"'") => self.text.quoted(b'\'', b'\'')?,
-            (b'(', Some(Within::Arithmetic)) => self.within.push(Within::Arithmetic),
-            (b')', Some(Within::Arithmetic)) => {
+            (b'(', Some(outer @ Within::Arithmetic { .. })) => self.within.push(outer),
+            (b')', Some(Within::Arithmetic { in_word })) => {
                 self.within.pop();
-                (self.at_command, self.after_bracket) = (!self.in_word, true);
+                (self.at_command, self.in_word, self.after_bracket) = (!in_word, in_word, true);
             }
             _ => {}
         }
@@ -188,13 +212,16 @@ impl<'a> Shell<'a> {
         match self.text.byte()? {
             b'(' => self.open_parenthesis(was_in_word, holds_commands),
             b')' => self.close_parenthesis()?,
-            _ if !holds_commands => {}
+            // In a pattern such as `(a|#b)` or `<->#`, the `#` starts no comment.
+            _ if !holds_commands => self.in_word = self.text.peek() == Some(b'#'),
             b'<' | b'>' if self.text.eat(b"(") => self.enter_commands(true),
             b'<' if self.text.eat(b"<<") => {}
             b'<' if self.text.eat(b"<") => self.heredoc(),
             b'<' | b'>' => {
                 self.text.take_while(|byte| byte == b'&' || byte == b'|');
-                self.at_command = false;
+                if std::mem::take(&mut self.at_command) {
+                    self.within.push(Within::Operand { wants_command: false });
+                }
             }
             b';' if top == Some(Within::CaseBody)
                 && !self.text.take_while(|byte| b";&|".contains(&byte)).is_empty() =>
@@ -215,12 +242,13 @@ impl<'a> Shell<'a> {
         if self.within.last() == Some(&Within::CasePattern) && !in_word {
             self.within.pop();
             self.within.extend([Within::CaseBody, Within::Words]);
+            self.in_word = true;
         } else if holds_commands && self.text.rest.get(blanks) == Some(&b')') {
             self.text.take(blanks + 1);
             self.at_command = true;
             self.wants_more = true;
         } else if holds_commands && !in_word && self.text.eat(b"(") {
-            self.within.extend([Within::Arithmetic; 2]);
+            self.within.extend([Within::Arithmetic { in_word: false }; 2]);
         } else if holds_commands && !in_word && self.at_command {
             self.enter_commands(false);
         } else {
@@ -258,69 +286,6 @@ impl<'a> Shell<'a> {
         }
         if !mark.is_empty() {
             self.heredocs.push(Heredoc { mark, strips_tabs });
-        }
-    }
-
-    /// At the start of a word: takes it if it is a keyword here.
-    fn keyword(&mut self, after_bracket: bool) -> Option<bool> {
-        let word = self.word_ahead();
-        if self.at_command {
-            self.end_head(word, after_bracket);
-        }
-        match (word, self.within.last()) {
-            (b"]]", Some(Within::Test)) => {
-                self.within.pop();
-                self.after_bracket = true;
-            }
-            (b"esac", Some(Within::CasePattern))
-            | (b"}", Some(Within::Braces | Within::CasePattern)) => _ = self.within.pop(),
-            (b"in" | b"{", Some(Within::CaseHead)) => {
-                *self.within.last_mut()? = Within::CasePattern
-            }
-            (_, Some(Within::Words | Within::Test | Within::CaseHead | Within::CasePattern)) => {
-                return Some(false);
-            }
-            _ if !self.at_command => return Some(false),
-            (b"fi", Some(Within::Then))
-            | (b"done", Some(Within::Do))
-            | (b"esac", Some(Within::CaseBody)) => _ = self.within.pop(),
-            (b"fi" | b"done" | b"esac" | b"}", _) => self.wrong()?,
-            (b"elif", Some(Within::Then)) => *self.within.last_mut()? = Within::Condition,
-            (b"if" | b"elif" | b"while" | b"until", _) => self.within.push(Within::Condition),
-            (b"then", _) => self.within.push(Within::Then),
-            (b"do", _) => self.within.push(Within::Do),
-            (b"{", _) => self.within.push(Within::Braces),
-            (b"[[", _) => self.within.push(Within::Test),
-            (b"case", _) => self.within.push(Within::CaseHead),
-            (b"function" | b"for" | b"select", _) => {
-                self.wants_more = word == b"function";
-                self.within.extend((word != b"function").then_some(Within::LoopHead));
-                // Its names may be keywords too.
-                while !matches!(self.word_ahead(), b"" | b"{" | b"in" | b"do" | [b'#', ..]) {
-                    self.text.take(self.word_ahead().len());
-                    self.text.take_while(|byte| byte == b' ' || byte == b'\t');
-                }
-                return Some(true);
-            }
-            _ if is_one_of(word, "else always ! time coproc") => {}
-            _ => return Some(false),
-        }
-        self.text.take(word.len());
-        self.at_command = true;
-        Some(true)
-    }
-
-    fn word_ahead(&self) -> &'a [u8] {
-        Scanner::new(self.text.rest).take_while(|byte| !ends_word(byte))
-    }
-
-    /// The head of an `if` or a loop ends where its body begins.
-    fn end_head(&mut self, word: &[u8], after_bracket: bool) {
-        let opens_body = after_bracket || word == b"then" || word == b"do";
-        match self.within.last() {
-            Some(Within::Condition | Within::LoopHead) if opens_body => _ = self.within.pop(),
-            Some(Within::LoopHead) if word != b"in" => _ = self.within.pop(),
-            _ => {}
         }
     }
 

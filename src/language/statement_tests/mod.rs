@@ -1,5 +1,8 @@
 //! Tests that each language's statements must pass.
 
+mod forms;
+mod inner;
+
 use super::LANGUAGES;
 use crate::base::Result;
 use crate::syntax::{Finder, PARAGRAPHS, REFUSAL, Statement};
@@ -20,9 +23,9 @@ fn find(text: &str, line: usize, filetype: &str) -> Result<Statement> {
 }
 
 /// In a fixture's margin, `>` starts a statement and `|` continues it.
-fn fixture(filetype: &str) -> (Vec<String>, Vec<Statement>) {
+fn fixture(name: &str) -> (Vec<String>, Vec<Statement>) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("test/fixtures/statements");
-    let marked = fs::read_to_string(folder.join(filetype).with_extension("txt")).unwrap();
+    let marked = fs::read_to_string(folder.join(name).with_extension("txt")).unwrap();
     let mut statements = Vec::<Statement>::new();
     for (number, line) in (1..).zip(marked.lines()) {
         match (line.chars().next(), statements.last_mut()) {
@@ -37,23 +40,27 @@ fn fixture(filetype: &str) -> (Vec<String>, Vec<Statement>) {
     (marked.lines().map(|line| line.get(2..).unwrap_or("").into()).collect(), statements)
 }
 
-#[test]
-fn every_line_of_a_fixture_leads_to_its_statement() {
-    let mut faults = Vec::new();
-    for filetype in FILETYPES {
-        let (lines, statements) = fixture(filetype);
-        // To fish, a backslash before CR continues nothing.
-        let windows = if filetype == "fish" { "\n" } else { "\r\n" };
-        for text in [lines.join("\n"), format!("\u{feff}{}\n", lines.join(windows))] {
-            for line in 1..=lines.len() {
-                let wanted = statements.iter().find(|statement| statement.last >= line);
-                let found = find(&text, line, filetype).ok();
-                if found.as_ref() != wanted {
-                    faults.push(format!("{filetype}:{line}: {found:?}, not {wanted:?}"));
-                }
+/// The lines of a fixture that do not lead to their statement. Its name ends with its filetype.
+fn faults(name: &str) -> Vec<String> {
+    let (filetype, mut faults) = (name.rsplit('/').next().unwrap(), Vec::new());
+    let (lines, statements) = fixture(name);
+    // To fish, a backslash before CR continues nothing.
+    let windows = if filetype == "fish" { "\n" } else { "\r\n" };
+    for text in [lines.join("\n"), format!("\u{feff}{}\n", lines.join(windows))] {
+        for line in 1..=lines.len() {
+            let wanted = statements.iter().find(|statement| statement.last >= line);
+            let found = find(&text, line, filetype);
+            if found.as_ref().ok() != wanted {
+                faults.push(format!("{name}:{line}: {found:?}, not {wanted:?}"));
             }
         }
     }
+    faults
+}
+
+#[test]
+fn every_line_of_a_fixture_leads_to_its_statement() {
+    let faults = FILETYPES.map(faults).concat();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
@@ -126,6 +133,56 @@ fn huge_and_deep_buffers_are_refused_or_answered_without_a_crash() {
     }
 }
 
+#[test]
+fn the_inside_of_a_block_that_cannot_be_parsed_is_refused() {
+    for (filetype, opener, good, closer) in [
+        ("javascript", "if (a b) {", "f();", "}"),
+        ("php", "if ($a $b):", "f();", "endif;"),
+        ("php", "if ($a $b) {", "f();", "g(); }"),
+        ("ruby", "if a ) b", "f", "end"),
+        ("lua", "if a b then", "f()", "end"),
+        ("r", "if (a b) {", "f()", "}"),
+        ("fish", "if )", "f", "end"),
+        ("sh", "if a ); then", "f", "fi"),
+        ("perl", "if ($a]) {", "f();", "}"),
+        ("python", "x = [a b,", "f(),", "]"),
+    ] {
+        let text = [good, "", opener, good, "", good, good, "", good, closer, good].join("\n");
+        let found = |line| find(&text, line, filetype).map(|it| (it.first, it.last));
+        let refusal =
+            "lines 3 to 10 cannot be parsed, and may be one block; select the code to run";
+        assert!(
+            (3..=10).all(|line| found(line) == Err(refusal.into())),
+            "{filetype}: {:?}",
+            found(6)
+        );
+        assert_eq!([found(1), found(11)], [Ok((1, 1)), Ok((11, 11))], "{filetype}");
+        assert_eq!(finder(filetype).each(text.as_bytes(), 1, 11), Err(refusal.into()));
+        // The block's first line may have passed for a statement.
+        let text = [good, "", good, good, closer].join("\n");
+        assert!(
+            find(&text, 1, filetype).is_ok() && find(&text, 3, filetype).is_err(),
+            "{filetype}"
+        );
+    }
+}
+
+#[test]
+fn a_block_of_thousands_of_lines_needs_no_indentation() {
+    for (filetype, opener, closer) in [("ruby", "if false", "end"), ("perl", "if (0) {", "}")] {
+        let text = format!("{opener}\n{}{closer}\n", "f();\n\n".repeat(2500));
+        assert_eq!(find(&text, 4000, filetype), Ok(Statement::new(1, 5002, 0)));
+    }
+}
+
+#[test]
+fn text_outside_the_tags_of_php_is_never_code() {
+    for text in ["f();\n<?php\ng();", "<?php e() ?>\nf();\n<?php g();", "<p>\nf();\n<?= g() ?>"] {
+        assert_eq!(find(text, 2, "php"), Ok(Statement::new(3, 3, 0)), "{text}");
+    }
+    assert_eq!(find("f('<?php');\ng();", 1, "php"), Ok(Statement::new(1, 1, 2)));
+}
+
 proptest! {
     #![proptest_config(crate::base::testing::config(150))]
 
@@ -139,9 +196,9 @@ proptest! {
         let cut = |&(pick, length): &(usize, usize)| -> String {
             lines[pick % lines.len()].chars().take(length).chain(['\n']).collect()
         };
-        if let Ok(Statement { first, last, next, .. }) =
-            find(&picks.iter().map(cut).collect::<String>(), line, filetype)
-        {
+        let text: String = picks.iter().map(cut).collect();
+        let inner = finder(filetype).inner(text.as_bytes(), line, picks[0].1).ok().flatten();
+        for Statement { first, last, next, .. } in find(&text, line, filetype).into_iter().chain(inner) {
             prop_assert!(1 <= first && first <= last && line <= last && last <= picks.len());
             prop_assert!(next == 0 || (last < next && next <= picks.len()));
         }
