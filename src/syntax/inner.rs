@@ -1,30 +1,11 @@
 //! Finds the innermost statement at a place, and makes it fit to run by itself.
 
 use super::budget::Budget;
-use super::tree::{Grammar, Reader};
+use super::tree::{Grammar, Nesting, Reader, Role};
 use super::{Code, Lines, Statement, Syntax};
 use crate::base::Result;
 use std::ops::Range;
 use tree_sitter::{Node, Point};
-
-/// How a grammar nests statements.
-pub struct Nesting {
-    pub is_statement: fn(&Role) -> bool,
-    /// Keywords that hand a value out of a block, such as `return`. The value runs alone.
-    pub returns: &'static [&'static str],
-    /// Keywords that mean nothing outside their block, such as `break`.
-    pub jumps: &'static [&'static str],
-    /// Makes such a value's text a statement that shows it.
-    pub show: fn(value: Node, text: &[u8]) -> Vec<u8>,
-}
-
-/// What a node is, and where it stands, in the grammar's own words.
-pub struct Role<'a> {
-    pub kind: &'a str,
-    pub parent: &'a str,
-    /// The name of the parent's field that holds it, or nothing.
-    pub field: &'a str,
-}
 
 #[derive(Clone, Copy)]
 struct Nested<'tree> {

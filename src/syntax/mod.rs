@@ -14,13 +14,12 @@ mod search;
 mod tree;
 
 pub use budget::REFUSAL;
-pub use inner::{Nesting, Role};
 pub use layout::{Layout, is_word_byte};
 pub use lines::Lines;
 pub use paragraphs::PARAGRAPHS;
 pub use scanner::{Scanned, Scanner, is_one_of};
 pub use search::{Reading, Span};
-pub use tree::Grammar;
+pub use tree::{Grammar, Nesting, Role};
 
 use crate::base::Result;
 
@@ -87,6 +86,18 @@ pub trait Syntax: Sync {
     #[allow(dead_code)]
     fn in_context(&self, _above: &[u8], _code: &[u8]) -> Option<Code> {
         None
+    }
+}
+
+impl Syntax for Grammar {
+    fn through(&self, text: &[u8], first: usize, last: usize) -> Result<Vec<Statement>> {
+        let mut reader = tree::Reader::new(self)?;
+        let mut read = |text: &[u8], budget: &_| reader.read(text, budget);
+        search::find(&mut read, 1, &self.layout, &self.mended(text), (first, last))
+    }
+
+    fn inner(&self, text: &[u8], line: usize, column: usize) -> Result<Option<Statement>> {
+        inner::find(self, text, line, column)
     }
 }
 

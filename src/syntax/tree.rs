@@ -1,8 +1,8 @@
 //! Reads statements with a tree-sitter grammar.
 
+use super::Layout;
 use super::budget::{Budget, REFUSAL};
-use super::search::{self, Reading, Span};
-use super::{Layout, Nesting, Statement, Syntax, inner};
+use super::search::{Reading, Span};
 use crate::base::Result;
 use std::cell::Cell;
 use tree_sitter::{Language, Node, ParseOptions, ParseState, Parser, Point, Tree};
@@ -25,16 +25,23 @@ pub struct Grammar {
     pub nesting: Nesting,
 }
 
-impl Syntax for Grammar {
-    fn through(&self, text: &[u8], first: usize, last: usize) -> Result<Vec<Statement>> {
-        let mut reader = Reader::new(self)?;
-        let mut read = |text: &[u8], budget: &Budget| reader.read(text, budget);
-        search::find(&mut read, 1, &self.layout, &self.mended(text), (first, last))
-    }
+/// How a grammar nests statements.
+pub struct Nesting {
+    pub is_statement: fn(&Role) -> bool,
+    /// Keywords that hand a value out of a block, such as `return`. The value runs alone.
+    pub returns: &'static [&'static str],
+    /// Keywords that mean nothing outside their block, such as `break`.
+    pub jumps: &'static [&'static str],
+    /// Makes such a value's text a statement that shows it.
+    pub show: fn(value: Node, text: &[u8]) -> Vec<u8>,
+}
 
-    fn inner(&self, text: &[u8], line: usize, column: usize) -> Result<Option<Statement>> {
-        inner::find(self, text, line, column)
-    }
+/// What a node is, and where it stands, in the grammar's own words.
+pub struct Role<'a> {
+    pub kind: &'a str,
+    pub parent: &'a str,
+    /// The name of the parent's field that holds it, or nothing.
+    pub field: &'a str,
 }
 
 pub(super) struct Reader<'a> {
@@ -61,7 +68,7 @@ impl<'a> Reader<'a> {
         Ok(!self.read(text, budget)?.failed)
     }
 
-    fn read(&mut self, text: &[u8], budget: &Budget) -> Result<Reading> {
+    pub fn read(&mut self, text: &[u8], budget: &Budget) -> Result<Reading> {
         let sentinel = self.grammar.sentinel;
         let text = &[text.trim_ascii_end(), b"\n\n", sentinel.as_bytes(), b"\n"].concat();
         let sentinel_row = memchr::memchr_iter(b'\n', text).count() - 1;
