@@ -5,6 +5,7 @@ mod answer;
 mod base;
 mod channel;
 mod language;
+mod notebook;
 mod picture;
 mod process;
 mod render;
@@ -49,6 +50,7 @@ fn main() -> ExitCode {
         // The plugin's private entry points.
         ["--serve", protocol, _] => server::serve(protocol, Path::new(&arguments[2])),
         ["--view", backend] => runner::hold_window(backend),
+        ["--notebook", request] => notebook::run(request),
         ["--picture", ..] => picture::run(&arguments[1..]),
         _ => {
             eprintln!("neopipe: this program is started by the Vim plugin; try --help");

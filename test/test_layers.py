@@ -11,7 +11,7 @@ from .support.editor import ROOT
 VIM_LAYERS = [{"plugin"}, {"public"}, {"feature"}, {"session"}, {"view"}, {"channel"}, {"editor"}]
 RUST_LAYERS = [
     {"main", "server"},
-    {"answer", "session"},
+    {"answer", "session", "notebook"},
     {"runner"},
     {"transport"},
     {"language"},

@@ -48,6 +48,13 @@ impl Replacement {
     }
 }
 
+/// For a temporary file of ours, which need not outlast a power cut.
+pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut replacement = Replacement::begin(path)?;
+    replacement.write_all(bytes)?;
+    fs::rename(&replacement.draft, &replacement.target)
+}
+
 impl Write for Replacement {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.file.write(bytes)

@@ -22,7 +22,6 @@ const MAX_COLUMN: u16 = 512;
 const USUAL_ROWS: usize = 50;
 
 /// The text and the colours of each line that a terminal would show for all of `printed`.
-#[allow(dead_code)]
 pub fn lines(printed: &[u8]) -> Vec<(String, String)> {
     let mut renderer = Renderer { color: true, ..Renderer::default() };
     renderer.page.rows = USUAL_ROWS;
