@@ -25,7 +25,10 @@ function! neopipe#wait(milliseconds) abort
   return !neopipe#session#status#is_busy(l:source, l:session)
 endfunction
 
-function! neopipe#result() abort
+function! neopipe#result(...) abort
+  if a:0
+    return neopipe#feature#show#result(a:1)
+  endif
   return neopipe#session#result#of(neopipe#session#registry#subject())
 endfunction
 

@@ -19,7 +19,10 @@ command! -nargs=? -bang NeoPipeInput
 command! -nargs=? NeoPipeYank call neopipe#editor#message#guard('neopipe#feature#yank#result', <q-args>)
 command! -bar -bang -range NeoPipeRun
       \ call neopipe#editor#message#guard('neopipe#feature#run#command', <bang>0, <range>, <line1>, <line2>)
-command! -bar NeoPipeInsert call neopipe#editor#message#guard('neopipe#feature#insert#result')
+command! -bar -range NeoPipeInsert
+      \ call neopipe#editor#message#guard('neopipe#feature#insert#command',
+      \ <range>, <line1>, <line2>)
+command! -bar NeoPipeShow call neopipe#editor#message#guard('neopipe#feature#show#command')
 command! -bar NeoPipeToggle call neopipe#editor#message#guard('neopipe#feature#sessions#toggle')
 command! -bar NeoPipeSessions call neopipe#editor#message#guard('neopipe#feature#sessions#list')
 command! -bar NeoPipeClear call neopipe#clear_buffer()
@@ -52,6 +55,7 @@ nnoremap <silent> <Plug>(neopipe-watch) :<C-U>NeoPipeWatch<CR>
 xnoremap <silent> <Plug>(neopipe-watch) :NeoPipeWatch<CR>
 nnoremap <silent> <Plug>(neopipe-cell) :<C-U>NeoPipeCell<CR>
 nnoremap <silent> <Plug>(neopipe-cell-next) :<C-U>NeoPipeCell!<CR>
+nnoremap <silent> <Plug>(neopipe-show) :<C-U>NeoPipeShow<CR>
 nnoremap <silent> <Plug>(neopipe-errors) :<C-U>NeoPipeErrors<CR>
 nnoremap <silent> <Plug>(neopipe-yank) :<C-U>execute 'NeoPipeYank' v:register<CR>
 

@@ -30,7 +30,8 @@ endfunction
 function! neopipe#channel#spool#lines(folder, lines) abort
   if len(a:lines) <= s:MAX_INLINE_LINES
     let l:text = join(a:lines, '')
-    if len(l:text) <= s:MAX_INLINE_BYTES && l:text !~# '[^\t -~]' && strchars(l:text) == len(l:text)
+    let l:is_short = len(l:text) <= s:MAX_INLINE_BYTES
+    if l:is_short && l:text !~# '[^\t -~]' && strchars(l:text) == len(l:text)
       return {'lines': a:lines}
     endif
   endif
@@ -38,7 +39,8 @@ function! neopipe#channel#spool#lines(folder, lines) abort
 endfunction
 
 function! neopipe#channel#spool#range(folder, buffer, first, last) abort
-  if a:last - a:first < s:BULK_LINES || a:buffer != bufnr('%') || !&write || neopipe#editor#compat#would_encrypt()
+  let l:may_write = a:buffer == bufnr('%') && &write && !neopipe#editor#compat#would_encrypt()
+  if a:last - a:first < s:BULK_LINES || !l:may_write
     return neopipe#channel#spool#lines(a:folder, getbufline(a:buffer, a:first, a:last))
   endif
   return s:File(a:folder, function('s:WriteRange', [a:first, a:last]))
@@ -50,13 +52,28 @@ function! neopipe#channel#spool#discard(folder, text) abort
   endif
 endfunction
 
+" Makes a piece's file the editor's, under a name that the backend does not
+" remove when the piece is acknowledged.
+function! neopipe#channel#spool#take_over(piece) abort
+  if a:piece.file !~# '^e'
+    let l:name = s:NewName()
+    let [l:old, l:new] = [a:piece.folder . '/' . a:piece.file, a:piece.folder . '/' . l:name]
+    let a:piece.file = rename(l:old, l:new) == 0 ? l:name : a:piece.file
+  endif
+endfunction
+
+" The backend removes the files that are named so when it exits.
+function! s:NewName() abort
+  let s:files_made += 1
+  return 'e' . s:files_made
+endfunction
+
 function! s:File(folder, Write) abort
   " A temp cleaner may have removed the folder of a long-lived editor.
   if !isdirectory(a:folder)
     call s:MakeFolder(a:folder)
   endif
-  let s:files_made += 1
-  let l:text = {'file': 'e' . s:files_made}
+  let l:text = {'file': s:NewName()}
   try
     call a:Write(a:folder . '/' . l:text.file)
   catch /^Vim(/
@@ -69,18 +86,20 @@ endfunction
 " The last line goes separately: 'noendofline' would drop its newline, and
 " writing a whole buffer can reset 'modified'.
 function! s:WriteRange(first, last, path) abort
-  let l:saved = [&cpoptions, &fsync, &patchmode, &l:foldenable, getpos("'["), getpos("']"), winsaveview()]
+  let l:options = [&cpoptions, &fsync, &patchmode, &l:foldenable]
+  let [l:start, l:end, l:view] = [getpos("'["), getpos("']"), winsaveview()]
   try
     noautocmd set cpoptions-=A cpoptions-=F nofsync patchmode=
     noautocmd setlocal nofoldenable
     let l:format = '++bin ++ff=unix ++enc=' . &encoding
-    execute 'silent noautocmd keepalt' a:first . ',' . (a:last - 1) 'write' l:format fnameescape(a:path)
+    let l:range = a:first . ',' . (a:last - 1)
+    execute 'silent noautocmd keepalt' l:range 'write' l:format fnameescape(a:path)
     call writefile([getline(a:last), s:TRAILER], a:path, 'aS')
   finally
-    noautocmd let [&cpoptions, &fsync, &patchmode, &l:foldenable] = l:saved[:3]
-    call setpos("'[", l:saved[4])
-    call setpos("']", l:saved[5])
-    call winrestview(l:saved[6])
+    noautocmd let [&cpoptions, &fsync, &patchmode, &l:foldenable] = l:options
+    call setpos("'[", l:start)
+    call setpos("']", l:end)
+    call winrestview(l:view)
   endtry
 endfunction
 
@@ -90,7 +109,8 @@ function! neopipe#channel#spool#load(piece) abort
     let a:piece.lines = neopipe#channel#spool#read(a:piece.folder, a:piece.file)
   endif
   if !has_key(a:piece, 'colors')
-    let a:piece.colors = len(a:piece.lines) > a:piece.count ? remove(a:piece.lines, a:piece.count, -1) : []
+    let l:has_colors = len(a:piece.lines) > a:piece.count
+    let a:piece.colors = l:has_colors ? remove(a:piece.lines, a:piece.count, -1) : []
   endif
 endfunction
 

@@ -1,7 +1,8 @@
 " :NeoPipeErrors: the last result as a quickfix list that leads to the source.
 
 " What programs call the text that they read from stdin.
-let s:STDIN_NAMES = ['<stdin>', '[stdin]', '/dev/stdin', 'stdin', '-', '{standard input}', '<standard input>']
+let s:STDIN_NAMES = ['<stdin>', '[stdin]', '/dev/stdin', 'stdin', '-']
+let s:STDIN_NAMES += ['{standard input}', '<standard input>']
 
 " How many lines at each end of a result tell whose error it holds.
 let s:SAMPLE_LINES = 200
@@ -14,7 +15,7 @@ function! neopipe#feature#quickfix#load() abort
   endif
   let l:send = l:session.last
   " An adapter counts lines from the top of the buffer, stdin from the top of the send.
-  let l:adapted = l:send.result.mode ==# 'repl' && get(l:session.process, 'adapter', '') !~# '^\%(npipe_marker\)\=$'
+  let l:adapted = index(['', 'npipe_marker'], l:send.result.adapter) < 0
   let l:languages = s:Languages(l:send)
   let l:newest = bufnr('$')
   let l:speaker = s:Speaker(l:languages, l:lines, l:send.result.language)
@@ -28,15 +29,17 @@ function! neopipe#feature#quickfix#load() abort
       call extend(l:item, {'bufnr': 0, 'lnum': 0, 'col': 0, 'valid': 0, 'text': l:text})
     endif
   endfor
+  call s:FollowCode(l:items, l:send)
   if !empty(get(l:speaker, 'message'))
-    let l:items = call(l:speaker.message_is_last ? 's:ExplainLastFrame' : 's:ExplainFirstFrame', [l:items, l:speaker])
+    let l:explain = l:speaker.message_is_last ? 's:ExplainLastFrame' : 's:ExplainFirstFrame'
+    let l:items = call(l:explain, [l:items, l:speaker])
   endif
   " Without the lines before the first position, :cfirst goes somewhere.
   let l:items = l:items[max([index(map(copy(l:items), 'v:val.valid'), 1), 0]) :]
   call map(l:strays, 'neopipe#editor#window#wipe(v:val)')
   call setqflist([], ' ', {'items': l:items, 'title': 'NeoPipe: ' . l:send.label})
-  let l:count = len(filter(l:items, 'v:val.valid'))
-  call neopipe#editor#message#note(neopipe#editor#message#count(l:count, 'position') . ' in the quickfix list')
+  let l:positions = neopipe#editor#message#count(len(filter(l:items, 'v:val.valid')), 'position')
+  call neopipe#editor#message#note(l:positions . ' in the quickfix list')
 endfunction
 
 " A filetype plugin's 'errorformat' may be for another tool, and discard the rest.
@@ -57,19 +60,28 @@ endfunction
 function! s:Languages(send) abort
   let l:all = map(sort(keys(a:send.backend.languages)), 'a:send.backend.languages[v:val]')
   let l:own = filter(copy(l:all), 'v:val.name ==# a:send.result.language')
-  return filter(l:own + filter(l:all, 'v:val.name !=# a:send.result.language'), '!empty(v:val.formats)')
+  let l:others = filter(l:all, 'v:val.name !=# a:send.result.language')
+  return filter(l:own + l:others, '!empty(v:val.formats)')
 endfunction
 
 " The language whose formats find a position in {lines}, or {}: the send's own,
 " or else the one that finds most.
 function! s:Speaker(languages, lines, own) abort
-  let l:sample = len(a:lines) > 2 * s:SAMPLE_LINES ? a:lines[: s:SAMPLE_LINES] + a:lines[-s:SAMPLE_LINES :] : a:lines
+  let l:sample = a:lines
+  if len(a:lines) > 2 * s:SAMPLE_LINES
+    let l:sample = a:lines[: s:SAMPLE_LINES] + a:lines[-s:SAMPLE_LINES :]
+  endif
   let l:counts = map(copy(a:languages), {_, language -> s:Positions(l:sample, language)})
-  return max(l:counts) ? a:languages[l:counts[0] && a:languages[0].name ==# a:own ? 0 : index(l:counts, max(l:counts))] : {}
+  if !max(l:counts)
+    return {}
+  endif
+  let l:is_own = l:counts[0] && a:languages[0].name ==# a:own
+  return a:languages[l:is_own ? 0 : index(l:counts, max(l:counts))]
 endfunction
 
 function! s:Positions(lines, language) abort
-  return len(filter(getqflist({'lines': a:lines, 'efm': join(a:language.formats, ',')}).items, 'v:val.valid'))
+  let l:items = getqflist({'lines': a:lines, 'efm': join(a:language.formats, ',')}).items
+  return len(filter(l:items, 'v:val.valid'))
 endfunction
 
 " Points a position in the sent text to its line in the source buffer.
@@ -91,6 +103,17 @@ function! s:Relocate(item, origin, adapted) abort
   endif
 endfunction
 
+" Moves the positions in a send's code to where its mark is now.
+function! s:FollowCode(items, send) abort
+  let l:span = empty(a:send.mark) ? [] : neopipe#view#inline#span(a:send.mark)
+  let l:origin = a:send.origin
+  for l:item in empty(l:span) ? [] : filter(copy(a:items), 'v:val.bufnr == l:origin.buffer')
+    if l:origin.first <= l:item.lnum && l:item.lnum <= l:origin.last
+      let l:item.lnum += l:span[0] - l:origin.first
+    endif
+  endfor
+endfunction
+
 " For a program that states the error before its first frame.
 function! s:ExplainFirstFrame(items, language) abort
   let l:error = ''
@@ -106,7 +129,8 @@ function! s:ExplainFirstFrame(items, language) abort
 endfunction
 
 function! s:IsBare(item, language) abort
-  return a:item.text ==# '' || (a:language.bare_frame !=# '' && a:item.text =~# a:language.bare_frame)
+  let l:bare = a:language.bare_frame
+  return a:item.text ==# '' || (l:bare !=# '' && a:item.text =~# l:bare)
 endfunction
 
 " For one that states it only after its last frame. It goes on that frame, in

@@ -5,7 +5,8 @@ let s:INTERRUPTED = 130
 let s:sessions = neopipe#session#registry#all()
 
 " Not left to autoloading: CTRL-C in a callback would leave one half loaded.
-for [s:name, s:function] in [['view/piece', 'write'], ['view/color', 'paint'], ['view/statusline', 'refresh']]
+let s:EARLY = [['view/piece', 'write'], ['view/color', 'paint'], ['view/statusline', 'refresh']]
+for [s:name, s:function] in s:EARLY
   if !exists('*neopipe#' . tr(s:name, '/', '#') . '#' . s:function)
     execute 'source' fnameescape(expand('<sfile>:p:h:h') . '/' . s:name . '.vim')
   endif
@@ -33,6 +34,7 @@ function! s:Died(backend) abort
   for l:session in values(s:sessions)
     if l:session.backend is# a:backend
       call neopipe#session#registry#connect(l:session, {})
+      call neopipe#session#marks#make_old(l:session.id)
     endif
     for l:send in filter(values(l:session.sends), 'v:val.backend is# a:backend')
       let l:send.reported = 1
@@ -42,7 +44,8 @@ function! s:Died(backend) abort
   call neopipe#session#status#changed()
 endfunction
 
-let s:LISTENER = {'event': function('s:Apply'), 'failed': function('s:GiveUp'), 'died': function('s:Died')}
+let s:LISTENER = {'event': function('s:Apply'), 'failed': function('s:GiveUp')}
+let s:LISTENER.died = function('s:Died')
 
 function! neopipe#session#events#listener() abort
   return s:LISTENER
@@ -56,7 +59,9 @@ function! s:ON.begin(session, event) abort
   if l:send.on_begin(a:session) is# 'again'
     return 'again'
   endif
-  call extend(l:send.result, {'state': 'running', 'began': reltime(), 'language': a:event.language, 'mode': a:event.mode, 'renewed': a:event.renewed})
+  call neopipe#session#result#update(l:send.result, a:event)
+  let l:adapter = a:event.mode ==# 'repl' ? get(a:session.process, 'adapter', '') : ''
+  call extend(l:send.result, {'state': 'running', 'began': reltime(), 'adapter': l:adapter})
   let a:session.current = l:send
   if !empty(l:send.mark) || l:send.command.mode ==# 'auto' || a:event.renewed
     call s:TellOfBegin(a:session, l:send)
@@ -66,7 +71,8 @@ endfunction
 
 function! s:TellOfBegin(session, send) abort
   if a:send.command.mode ==# 'auto'
-    let l:way = a:send.result.mode ==# 'repl' ? "'c': it keeps running" : "'s': each send starts it anew"
+    let l:is_repl = a:send.result.mode ==# 'repl'
+    let l:way = l:is_repl ? "'c': it keeps running" : "'s': each send starts it anew"
     call neopipe#editor#message#hint('for ' . a:send.label . ' chose type ' . l:way)
   endif
   call neopipe#session#marks#update(a:session, a:send)
@@ -76,27 +82,38 @@ function! s:TellOfBegin(session, send) abort
 endfunction
 
 function! s:ON.started(session, event) abort
-  let a:session.process = {'pid': a:event.pid, 'adapter': a:event.adapter, 'label': a:session.current.label}
+  let a:session.process = {'pid': a:event.pid, 'adapter': a:event.adapter}
+  let a:session.process.label = a:session.current.label
+  let a:session.current.result.adapter = a:event.adapter
+  call neopipe#session#marks#make_old(a:session.id)
 endfunction
 
 function! s:ON.output(session, event) abort
-  let a:event.folder = a:session.backend.spool
-  call a:session.current.on_output(a:session, a:event)
+  let [l:send, a:event.folder] = [a:session.current, a:session.backend.spool]
+  if !empty(l:send.result.kept)
+    call neopipe#session#kept#add(l:send.result.kept, a:event, l:send.options.npipe_max_lines)
+  endif
+  if !l:send.result.is_covered
+    call l:send.on_output(a:session, a:event)
+  endif
   call neopipe#session#registry#control(a:session, {'do': 'ack', 'sequence': a:event.sequence})
 endfunction
 
 function! s:ON.clear(session, event) abort
   call neopipe#view#output#retract(a:session.output, a:session.current)
+  call neopipe#session#kept#clear(a:session.current.result.kept)
   let a:session.current.result.figures = []
 endfunction
 
 function! s:ON.figure(session, event) abort
   let l:send = a:session.current
-  let l:figure = {'path': neopipe#channel#request#text(a:event.path), 'width': a:event.width, 'height': a:event.height}
+  let l:figure = {'width': a:event.width, 'height': a:event.height}
+  let l:figure.path = neopipe#channel#request#text(a:event.path)
   if get(l:send.result.figures, -1, {}) !=# l:figure
     call add(l:send.result.figures, l:figure)
   endif
-  call neopipe#view#figure#add(a:session.output, l:figure, l:send.options.npipe_graphics, a:session.backend.path)
+  let l:graphics = l:send.options.npipe_graphics
+  call neopipe#view#figure#add(a:session.output, l:figure, l:graphics, a:session.backend.path)
 endfunction
 
 function! s:ON.captured(session, event) abort
@@ -108,9 +125,16 @@ function! s:ON.done(session, event) abort
     return
   endif
   let l:send = a:session.sends[a:event.send]
-  if l:send.result.state ==# 'running' && a:session.current isnot# l:send && a:session.output.owner is# a:session.current
-    " Sends have run inside it, at a debugger's prompt. What came since is its own.
+  let l:has_paused = l:send.result.state ==# 'running' && a:session.current isnot# l:send
+  if l:has_paused && a:session.output.owner is# a:session.current
+    " Other sends ran inside this one, at a debugger's prompt. The last of them let it
+    " go on, so what was printed since is this one's.
+    let l:lines = neopipe#view#output#lines_of(a:session.output, a:session.current)
+    call neopipe#session#kept#add_lines(l:send.result.kept, l:lines)
     let [a:session.output.owner, a:session.last, a:session.current] = [l:send, l:send, l:send]
+  endif
+  if a:event.died
+    call neopipe#session#marks#make_old(a:session.id)
   endif
   call s:Finish(a:session, l:send, a:event)
 endfunction
@@ -118,7 +142,8 @@ endfunction
 function! s:ON.exited(session, event) abort
   let l:exit = neopipe#session#result#describe_exit(a:event)
   let l:text = printf('%s: %s; the next send starts it again', a:session.process.label, l:exit)
-  call call(a:event.code ? 'neopipe#editor#message#error' : 'neopipe#editor#message#warning', [l:text])
+  call call('neopipe#editor#message#' . (a:event.code ? 'error' : 'warning'), [l:text])
+  call neopipe#session#marks#make_old(a:session.id)
   let l:result = a:session.current.result
   if l:result.state ==# 'done' && l:result.code == -1
     let l:result.milliseconds = float2nr(1000 * reltimefloat(reltime(l:result.began)))
@@ -135,7 +160,8 @@ function! s:ON.dropped(session, event) abort
     call neopipe#session#marks#update(a:session, l:send)
   endfor
   if !empty(filter(l:dropped, '!v:val.silent'))
-    call neopipe#editor#message#warning('dropped ' . neopipe#editor#message#count(len(l:dropped), 'queued send'))
+    let l:sends = neopipe#editor#message#count(len(l:dropped), 'queued send')
+    call neopipe#editor#message#warning('dropped ' . l:sends)
   endif
   call neopipe#session#status#changed()
 endfunction
@@ -153,6 +179,9 @@ function! s:Finish(session, send, ending) abort
   endif
   if l:result.code == 0 && !a:send.silent
     call neopipe#editor#message#retract_error()
+  endif
+  if l:result.is_covered
+    call neopipe#session#result#show_again(a:session, a:send)
   endif
   call neopipe#session#marks#update(a:session, a:send)
   call a:send.on_done(a:session)
@@ -177,7 +206,8 @@ function! s:Report(send) abort
   let l:text = neopipe#session#result#describe_exit(l:result)
   if !l:result.died && index(['repl', 'terminal'], l:result.mode) >= 0
     " A bare "exit 1" would read as if the long-running command had ended.
-    let l:text = printf('the send %s (%s)', l:result.code == s:INTERRUPTED ? 'was interrupted' : 'failed', l:text)
+    let l:verb = l:result.code == s:INTERRUPTED ? 'was interrupted' : 'failed'
+    let l:text = printf('the send %s (%s)', l:verb, l:text)
     let l:text .= l:result.renewed ? '; the state is new' : ''
   endif
   let l:may_be_a_typo = l:result.code == s:NOT_STARTED && !a:send.options.has_own_command

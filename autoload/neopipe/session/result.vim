@@ -1,4 +1,4 @@
-" A result: what became of one send. Its lines are kept by the output buffer.
+" A result: what became of one send. The last one's lines are in the output buffer.
 
 let s:cpoptions = &cpoptions
 set cpoptions&vim
@@ -7,6 +7,7 @@ set cpoptions&vim
 " began         reltime() when it started, or []
 " language      the name of its program's language, or ''
 " mode          how it ran: 'echo', 'once', 'repl' or 'terminal'
+" adapter       the name of the adapter that ran it, or ''
 " renewed       whether the command had died, and started with new state
 " code          the exit status, or -1 while that is unknown
 " signal        the name of the signal that ended it, or ''
@@ -17,11 +18,13 @@ set cpoptions&vim
 " incomplete    whether some of its output could not be shown
 " lines         its lines if they went elsewhere than to the output, or v:null
 " figures       {'path', 'width', 'height'} for each of its pictures
+" kept          its text (see kept.vim) if it has a mark, else {}
+" is_covered    whether :NeoPipeShow has put another result in its place while it runs
 function! neopipe#session#result#new() abort
   return {
-        \ 'state': 'queued', 'began': [], 'language': '', 'mode': '', 'renewed': 0,
+        \ 'state': 'queued', 'began': [], 'language': '', 'mode': '', 'adapter': '', 'renewed': 0,
         \ 'code': -1, 'signal': '', 'milliseconds': 0, 'died': 0, 'error': '', 'incomplete': 0,
-        \ 'summary': '', 'lines': v:null, 'figures': [],
+        \ 'summary': '', 'lines': v:null, 'figures': [], 'kept': {}, 'is_covered': 0,
         \ }
 endfunction
 
@@ -42,8 +45,25 @@ function! neopipe#session#result#of(session) abort
     return {'lines': [], 'code': -1}
   endif
   let l:lines = l:send.result.lines
-  let l:lines = type(l:lines) == v:t_list ? copy(l:lines) : neopipe#view#output#lines_of(a:session.output, l:send)
-  return {'lines': l:lines, 'code': l:send.result.code}
+  if type(l:lines) != v:t_list
+    let l:lines = neopipe#view#output#lines_of(a:session.output, l:send)
+  endif
+  return {'lines': copy(l:lines), 'code': l:send.result.code}
+endfunction
+
+" Puts {send}'s kept result into {session}'s output, which makes it the last result.
+function! neopipe#session#result#show_again(session, send) abort
+  let [l:result, l:output] = [a:send.result, a:session.output]
+  let l:output.wide = get(get(a:send.backend.languages, l:result.language, {}), 'wide')
+  call neopipe#view#output#replay(l:output, a:send, neopipe#session#kept#pieces(l:result.kept))
+  let l:graphics = a:send.options.npipe_graphics
+  for l:figure in filter(copy(l:result.figures), 'filereadable(v:val.path)')
+    call neopipe#view#figure#add(l:output, l:figure, l:graphics, a:send.backend.path)
+  endfor
+  let a:session.last = a:send
+  if a:session.id == a:send.session
+    let l:result.is_covered = 0
+  endif
 endfunction
 
 function! neopipe#session#result#lines_or_fail(session) abort

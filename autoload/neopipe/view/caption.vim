@@ -1,18 +1,32 @@
 " The one line that stands for a result in its mark.
 
-let s:UNICODE = &encoding ==# 'utf-8'
 " No window is wider.
 let s:MAX_CHARACTERS = 400
 " Lines are cut to this first, as a pattern may be slow on a line of megabytes.
 let s:MAX_BYTES = 8 * s:MAX_CHARACTERS
-" What stands below the last row of a table.
-let s:BOX_BOTTOM = s:UNICODE ? '\|\%u2514[\u2500\u2534]*\%u2518' : ''
-let s:TABLE_END = '^\%(+-[-+]*+\|(1 row)' . s:BOX_BOTTOM . '\)$'
-let s:TABLE_BAR = s:UNICODE ? '[|\u2502]' : '|'
+" A caption is made from this many lines at each end of a result.
+let s:END_LINES = 100
 
-" The caption of a send that succeeded. {summary} is the program's own, or ''.
-function! neopipe#view#caption#success(lines, summary) abort
-  let l:text = s:Printable(a:summary !=# '' ? a:summary : s:Value(s:Shortened(a:lines)))
+function! neopipe#view#caption#end_lines() abort
+  return s:END_LINES
+endfunction
+
+" A copy of {lines} without the middle, if they are many.
+function! neopipe#view#caption#sample(lines) abort
+  let l:is_long = len(a:lines) > 2 * s:END_LINES
+  return l:is_long ? a:lines[: s:END_LINES - 1] + a:lines[-s:END_LINES :] : copy(a:lines)
+endfunction
+
+" The caption of a send that succeeded. {lines} is a sample of its {count} lines,
+" and {summary} is the program's own, or ''.
+function! neopipe#view#caption#success(lines, count, summary) abort
+  let l:text = a:summary
+  if l:text ==# ''
+    let l:lines = reverse(s:Shortened(a:lines))
+    let l:last = match(l:lines, '\S')
+    let l:text = l:last < 0 ? '' : s:Value(l:lines[l:last :], a:count - len(a:lines))
+  endif
+  let l:text = s:Printable(l:text)
   return l:text ==# '' ? 'done' : '=> ' . l:text
 endfunction
 
@@ -36,23 +50,29 @@ function! s:Shortened(lines) abort
   return map(copy(a:lines), 'strpart(v:val, 0, s:MAX_BYTES)')
 endfunction
 
-" The last line, unless that is only the end of a table or of a bracket.
-function! s:Value(lines) abort
-  let l:lines = reverse(copy(a:lines))
-  let l:last = match(l:lines, '\S')
-  if l:last < 0
-    return ''
-  elseif l:lines[l:last] =~# s:TABLE_END && get(l:lines, l:last + 1, '') =~# '^\%( \|' . s:TABLE_BAR . '\)'
-    let l:row = l:lines[l:last + 1]
-    return substitute(substitute(l:row, '^' . s:TABLE_BAR . '\(.*\)' . s:TABLE_BAR . '$', '\1', ''), ' \+', ' ', 'g')
-  elseif l:lines[l:last] =~# '^[])} \t]' && l:lines[l:last][-1:] =~# '[])}]'
-    let l:first = match(l:lines, '^[^])} \t]', l:last)
-    let l:start = l:first < 0 ? '' : l:lines[l:first]
-    if len(substitute(l:start, '[^[({]\+', '', 'g')) > len(substitute(l:start, '[^])}]\+', '', 'g'))
-      return join(map(reverse(l:lines[l:last : l:first]), 'matchstr(v:val, ''\S.*'')'))
-    endif
+" The last line, unless that is only the end of a bracket or of a table. {lines} go
+" from the last one up, and {omitted} more are missing from their middle.
+function! s:Value(lines, omitted) abort
+  if len(a:lines) == 1
+    return a:lines[0]
   endif
-  return l:lines[l:last]
+  let l:text = s:Bracketed(a:lines)
+  let l:text = l:text ==# '' ? neopipe#view#caption_table#describe(a:lines, a:omitted) : l:text
+  return l:text ==# '' ? a:lines[0] : l:text
+endfunction
+
+" A value that ends with a closing bracket of an earlier line, on one line; or ''.
+function! s:Bracketed(lines) abort
+  if a:lines[0] !~# '^[])} \t]' || a:lines[0] !~# '[])}]$'
+    return ''
+  endif
+  let l:first = match(a:lines, '^[^])} \t]')
+  let l:start = l:first < 0 ? '' : a:lines[l:first]
+  let l:opened = len(substitute(l:start, '[^[({]\+', '', 'g'))
+  if l:opened <= len(substitute(l:start, '[^])}]\+', '', 'g'))
+    return ''
+  endif
+  return join(map(reverse(a:lines[: l:first]), 'matchstr(v:val, ''\S.*'')'))
 endfunction
 
 function! s:ErrorLine(lines, language) abort

@@ -23,26 +23,33 @@ function! neopipe#view#color#paint_soon(output, new_lines) abort
   if a:new_lines <= s:MARGIN
     call neopipe#view#color#paint(a:output)
   elseif empty(timer_info(a:output.paint_timer))
-    let a:output.paint_timer = timer_start(s:FLOOD_PAINT_MS, {_ -> neopipe#view#color#paint(a:output)})
+    let l:Paint = {_ -> neopipe#view#color#paint(a:output)}
+    let a:output.paint_timer = timer_start(s:FLOOD_PAINT_MS, l:Paint)
   endif
 endfunction
 
 function! neopipe#view#color#paint(output) abort
-  if getbufvar(a:output.buffer, 'changedtick') != a:output.tick
-    " The user has edited the text; the colours may no longer fit it.
+  " If the user has edited the text, the colours may no longer fit it.
+  let l:is_edited = getbufvar(a:output.buffer, 'changedtick') != a:output.tick
+  if l:is_edited || !neopipe#editor#compat#has_colors()
     return
   endif
   for l:window in win_findbuf(a:output.buffer)
-    let [l:top, l:height] = neopipe#editor#compat#in_window(l:window, {-> [line('w0'), winheight(0)]})
-    for [l:line, l:spans] in neopipe#view#ledger#take_colors(a:output.ledger, l:top - s:MARGIN, l:top + l:height + s:MARGIN)
-      for [l:column, l:length, l:style] in json_decode('[' . l:spans . ']')[: s:MAX_SPANS]
-        let l:group = has_key(s:groups, l:style) ? s:groups[l:style] : s:NewGroup(l:style)
-        " A line that the user has shortened just stays plain.
-        silent! call neopipe#editor#compat#highlight(a:output.buffer, l:line, l:column, l:length, l:group)
-      endfor
+    let l:top = neopipe#editor#compat#in_window(l:window, function('line', ['w0']))
+    let [l:first, l:last] = [l:top - s:MARGIN, l:top + getwininfo(l:window)[0].height + s:MARGIN]
+    for [l:line, l:spans] in neopipe#view#ledger#take_colors(a:output.ledger, l:first, l:last)
+      call s:PaintLine(a:output.buffer, l:line, l:spans)
     endfor
   endfor
   let a:output.tick = getbufvar(a:output.buffer, 'changedtick')
+endfunction
+
+function! s:PaintLine(buffer, line, spans) abort
+  for [l:column, l:length, l:style] in json_decode('[' . a:spans . ']')[: s:MAX_SPANS]
+    let l:group = has_key(s:groups, l:style) ? s:groups[l:style] : s:NewGroup(l:style)
+    " A line that the user has shortened just stays plain.
+    silent! call neopipe#editor#compat#highlight(a:buffer, a:line, l:column, l:length, l:group)
+  endfor
 endfunction
 
 function! s:NewGroup(style) abort
@@ -55,6 +62,8 @@ function! s:NewGroup(style) abort
   return s:groups[l:style]
 endfunction
 
+" A style has nine bits for the foreground, nine for the background, and then
+" one for each attribute.
 function! s:Define(style) abort
   let l:on = filter(copy(s:ATTRIBUTES), 'and(a:style / 262144, float2nr(pow(2, v:key)))')
   let l:attributes = empty(l:on) ? 'NONE' : join(l:on, ',')
@@ -62,6 +71,8 @@ function! s:Define(style) abort
   execute 'highlight' s:groups[a:style] 'cterm=' . l:attributes 'gui=' . l:attributes l:colors
 endfunction
 
+" The arguments of :highlight for one of xterm's colours: 16 basic ones, a cube of
+" 6 x 6 x 6, and 24 greys.
 function! s:Color(ground, index) abort
   if a:index < 0
     return ''
@@ -87,7 +98,7 @@ endfunction
 
 augroup neopipe_color
   autocmd!
-  let s:events = neopipe#editor#compat#supported_events(['WinScrolled', 'CursorMoved', 'BufWinEnter', 'TabEnter'])
-  execute 'autocmd' s:events '* call s:PaintViews()'
+  let s:events = ['WinScrolled', 'CursorMoved', 'BufWinEnter', 'TabEnter']
+  execute 'autocmd' neopipe#editor#compat#supported_events(s:events) '* call s:PaintViews()'
   autocmd ColorScheme * call map(keys(s:groups), 's:Define(str2nr(v:val))')
 augroup END

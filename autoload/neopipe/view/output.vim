@@ -6,7 +6,6 @@ let s:LINES_PER_DELETE = 20000
 " Drawing a wrapped line of this size takes 10 ms, and of 10 MB a second.
 let s:UNWRAP_BYTES = 100000
 let s:DROP_REPORT_MS = 1000
-let s:END_LINES = 100
 
 " link           {'session': its id, 'status': a function that gives its state}
 " buffer, tick   the buffer, or 0, and its 'changedtick' when it was last written
@@ -57,7 +56,10 @@ endfunction
 
 " Makes the buffer exist and match the ledger, whatever the user did to it.
 function! s:Prepare(output, send) abort
-  return a:output.buffer && bufloaded(a:output.buffer) && getbufvar(a:output.buffer, 'changedtick') == a:output.tick || s:Mend(a:output, a:send)
+  let l:is_loaded = a:output.buffer && bufloaded(a:output.buffer)
+  if !l:is_loaded || getbufvar(a:output.buffer, 'changedtick') != a:output.tick
+    call s:Mend(a:output, a:send)
+  endif
 endfunction
 
 function! s:Mend(output, send) abort
@@ -76,8 +78,8 @@ endfunction
 function! s:Create(output, title) abort
   call neopipe#editor#window#wipe(a:output.buffer)
   let l:buffer = neopipe#editor#compat#new_buffer(neopipe#view#window#buffer_name(a:title))
-  let l:settings = 'setlocal bufhidden=hide modifiable noreadonly nomodeline noundofile undolevels=-1'
-  call neopipe#editor#compat#in_buffer(l:buffer, {-> execute(l:settings)})
+  let l:settings = 'bufhidden=hide modifiable noreadonly nomodeline noundofile undolevels=-1'
+  call neopipe#editor#compat#in_buffer(l:buffer, {-> execute('setlocal ' . l:settings)})
   call extend(getbufvar(l:buffer, ''), {'neopipe_shows': a:output.link})
   call extend(a:output, {'buffer': l:buffer, 'filetype': '', 'ledger': neopipe#view#ledger#new(0, 0)})
   let a:output.tick = getbufvar(l:buffer, 'changedtick')
@@ -108,8 +110,12 @@ function! neopipe#view#output#begin(output, send) abort
   call neopipe#view#ledger#begin(a:output.ledger, a:send.options.npipe_append ==# 'top')
   let a:output.owner = a:send
   if a:output.wide
-    call map(win_findbuf(a:output.buffer), 'neopipe#editor#compat#in_window(v:val, function("s:Unwrap", [a:output]))')
+    call s:InWindows(a:output, function('s:Unwrap', [a:output]))
   endif
+endfunction
+
+function! s:InWindows(output, Action) abort
+  call map(win_findbuf(a:output.buffer), 'neopipe#editor#compat#in_window(v:val, a:Action)')
 endfunction
 
 " Drops what {send} has printed so far.
@@ -158,6 +164,25 @@ function! neopipe#view#output#add(output, send, piece) abort
   endif
 endfunction
 
+" Writes {send}'s result from its {pieces}, unless it is the current one already.
+function! neopipe#view#output#replay(output, send, pieces) abort
+  let [l:first, l:last] = s:Range(a:output, a:send)
+  if l:last < l:first
+    let a:output.owner = {}
+    call neopipe#view#output#claim(a:output, a:send)
+    " Each piece is let go once it is written, with the lines that were read for it.
+    call map(a:pieces, 'neopipe#view#output#add(a:output, a:send, v:val)')
+  endif
+endfunction
+
+" Scrolls the output's windows to the start of the current result.
+function! neopipe#view#output#go_to_result(output) abort
+  let l:line = neopipe#view#ledger#result_range(a:output.ledger)[0]
+  let l:view = {'lnum': l:line, 'topline': l:line, 'col': 0, 'leftcol': 0}
+  call s:InWindows(a:output, function('winrestview', [l:view]))
+  call neopipe#view#output#settle(a:output)
+endfunction
+
 " Catches up with what was put off while a result streamed in.
 function! neopipe#view#output#settle(output) abort
   call s:ReportDropped(a:output)
@@ -169,15 +194,16 @@ endfunction
 function! s:Add(output, send, piece) abort
   let l:followers = s:Followers(a:output, a:send.options.npipe_append)
   call neopipe#view#piece#write(a:output, a:piece, a:send.options)
-  if a:output.ledger.lines > a:send.options.npipe_max_lines || a:output.ledger.bytes > s:MAX_BYTES
-    call s:Trim(a:output, a:send.options.npipe_max_lines)
+  let l:max_lines = a:send.options.npipe_max_lines
+  if a:output.ledger.lines > l:max_lines || a:output.ledger.bytes > s:MAX_BYTES
+    call s:Trim(a:output, l:max_lines)
   endif
+  " Only the piece's size is known, so this asks if its lines can be that long.
   if a:piece.bytes > s:UNWRAP_BYTES * min([max([a:piece.count, 1]), 10])
-    call map(win_findbuf(a:output.buffer), 'neopipe#editor#compat#in_window(v:val, {-> execute("setlocal nowrap")})')
+    call s:InWindows(a:output, {-> execute('setlocal nowrap')})
   endif
-  for l:window in l:followers
-    call neopipe#editor#compat#in_window(l:window, function('s:ShowLine', [a:output.ledger.on_top ? 1 : '$']))
-  endfor
+  let l:Follow = function('s:ShowLine', [a:output.ledger.on_top ? 1 : '$'])
+  call map(l:followers, 'neopipe#editor#compat#in_window(v:val, l:Follow)')
 endfunction
 
 function! s:Trim(output, max_lines) abort
@@ -205,7 +231,8 @@ function! s:ReportDropped(output) abort
   if a:output.dropped > a:output.reported
     let a:output.reported = a:output.dropped
     let l:lines = neopipe#editor#message#count(a:output.dropped, 'old line')
-    call neopipe#editor#message#warning('the output is full: dropped ' . l:lines . '; see :help npipe_max_lines')
+    let l:text = 'the output is full: dropped ' . l:lines . '; see :help npipe_max_lines'
+    call neopipe#editor#message#warning(l:text)
   endif
 endfunction
 
@@ -215,8 +242,10 @@ function! s:Followers(output, append) abort
     return []
   endif
   let l:edge = a:append ==# 'top' ? 1 : max([a:output.ledger.lines, 1])
-  let l:windows = filter(win_findbuf(a:output.buffer), 'v:val != win_getid() || mode(1) =~# ''^[nc]$''')
-  return filter(l:windows, 'neopipe#editor#compat#in_window(v:val, function("line", ["."])) == l:edge')
+  " The cursor stays while the user selects or types in the output.
+  let l:in_use = mode(1) =~# '^[nc]$' ? 0 : win_getid()
+  let l:windows = filter(win_findbuf(a:output.buffer), 'v:val != l:in_use')
+  return filter(l:windows, 'neopipe#editor#compat#in_window(v:val, {-> line(".")}) == l:edge')
 endfunction
 
 function! s:ShowLine(line) abort
@@ -231,13 +260,15 @@ function! neopipe#view#output#lines_of(output, send) abort
   return l:last < l:first ? [] : getbufline(a:output.buffer, l:first, l:last)
 endfunction
 
-" The same, without the middle of a long result.
-function! neopipe#view#output#ends_of(output, send) abort
+" [count, lines]: how many those are, and at most {most} from each end of them.
+function! neopipe#view#output#ends_of(output, send, most) abort
   let [l:first, l:last] = s:Range(a:output, a:send)
-  if l:last - l:first < 2 * s:END_LINES
-    return l:last < l:first ? [] : getbufline(a:output.buffer, l:first, l:last)
+  let l:count = l:last - l:first + 1
+  if l:count <= 2 * a:most
+    return [l:count, neopipe#view#output#lines_of(a:output, a:send)]
   endif
-  return getbufline(a:output.buffer, l:first, l:first + s:END_LINES - 1) + getbufline(a:output.buffer, l:last - s:END_LINES + 1, l:last)
+  let l:head = getbufline(a:output.buffer, l:first, l:first + a:most - 1)
+  return [l:count, l:head + getbufline(a:output.buffer, l:last - a:most + 1, l:last)]
 endfunction
 
 function! s:Range(output, send) abort
