@@ -85,7 +85,7 @@ def samples():
         ("point.far.", []),
         ("pair.left.app", ["append"]),
         ("'a'.upp", ["upper"]),
-        ("if x in (os.path\n    .isd", ["isdir"]),
+        ("if x in (os.path\n    .isdi", ["isdir"]),
         ("numpy.random.default_", ["default_rng"]),
         ("nest['key']['inner'][-1].le", ["leaf"]),
         ("scale(1).al", []),

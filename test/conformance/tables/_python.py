@@ -178,6 +178,11 @@ def code_put_off_until_the_exit_is_named_and_run(repl):
     wait_for((repl.work / "goodbye").exists)
 
 
+def unittest_runs_the_tests_that_were_sent(repl):
+    test = "class T(unittest.TestCase):\n    def test_a(self): self.fail('so')"
+    repl.fails(f"import unittest\n{test}\nif __name__ == '__main__': unittest.main()", "Error: so")
+
+
 def cells_of_a_notebook(repl):
     """ipykernel's own text."""
     repl.gives("6 * 7", "42")

@@ -59,6 +59,8 @@ class Readable:
 
 
 class Cells:
+    """Replaces the parts of a terminal's shell that print, page, prompt or name a cell."""
+
     def __init__(self, shell: Any, link: Link, auto: bool) -> None:
         self.shell = shell
         self.session = Session(link, shell.user_global_ns)
@@ -77,7 +79,7 @@ class Cells:
         after_import("matplotlib", self.adapt_matplotlib)
         after_import("pandas", self.adapt_pandas)
         after_import("ipywidgets.widgets.widget_output", self.adapt_widgets)
-        debugger.serve(self.session)
+        debugger.attach(self.session)
 
     def adapt_output(self) -> None:
         shell, page = self.shell, library("IPython.core.page")
@@ -170,11 +172,11 @@ class Cells:
         # A magic such as %%capture runs a further cell inside the send's.
         if self.statements is None:
             self.statements = list(statements)
-        self.session.hand_over()
+        self.session.before_users_code()
         return self.own_run(statements, *arguments, **options)
 
     def system(self, command: str) -> None:
-        """IPython's own would go on with the cell after Stop."""
+        """Runs `!command`. IPython's own function would go on with the cell after Stop."""
         import subprocess
 
         command = self.shell.var_expand(command, depth=1)
@@ -185,7 +187,7 @@ class Cells:
         self.shell.user_ns["_exit_code"] = status
 
     def enable_matplotlib(self, gui: str | None = None) -> Any:
-        # Who says %matplotlib expects a notebook's figures.
+        # A user who says %matplotlib expects figures to close after each cell, as in a notebook.
         self.plots.is_on = False
         return self.own_matplotlib("inline" if gui in IN_BROWSER else gui)
 
@@ -204,7 +206,7 @@ class Cells:
         self.session.idle = idle if hook else None
 
     def show_traceback(self, exc_tuple: Any = None, *arguments: Any, **options: Any) -> None:
-        """In Python's form, which names files and lines as quickfix reads them."""
+        """Shows an error in Python's form, which names files and lines as quickfix reads them."""
         shell = self.shell
         error = (exc_tuple or sys.exc_info())[1] or getattr(sys, "last_value", None)
         caller = sys._getframe(1).f_globals.get("__name__", "")
@@ -236,7 +238,7 @@ class Cells:
             shell.debugger(force=True)
 
     def run(self, piece: Piece) -> int:
-        self.session.evaluator.admit(piece)
+        self.session.evaluator.prepare(piece)
         self.plots.begin(piece)
         self.has_failed, self.statements = False, None
         # A Stop may have come after IPython stored a cell, and before it counted it.
@@ -250,9 +252,9 @@ class Cells:
 
 
 def new_shell(auto: bool) -> Any:
-    """For a program that is a plain Python."""
+    """Starts IPython inside a program that was started as a plain Python."""
     app = library("IPython.terminal.ipapp").TerminalIPythonApp.instance()
-    # Who has not asked for IPython gets no entries in its history.
+    # In type 'auto' the user has not asked for IPython, so its history file is left alone.
     history = ["--HistoryManager.hist_file=:memory:"] if auto else []
     app.initialize(["--no-banner", "--simple-prompt", "--no-term-title", *history])
     return app.shell

@@ -30,7 +30,7 @@ def overlap(one: Piece, other: Piece) -> bool:
 
 
 def open_figures() -> list[Any]:
-    """Those of the inline backend."""
+    """The open figures, if the inline backend has them."""
     pyplot = sys.modules.get("matplotlib.pyplot")
     if not pyplot or not pyplot.get_fignums() or not pyplot.get_backend().endswith("inline"):
         return []
@@ -60,11 +60,11 @@ class Plots:
         figures = open_figures() if self.is_on else []
         if not figures or not self.piece or is_notebook(self.piece.name):
             return
-        # Left set, these make the backend show every figure and close it.
+        # While these are set, the inline backend shows every figure and closes it after the cell.
         show = sys.modules["matplotlib_inline.backend_inline"].show
         show._draw_called, show._to_draw = False, []
         for figure in figures:
-            # Saving a figure leaves it fresh.
+            # savefig() resets `stale`, so a new figure is shown whatever that says.
             is_news = figure.stale or figure not in self.origins
             self.origins.setdefault(figure, self.piece)
             is_value = figure is getattr(self.shell.last_execution_result, "result", None)

@@ -14,7 +14,7 @@ TIMED = ("<timed exec>", "<timed eval>")
 
 
 def without_preamble(piece: Piece) -> Piece:
-    """Less the blank lines that IPython drops, and comments that would hide a cell magic."""
+    """The piece less the blank lines that IPython drops, and comments that hide a cell magic."""
     lines = [line.strip() for line in piece.lines[:1000]]
     code = next((at for at, line in enumerate(lines) if line[:1] not in ("", "#")), 0)
     is_magic = bool(lines) and lines[code].startswith("%%")
@@ -35,7 +35,8 @@ def is_python(piece: Piece) -> bool:
 class Transforms:
     def __init__(self, shell: Any, evaluator: Evaluator) -> None:
         self.evaluator = evaluator
-        # The running send, and the body of its cell magic, by their words.
+        # The running send and the body of its cell magic, by their text without blanks: IPython
+        # changes those before it asks for a translation.
         self.cells: dict[str, Piece] = {}
         # The same as Python, by the text that IPython will compile.
         self.translations: dict[str, Piece] = {}
@@ -48,6 +49,7 @@ class Transforms:
         self.adapt(shell.compile)
 
     def expect(self, piece: Piece) -> Piece:
+        """Comes before a send runs, and gives the part of it that IPython is to get."""
         self.cells.clear()
         self.translations.clear()
         cell = body = without_preamble(piece)
@@ -73,7 +75,7 @@ class Transforms:
         return result
 
     def transform_keeping_lines(self, old: list[str]) -> tuple[bool, list[str]]:
-        """A magic that is continued with a backslash becomes one line."""
+        """IPython joins a magic that goes on after a backslash; empty lines make up for that."""
         has_changed, new = self.transform_once(old)
         if len(new) < len(old):
             at = next((at for at, line in enumerate(new) if line != old[at]), len(new)) + 1

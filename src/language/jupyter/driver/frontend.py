@@ -53,13 +53,15 @@ class Frontend:
         self.positions = Positions()
         self.asking = ForeignKernel(kernel, link)
         self.request: Request | None = None
-        # The kernel's unanswered input request, and a send that has answered a debugger's.
+        # The kernel's unanswered input request.
         self.input_request: dict[str, Any] | None = None
+        # A send that is running as a command of the kernel's debugger.
         self.nested: Job | None = None
         self.nested_status = 0
         self.is_paused = False
         self.typed = b""
         self.is_stop_due = False
+        # The kernel's own stdout, outside the protocol. Its end may tell why the kernel died.
         self.log = kernel.process.stdout.fileno() if kernel.process else None
         self.log_tail = b""
         self.shows_log = False
@@ -71,7 +73,7 @@ class Frontend:
             signal.signal(number, lambda *_: None)
 
     def wait(self, sources: list[Any], seconds: float | None) -> list[Any]:
-        """Those that can be read. Minds the signals, the kernel's stdout and its life meanwhile."""
+        """Gives the sources that can be read. Also takes signals, the log and a kernel's death."""
         kernel = self.kernel
         own = [self.signals, kernel.monitor, *([self.log] if self.log else [])]
         timeout = -1 if seconds is None else max(int(seconds * 1000) + 1, 0)
@@ -251,7 +253,7 @@ class Frontend:
     def reply_to_input(self, line: str) -> None:
         kernel, asked, self.input_request = self.kernel, self.input_request, None
         kernel.session.send(kernel.stdin, "input_reply", {"value": line}, parent=asked)
-        # The editor shows the line after its prompt, and it could not be shown again.
+        # The backend echoes the line, so the driver can no longer repeat the whole result.
         self.displays.end()
         self.displays.is_line_open = False
 
@@ -306,7 +308,7 @@ class Frontend:
         display = (content.get("transient") or {}).get("display_id")
         if request and kind == "status":
             request.idle = monotonic() if content.get("execution_state") == "idle" else None
-        # Until then the kernel may be running another client's cell, which Stop must spare.
+        # Before its first message the kernel may be in another client's cell, which Stop spares.
         if request and not request.began:
             request.began = monotonic()
             self.link.record("began")

@@ -11,7 +11,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Awaitable
 
+# The session's one loop, once a send has needed it.
 LOOPS: list[asyncio.AbstractEventLoop] = []
+# The tasks of sends that have been cancelled by Stop.
 STOPPED: WeakSet[asyncio.Task[Any]] = WeakSet()
 
 
@@ -23,7 +25,7 @@ def event_loop() -> asyncio.AbstractEventLoop:
 
 
 async def outcome(work: Awaitable[Any]) -> tuple[Any, BaseException | None]:
-    """Carries an exception past the loop's frames."""
+    """Returns the exception, for raising it would add the loop's frames to its traceback."""
     try:
         return await work, None
     except BaseException as error:
@@ -31,6 +33,7 @@ async def outcome(work: Awaitable[Any]) -> tuple[Any, BaseException | None]:
 
 
 def complete(work: Awaitable[Any]) -> Any:
+    """Runs a send that awaits to its end."""
     loop = event_loop()
     task = loop.create_task(outcome(work))
     try:

@@ -14,6 +14,8 @@ RESCUE_SECONDS = 5
 
 
 class Rescue:
+    """A C-level handler for the fatal signals, which calls `save` and then dies of the signal."""
+
     def __init__(self, save: Callable[[], None]) -> None:
         import ctypes
 
@@ -40,6 +42,7 @@ class Rescue:
             self.libc["raise"](number)
 
 
+# The one Rescue, once a flood has needed it; None if this Python has no ctypes.
 RESCUES: list[Rescue | None] = []
 
 

@@ -19,21 +19,21 @@ if TYPE_CHECKING:
     from source import Piece
 
 
-def is_drivers(frame: FrameType) -> bool:
+def is_driver_frame(frame: FrameType) -> bool:
     return frame.f_code.co_filename.startswith("<neopipe")
 
 
-def is_users(frame: FrameType | None, namespace: dict[str, Any]) -> bool:
+def is_reached_from_send(frame: FrameType | None, namespace: dict[str, Any]) -> bool:
     """Whether the sent code, rather than the driver, has led to this frame."""
     while frame and frame.f_globals is not namespace:
-        if is_drivers(frame):
+        if is_driver_frame(frame):
             return False
         frame = frame.f_back
     return True
 
 
-def typed_line() -> str:
-    """A line that is there already, be it in the pipe or in the buffer of sys.stdin."""
+def line_typed_ahead() -> str:
+    """An input line that has come already. select() would miss one in the buffer of sys.stdin."""
     os.set_blocking(0, False)
     try:
         return sys.stdin.readline()
@@ -44,6 +44,8 @@ def typed_line() -> str:
 
 
 class Prompt:
+    """Stands in for pdb's input(): it waits for a command, and performs jobs meanwhile."""
+
     def __init__(self, debugger: Any, session: Session) -> None:
         self.debugger = debugger
         self.session = session
@@ -59,13 +61,13 @@ class Prompt:
         # Before 3.13, each look at f_locals undoes what was assigned.
         inner = frame.f_locals if sys.version_info >= (3, 13) else self.debugger.curframe_locals
         usual = session.globals, session.locals
-        session.disarm()
+        session.block_stop()
         session.globals, session.locals = frame.f_globals, inner
         try:
             session.perform(job, self.run)
         finally:
             session.globals, session.locals = usual
-        session.arm()
+        session.allow_stop()
 
     def ask(self, prompt: str) -> str:
         # In 3.14's "inline" mode, `quit` asks "Quit anyway?" and then ends the process.
@@ -80,11 +82,11 @@ class Prompt:
             return "quit"
         finally:
             self.session.record("resumed")
-            self.session.streams.make_way()
+            self.session.streams.before_other_writer()
 
     def wait(self) -> str:
         link = self.session.link
-        line = typed_line()
+        line = line_typed_ahead()
         while not line:
             job = link.take()
             if job:
@@ -108,8 +110,10 @@ def adapt(pdb: Any, session: Session) -> None:
 
     def read_command(prompt: str = "") -> str:
         asker = sys._getframe(1).f_locals.get("self")
-        is_ours = session.running and os.getpid() == session.pid and get_ident() == main_thread
-        if isinstance(asker, pdb.Pdb) and is_ours and sys.stdin is sys.__stdin__:
+        can_take_jobs = (
+            session.running and os.getpid() == session.pid and get_ident() == main_thread
+        )
+        if isinstance(asker, pdb.Pdb) and can_take_jobs and sys.stdin is sys.__stdin__:
             # Or else `continue` makes every later Stop enter the debugger.
             asker.nosigint = True
             # Nobody would see the prompt of a breakpoint in a question's expression.
@@ -118,13 +122,14 @@ def adapt(pdb: Any, session: Session) -> None:
         return builtins.input(prompt)
 
     def stop_in_users_code(self: Any, frame: FrameType) -> bool:
-        return is_users(frame, namespace) and stop_here(self, frame)
+        return is_reached_from_send(frame, namespace) and stop_here(self, frame)
 
     def users_stack(self: Any, frame: FrameType | None, traceback: Any) -> tuple[list[Any], int]:
+        """Without the driver's frames, and those of IPython that lie between it and the send."""
         stack, index = get_stack(self, frame, traceback)
-        ours = [at for at, entry in enumerate(stack[:index]) if is_drivers(entry[0])]
+        ours = [at for at, entry in enumerate(stack[:index]) if is_driver_frame(entry[0])]
         first = ours[-1] + 1 if ours else 0
-        while first < index and ours and not is_users(stack[first][0], namespace):
+        while first < index and ours and not is_reached_from_send(stack[first][0], namespace):
             first += 1
         return stack[first:], index - first
 
@@ -132,5 +137,5 @@ def adapt(pdb: Any, session: Session) -> None:
     pdb.Pdb.stop_here, pdb.Pdb.get_stack = stop_in_users_code, users_stack
 
 
-def serve(session: Session) -> None:
+def attach(session: Session) -> None:
     after_import("pdb", lambda pdb: adapt(pdb, session))

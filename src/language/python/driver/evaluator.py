@@ -23,7 +23,7 @@ IS_COROUTINE = 0x80
 VALUE = "<value>"
 
 
-def keep_value(body: list[Any]) -> None:
+def assign_final_value(body: list[Any]) -> None:
     if body and isinstance(body[-1], _ast.Expr):
         last = body.pop()
         place = {key: value for key, value in vars(last).items() if key != "value"}
@@ -49,19 +49,20 @@ class Evaluator:
         self.before_code = before_code
         self.quotes = Quotes()
         self.history = History()
-        after_import("multiprocessing.spawn", self.serve_workers)
+        after_import("multiprocessing.spawn", self.adapt_multiprocessing)
 
-    def serve_workers(self, spawn: Any) -> None:
+    def adapt_multiprocessing(self, spawn: Any) -> None:
         import workers
 
-        workers.serve(spawn, self.namespace, self.history)
+        workers.adapt(spawn, self.namespace, self.history)
 
-    def admit(self, piece: Piece) -> None:
+    def prepare(self, piece: Piece) -> None:
+        """Makes imports and tracebacks treat the piece as part of its file."""
         prepare_imports(piece, self.namespace)
         self.quotes.add(piece)
 
     def run(self, piece: Piece) -> tuple[list[Any], object]:
-        self.admit(piece)
+        self.prepare(piece)
         self.history.add(piece)
         return self.execute(piece, self.namespace, self.namespace)
 
@@ -71,7 +72,7 @@ class Evaluator:
         """Gives the statements that have run, and the value of the last if it is an expression."""
         tree = piece.parse()
         statements = list(tree.body)
-        keep_value(tree.body)
+        assign_final_value(tree.body)
         code = self.compile(tree, piece)
         self.history.future_flags |= code.co_flags & FUTURE_FLAGS
         outer.setdefault("__builtins__", builtins)
@@ -87,6 +88,7 @@ class Evaluator:
         return statements, value
 
     def compile(self, tree: Any, piece: Piece) -> CodeType:
+        """Python 3.7 has no top-level await, so there a send that awaits becomes a function."""
         flags = self.history.future_flags | TOP_LEVEL_AWAIT
         try:
             code: CodeType = compile(tree, piece.name, "exec", flags, dont_inherit=True)

@@ -48,7 +48,7 @@ class Figures:
         if pyplot and pyplot.isinteractive() and pyplot.get_backend() == BACKEND:
             self.show(block=False)
 
-    def fill(self, module: Any) -> None:
+    def define_backend(self, module: Any) -> None:
         agg: Any = __import__("matplotlib.backends.backend_agg", fromlist=["_"])
         bases: Any = sys.modules["matplotlib.backend_bases"]
         send = self.send
@@ -80,7 +80,7 @@ class Figures:
         )
 
 
-def fall_back(pyplot: Any) -> None:
+def replace_agg(pyplot: Any) -> None:
     """matplotlib looks for a toolkit that works, and settles for Agg, which shows nothing."""
     switch_backend = pyplot.switch_backend
 
@@ -92,10 +92,10 @@ def fall_back(pyplot: Any) -> None:
     pyplot.switch_backend = switch
 
 
-def serve(matplotlib: Any, session: Session, may_open_windows: bool) -> None:
+def adapt(matplotlib: Any, session: Session, may_open_windows: bool) -> None:
     figures = Figures(session)
     module = sys.modules[MODULE] = type(sys)(MODULE)
-    after_import("matplotlib.figure", lambda _: figures.fill(module))
+    after_import("matplotlib.figure", lambda _: figures.define_backend(module))
     session.after_send.append(figures.show_changes)
     if os.environ.get("MPLBACKEND"):
         return
@@ -104,4 +104,4 @@ def serve(matplotlib: Any, session: Session, may_open_windows: bool) -> None:
     if not may_open_windows or not (has_display or is_chosen):
         matplotlib.rcParams["backend"] = BACKEND
     else:
-        after_import("matplotlib.pyplot", fall_back)
+        after_import("matplotlib.pyplot", replace_agg)

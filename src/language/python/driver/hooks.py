@@ -10,10 +10,13 @@ if TYPE_CHECKING:
     from types import ModuleType
     from typing import Any, Callable
 
+# By a module's name, what adapts it. There is room for one function each.
 WAITING: dict[str, Callable[[Any], None]] = {}
 
 
 class Loader:
+    """Wraps a module's real loader, to adapt the module as soon as it has run."""
+
     def __init__(self, loader: Any) -> None:
         self.loader = loader
 

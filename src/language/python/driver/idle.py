@@ -18,6 +18,7 @@ POLL_SECONDS = 0.05
 
 
 def input_hook() -> Callable[[], Any] | None:
+    """The C function with which a GUI toolkit handles its events while a prompt waits."""
     try:
         import ctypes
 
@@ -41,6 +42,7 @@ def run_input_hook(hook: Callable[[], Any], jobs: int) -> None:
         os.dup2(reader, 0)
         hook()
         while not select([reader], [], [], POLL_SECONDS)[0]:
+            # The toolkit may have taken its hook away; int() does nothing.
             hook = input_hook() or int
             hook()
     finally:

@@ -11,7 +11,7 @@ from typing import Any
 
 from scope import Scope
 from signatures import signature, underlying_function
-from tables import is_table
+from tables import is_record, is_table
 from values import (
     LITERAL_WIDTH,
     attribute,
@@ -36,9 +36,9 @@ def text_attribute(value: object, name: str) -> str:
 
 
 def short_value(value: Any) -> str:
-    """Its literal, else its size, else the first of its fields."""
+    """Its literal, else its size, else the first of its fields, unless they are a library's."""
     text = literal(value) or size(value)
-    if text or callable(value) or is_a(value, ModuleType):
+    if text or not (package_of(type(value)) == "__main__" or is_record(value)):
         return text
     fields = own_fields(value)
     names = [name for name, _ in zip(fields, range(MOST_FIELDS)) if type(name) is str]

@@ -45,8 +45,9 @@ class Link:
     def __init__(self) -> None:
         self.folder = sys.argv[1]
         here = os.path.realpath(self.folder)
-        self.was_on_path = sys.path[0] in (here, self.folder)
-        if self.was_on_path:
+        # Python puts a script's folder first on the path, unless it has -I or -P.
+        self.had_script_folder = sys.path[0] in (here, self.folder)
+        if self.had_script_folder:
             del sys.path[0]
         sys.argv = [""]
         # A copy, so that code which redirects stdout cannot hide a record.

@@ -29,16 +29,16 @@ def magic_in(line: str) -> str:
 
 
 def serve(link: Link, auto: bool) -> None:
-    if link.was_on_path:
+    if link.had_script_folder:
         sys.path.insert(0, "")
     module = sys.modules["__main__"] = type(sys)("__main__")
     vars(module).update(__builtins__=builtins, __annotations__={})
     session = Session(link, vars(module))
 
-    def serve_figures(matplotlib: Any) -> None:
+    def adapt_matplotlib(matplotlib: Any) -> None:
         import figures
 
-        figures.serve(matplotlib, session, may_open_windows=not auto)
+        figures.adapt(matplotlib, session, may_open_windows=not auto)
 
     def run(piece: Piece) -> int:
         try:
@@ -55,8 +55,8 @@ def serve(link: Link, auto: bool) -> None:
         session.summarise(statements, value)
         return 0
 
-    after_import("matplotlib", serve_figures)
-    debugger.serve(session)
+    after_import("matplotlib", adapt_matplotlib)
+    debugger.attach(session)
     session.serve(run)
 
 

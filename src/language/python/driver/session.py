@@ -34,8 +34,8 @@ def ignore(*_: Any) -> None:
     """Unlike SIG_IGN, a handler is not inherited by children."""
 
 
-def serve_threads(threading: Any) -> None:
-    """The built-in hook would quote the saved file."""
+def adapt_threading(threading: Any) -> None:
+    """For a thread's error, Python's own hook would quote the saved file and not what was sent."""
 
     def report(failure: Any) -> None:
         import tracebacks
@@ -63,7 +63,7 @@ class Session:
     def __init__(self, link: Link, namespace: dict[str, Any]) -> None:
         self.link = link
         self.streams = Streams()
-        self.evaluator = Evaluator(namespace, self.hand_over)
+        self.evaluator = Evaluator(namespace, self.before_users_code)
         # The variables that a job sees: the module's, or those of a frame that is paused.
         self.globals = namespace
         self.locals: Mapping[str, Any] = namespace
@@ -71,9 +71,10 @@ class Session:
         self.hidden: Mapping[str, Any] = {}
         self.questions: Any = None
         self.pid = getpid()
+        # The handler of SIGINT while the user's code runs, which that code may replace.
         self.on_interrupt: Any = default_int_handler
         self.is_stop_due = False
-        # More than one while a debugger waits.
+        # The jobs that have not ended: more than one while a debugger waits.
         self.running: list[Job] = []
         self.is_over = False
         self.before_send: list[Callable[[], None]] = []
@@ -81,12 +82,13 @@ class Session:
         # Runs until the descriptor can be read, to keep windows or tasks alive.
         self.idle: Callable[[int], None] | None = None
         signal(SIGINT, ignore)
-        # A nudge ends a wait that began just after SIGINT came. Any other wait goes on.
+        # The backend follows SIGINT with SIGURG. If a sleep or a read began before the handler
+        # of SIGINT could run, this signal wakes it. Any other wait just goes on.
         signal(SIGURG, ignore)
-        after_import("threading", serve_threads)
-        after_import("atexit", self.serve_exits)
+        after_import("threading", adapt_threading)
+        after_import("atexit", self.adapt_atexit)
 
-    def serve_exits(self, atexit: Any) -> None:
+    def adapt_atexit(self, atexit: Any) -> None:
         import exits
 
         exits.watch(atexit, self.evaluator.namespace, lambda text: self.record("note", text))
@@ -106,13 +108,13 @@ class Session:
             write_all(self.link.records, f"{type(error).__name__}\n".encode())
 
     def serve(self, run: Callable[[Piece], int]) -> None:
-        stray: BaseException | None = None
+        uncaught: BaseException | None = None
         try:
             while not self.is_over:
                 try:
-                    if stray:
-                        error = stray
-                        stray = None
+                    if uncaught:
+                        error = uncaught
+                        uncaught = None
                         self.report(error)
                     while self.running:
                         self.finish(1)
@@ -125,7 +127,7 @@ class Session:
                     raise
                 except BaseException as raised:
                     # From a signal handler, which can run at any line.
-                    stray = raised
+                    uncaught = raised
         finally:
             self.streams.stop_holding()
 
@@ -150,14 +152,14 @@ class Session:
         status = 1
         try:
             self.is_stop_due = False
-            signal(SIGINT, self.stop_early)
+            signal(SIGINT, self.on_early_stop)
             self.link.record("began")
             status = self.answer(job) if job.is_question else self.run_send(job, run)
         except SystemExit:
             raise
         except BaseException as error:
             status = 1
-            self.disarm()
+            self.block_stop()
             self.report(error)
         self.finish(status)
 
@@ -189,29 +191,30 @@ class Session:
         except KeyboardInterrupt:
             return 1
 
-    def stop_early(self, *_: Any) -> None:
-        """Also remembers the Stop, for a finalizer or a callback of IPython's would swallow it."""
+    def on_early_stop(self, *_: Any) -> None:
+        """Handles SIGINT before the user's code starts. A finalizer or a callback of IPython's
+        could swallow the exception, so the Stop is remembered too."""
         self.is_stop_due = True
         raise KeyboardInterrupt
 
-    def hand_over(self) -> None:
-        """Comes right before the user's code, which gets the handler that a script has."""
-        if getsignal(SIGINT) == self.stop_early:
-            self.arm()
+    def before_users_code(self) -> None:
+        """Gives that code the handler of SIGINT that a script has, unless a Stop has come."""
+        if getsignal(SIGINT) == self.on_early_stop:
+            self.allow_stop()
         if self.is_stop_due:
             self.is_stop_due = False
             raise KeyboardInterrupt
 
-    def arm(self) -> None:
+    def allow_stop(self) -> None:
         signal(SIGINT, self.on_interrupt)
 
-    def disarm(self) -> None:
+    def block_stop(self) -> None:
         handler = signal(SIGINT, ignore)
-        if handler not in (ignore, self.stop_early, None):
+        if handler not in (ignore, self.on_early_stop, None):
             self.on_interrupt = handler
 
     def finish(self, status: int) -> None:
-        self.disarm()
+        self.block_stop()
         if getpid() != self.pid:
             # The child of a fork() has come to the end of its script.
             self.streams.flush()

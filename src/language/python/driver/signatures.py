@@ -41,6 +41,9 @@ def underlying_function(value: Any) -> tuple[Any, int]:
             value, given = next((it for it in makers if is_a(it, FunctionType)), value), given + 1
             if is_a(value, type):
                 break
+        elif type(attribute(value, "__signature__")) is inspect.Signature:
+            # A decorator has stated its wrapper's own.
+            break
         elif callable(attribute(value, "__wrapped__")):
             value = attribute(value, "__wrapped__")
         elif is_a(class_attribute(type(value), "__call__"), FunctionType):

@@ -12,11 +12,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# Parsing this many empty lines takes as long as renumbering what one character gives.
+# A piece gets its line numbers from empty lines before it, or else by renumbering its tree.
+# Parsing this many empty lines takes as long as renumbering one character's share of a tree.
 PADDING_PER_CHARACTER = 60
 
 
 class Piece:
+    """Text that starts at a line of a file."""
+
     def __init__(self, text: str, name: str, first_line: int) -> None:
         self.text = text
         self.name = name
@@ -41,7 +44,7 @@ class Piece:
         """The module's tree, with the buffer's line numbers."""
         headers = self.headers()
         offset = self.first_line - 1 - len(headers)
-        # Escapes give warnings, and messages name lines: those need the padding.
+        # A warning about a backslash, or an error, names its line before it can be renumbered.
         if offset > PADDING_PER_CHARACTER * len(self.text) and "\\" not in self.text:
             try:
                 return self.parse_padded(self.name, headers, 0, offset)
@@ -53,7 +56,8 @@ class Piece:
             pass
         import warnings
 
-        # Under the real name, the error has quoted and measured the saved file.
+        # Under the file's name, Python takes the error's quote from the saved file. So the error
+        # is raised once more, under a name that no file has.
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return self.parse_padded("<send>", headers, max(offset, 0), min(offset, 0))
@@ -85,7 +89,7 @@ def renumber(tree: AST, shift: int) -> None:
             nodes += node
         elif isinstance(node, AST):
             fields = vars(node)
-            # Not all that it has: libraries hang parents on the nodes that all trees share.
+            # Only the grammar's fields: libraries add `parent` to nodes that all trees share.
             nodes += map(fields.get, node._fields)
             for field in ("lineno", "end_lineno"):
                 if fields.get(field):
@@ -112,18 +116,19 @@ class Quotes:
 
     def __init__(self) -> None:
         self.linecache: Any = None
-        self.unseen: list[Piece] = []
+        # Pieces that have run before anything imported linecache.
+        self.waiting: list[Piece] = []
         self.files: dict[str, list[str]] = {}
         after_import("linecache", self.connect)
 
     def connect(self, linecache: Any) -> None:
         self.linecache = linecache
-        while self.unseen:
-            self.add(self.unseen.pop(0))
+        while self.waiting:
+            self.add(self.waiting.pop(0))
 
     def add(self, piece: Piece) -> None:
         if not self.linecache:
-            self.unseen.append(piece)
+            self.waiting.append(piece)
             return
         if piece.name not in self.files:
             self.files[piece.name] = list(self.linecache.getlines(piece.name))

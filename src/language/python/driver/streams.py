@@ -21,20 +21,21 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Callable
 
-# A flood is this many writes within this many seconds; it goes on after a hold on less.
+# A flood is this many writes within this many seconds. Right after a hold, fewer are enough.
 FLOOD_BEGINS = (400, 0.05)
 FLOOD_GOES_ON = (16, 0.01)
 HOLD_SECONDS = 0.02
 BUFFER_SIZE = 1 << 16
 
-# These start a writer, write by themselves, move a descriptor or end the process.
-OVERTAKERS = (
+# Functions of `os` that would overtake or lose held text: they start another writer, write by
+# themselves, move a descriptor or end the process.
+UNBUFFERED_CALLS = (
     "system posix_spawn posix_spawnp execv execve write writev dup2 _exit abort kill killpg"
 )
 
 
-class Overtaker:
-    """Stands in for a builtin function, and like one does not bind as a method."""
+class FlushingFunction:
+    """Calls `before` and then a builtin function, for which it passes in every other way."""
 
     def __init__(self, function: Any, module: str, before: Callable[[], None]) -> None:
         self.__wrapped__ = function
@@ -82,12 +83,12 @@ class Stream:
         if type(data) is not bytes:
             data = bytes(memoryview(data))
         streams = self.streams
-        # Even with no hold: a thread may have buffered its text just as one ended.
+        # Flush even with no hold, for a thread may have buffered its text just as one ended.
         streams.release()
         if streams.observer:
             streams.observer(data)
         write_all(self.descriptor, data)
-        streams.count(self)
+        streams.count_write(self)
         return len(data)
 
 
@@ -101,9 +102,9 @@ class Streams:
         self.timer_runs = allocate_lock()
         # Told of each write beforehand; with None, of output that it will not see.
         self.observer: Callable[[bytes | None], None] | None = None
-        for name in OVERTAKERS.split():
+        for name in UNBUFFERED_CALLS.split():
             self.guard(os, name)
-        # Its own flush would swallow a KeyboardInterrupt.
+        # input() flushes stdout itself, and would swallow a KeyboardInterrupt that came meanwhile.
         self.guard(builtins, "input")
         after_import("_posixsubprocess", lambda module: self.guard(module, "fork_exec"))
         self.guard(sys.modules.get("subprocess"), "_fork_exec")
@@ -111,10 +112,11 @@ class Streams:
 
     def guard(self, module: Any, name: str) -> None:
         if getattr(module, name, None):
-            before = self.release if name.startswith("write") else self.make_way
-            setattr(module, name, Overtaker(getattr(module, name), module.__name__, before))
+            before = self.release if name.startswith("write") else self.before_other_writer
+            setattr(module, name, FlushingFunction(getattr(module, name), module.__name__, before))
 
-    def count(self, stream: Stream) -> None:
+    def count_write(self, stream: Stream) -> None:
+        """Begins a hold if this write makes a flood."""
         now = monotonic()
         if stream is not self.last or now > self.deadline:
             self.last = stream
@@ -129,7 +131,7 @@ class Streams:
         if not self.timer_runs.acquire(False):
             return
         try:
-            start_new_thread(self.time_hold, ())
+            start_new_thread(self.end_hold_later, ())
         except RuntimeError:
             self.may_hold = False
             self.timer_runs.release()
@@ -141,7 +143,7 @@ class Streams:
         if not self.timer_runs.locked():
             self.release()
 
-    def time_hold(self) -> None:
+    def end_hold_later(self) -> None:
         import crashes
 
         sleep(HOLD_SECONDS)
@@ -155,6 +157,7 @@ class Streams:
             self.deadline = min(self.deadline, monotonic() + FLOOD_GOES_ON[1])
 
     def release(self) -> None:
+        """Ends any hold, and writes out its text."""
         for stream in self.both:
             stream.buffer.write = stream.write
             try:
@@ -162,7 +165,7 @@ class Streams:
             except (OSError, ValueError, RuntimeError):
                 pass  # It is closed, or a signal handler prints in the midst of a flush.
 
-    def make_way(self) -> None:
+    def before_other_writer(self) -> None:
         self.release()
         self.deadline = 0.0
         if self.observer:
@@ -187,10 +190,10 @@ class Streams:
     def before_fork(self) -> None:
         # The child must not inherit text, and Python warns of a fork() beside a thread.
         self.await_timer()
-        self.make_way()
+        self.before_other_writer()
 
     def in_child(self) -> None:
-        # A worker can be killed at any time.
+        # A forked worker can be killed at any time, which would lose what it holds.
         self.may_hold = False
         self.observer = None
 

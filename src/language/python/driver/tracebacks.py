@@ -19,6 +19,7 @@ for helper in ("ast", "tokenize", "unicodedata"):
 
 
 def visible(entry: TracebackType | None) -> TracebackType | None:
+    """The traceback without its hidden frames."""
     kept = []
     while entry:
         if not entry.tb_frame.f_code.co_filename.startswith(tuple(HIDDEN)):
@@ -30,6 +31,7 @@ def visible(entry: TracebackType | None) -> TracebackType | None:
 
 
 def clean(error: BaseException) -> None:
+    """Takes the hidden frames out of this error, and out of those that it holds."""
     errors: list[BaseException | None] = [error]
     seen = set()
     for each in errors:
@@ -42,6 +44,7 @@ def clean(error: BaseException) -> None:
 
 
 def remember(error: BaseException) -> None:
+    """Leaves the error where pdb.pm() and %debug look for it."""
     clean(error)
     vars(sys).update(last_type=type(error), last_value=error, last_traceback=error.__traceback__)
     if sys.version_info >= (3, 12):

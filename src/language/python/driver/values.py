@@ -25,6 +25,7 @@ HAVE_PLAIN_REPR = frozenset(
     datetime.date datetime.time datetime.datetime datetime.timedelta decimal.Decimal
     fractions.Fraction pathlib.PosixPath uuid.UUID pandas.Timestamp pandas.Timedelta""".split()
 )
+NUMPY_SCALARS = ("numpy.number", "numpy.bool", "numpy.bool_", "numpy.datetime64")
 TIME_ZONE_PACKAGES = ("builtins", "datetime", "zoneinfo", "pytz", "dateutil")
 BRACKETS = {
     "builtins.list": "[]",
@@ -181,7 +182,7 @@ def literal(value: Any, room: int = LITERAL_WIDTH) -> str:
         except ValueError:
             return ""  # It holds an int with more digits than Python will write.
         return text if len(text) <= 2 * LITERAL_WIDTH else ""
-    if name.startswith("numpy.") and base_named(value, "numpy.number", "numpy.bool", "numpy.bool_"):
+    if name.startswith("numpy.") and base_named(value, *NUMPY_SCALARS):
         return str(value)
     member = attribute(value, "_name_") if base_named(value, "enum.Enum") else None
     return f"{type_name(value)}.{member}" if type(member) is str else ""

@@ -13,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# Given by the parcel.
+# Given by the Bootstrap that was unpickled to run this file.
 SOURCE: bytes = globals()["SOURCE"]
 CONTENTS: dict[str, Any] = globals()["CONTENTS"]
 
@@ -23,6 +23,7 @@ PREPARE, GET_PREPARATION_DATA = spawn.prepare, spawn.get_preparation_data
 
 
 def make(name: str, later: list[str]) -> None:
+    """Follows the name's recipe, and adds the names that it uses to `later`."""
     if name not in RECIPES or name in vars(MAIN):
         return
     kind, payload, needs = RECIPES.pop(name)
@@ -73,14 +74,16 @@ def prepare(data: dict[str, Any]) -> None:
         exec(marshal.loads(script), vars(MAIN))
 
 
-class Parcel:
+class Bootstrap:
+    """Runs this file again in the process that unpickles it."""
+
     def __reduce__(self) -> Any:
         return exec, (SOURCE, {"SOURCE": SOURCE, "CONTENTS": CONTENTS})
 
 
 def get_preparation_data(name: str) -> dict[str, Any]:
-    """For the workers of a worker."""
-    data = dict(GET_PREPARATION_DATA(name), neopipe=Parcel())
+    """A worker can start workers of its own, which need the same __main__."""
+    data = dict(GET_PREPARATION_DATA(name), neopipe=Bootstrap())
     data.pop("init_main_from_path", None)
     return data
 

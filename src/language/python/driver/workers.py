@@ -25,7 +25,7 @@ DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 
 
 def statements(node: Any) -> Iterator[Any]:
-    """Those that run in the module's scope."""
+    """The statements under this node that run in the module's scope."""
     for child in ast.iter_child_nodes(node):
         if isinstance(child, ast.stmt):
             yield child
@@ -59,6 +59,8 @@ def is_guard(statement: Any) -> bool:
 
 
 class Description:
+    """The recipes for the functions and classes of __main__, and for the names that they use."""
+
     def __init__(
         self, namespace: dict[str, Any], history: History, trees: dict[Piece, Any]
     ) -> None:
@@ -122,7 +124,7 @@ class Description:
                 self.add(needed)
             return
 
-    # Each of these raises if it does not fit.
+    # Each of these makes a recipe of one kind, or raises if the value is not of that kind.
 
     def as_module(self, name: str, value: Any) -> tuple[str, Any, None]:
         if not isinstance(value, ModuleType):
@@ -140,7 +142,7 @@ class Description:
         return "function", (marshal.dumps(value.__code__), state), value.__code__
 
     def as_value(self, name: str, value: Any) -> tuple[str, Any, None]:
-        # Its pickle would only name it.
+        # The pickle of a class or function holds only its name, which the worker does not have yet.
         if getattr(value, "__qualname__", "") == name and value.__module__ == "__main__":
             raise TypeError
         return "value", pickle.dumps(value, pickle.HIGHEST_PROTOCOL), None
@@ -151,7 +153,7 @@ class Description:
         return "statement", marshal.dumps(code), code
 
 
-class Parcel:
+class Bootstrap:
     """Runs worker.py in the process that unpickles it."""
 
     def __init__(self, contents: dict[str, Any]) -> None:
@@ -162,7 +164,7 @@ class Parcel:
         return exec, (source, {"SOURCE": source, "CONTENTS": self.contents})
 
 
-def serve(spawn: Any, namespace: dict[str, Any], history: History) -> None:
+def adapt(spawn: Any, namespace: dict[str, Any], history: History) -> None:
     prepare = spawn.get_preparation_data
     trees: dict[Piece, Any] = {}
 
@@ -175,7 +177,7 @@ def serve(spawn: Any, namespace: dict[str, Any], history: History) -> None:
             main = Description(namespace, history, trees)
             place = {key: main.namespace.get(key) for key in ("__file__", "__package__")}
             script = (main.script, main.script_needs)
-            data["neopipe"] = Parcel({"place": place, "recipes": main.recipes, "script": script})
+            data["neopipe"] = Bootstrap({"place": place, "recipes": main.recipes, "script": script})
         return data
 
     spawn.get_preparation_data = get_preparation_data
