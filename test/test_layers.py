@@ -2,6 +2,7 @@
 
 import re
 from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
 
 import pytest
 
@@ -140,6 +141,13 @@ def test_the_vimscript():
 
 def test_the_rust():
     assert rust_faults(RUST) == []
+
+
+def test_the_python_drivers():
+    """An import counts wherever it stands: in a function, or only for the type checker."""
+    imports = re.compile(r"^\s*(?:from|import) (\w+)", re.MULTILINE)
+    sources = read("src/**/*.py").items()
+    assert cycles({Path(path).stem: set(imports.findall(text)) for path, text in sources}) == []
 
 
 def test_files_are_short():
