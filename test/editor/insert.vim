@@ -110,6 +110,18 @@ function! Test_the_code_is_found_again_or_nothing_is_written() abort
   call assert_match('no closing fence', Messages()[-1])
 endfunction
 
+function! Test_html_output_is_linked_as_a_page() abort
+  set filetype=markdown
+  call SetText(['```py', 'display({"text/html": "<b>a</b>"}, raw=True)', '```'])
+  silent saveas notes.md
+  NeoPipeRun
+  call Finish()
+  NeoPipeInsert
+  NeoPipeInsert
+  let l:link = '[HTML](' . glob('notes-figures/*.html') . ')'
+  call assert_equal(['', l:link, '<!-- SUM -->'], s:Text()[3:])
+endfunction
+
 function! Test_a_figure_is_saved_beside_the_document() abort
   set filetype=markdown
   let l:code = ['```py', 'import matplotlib.pyplot as plt', 'print("a"); plt.plot([1]); plt.show(); print("b")', '```']

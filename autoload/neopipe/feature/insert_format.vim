@@ -14,7 +14,7 @@ let s:cpoptions = &cpoptions
 set cpoptions&vim
 
 let s:MARKDOWN_END = '^[ \t>]*<!-- out:\(\x\{6}\) -->[ \t\r]*$'
-let s:MARKDOWN_START = '^[ \t>]*\%(`\{3,}output[ \t\r]*$\|!\[\](\)'
+let s:MARKDOWN_START = '^[ \t>]*\%(`\{3,}output[ \t\r]*$\|!\[\](\|\[HTML\](\)'
 " Output can hold what looks like an end mark, so several are tried.
 let s:MAX_ENDS = 20
 
@@ -29,7 +29,8 @@ function! neopipe#feature#insert_format#markdown(after, prefix, lines, links) ab
       let l:body += ['', l:fence . 'output'] + l:text + [l:fence]
     endif
     if l:index < len(a:lines)
-      let l:body += ['', '![](' . s:Url(a:links[a:lines[l:index]]) . ')']
+      let l:url = s:Url(a:links[a:lines[l:index]])
+      let l:body += ['', (l:url =~# '\.html$' ? '[HTML](' : '![](') . l:url . ')']
     endif
     let l:from = l:index + 1
   endfor

@@ -203,10 +203,11 @@ def cells_of_a_notebook(repl):
     repl.gives("['a' * 40] * 2", f"['{'a' * 40}',", f" '{'a' * 40}']")
 
 
-def wide_data_frame(repl):
-    code = "import pandas\npandas.DataFrame([range(100, 114)], columns=list('abcdefghijklmn'))"
-    head = "".join(f"{letter:>5}" for letter in "abcdefghijklmn")
-    repl.gives(code, " " + head, "0" + "".join(f"{n:>5}" for n in range(100, 114)))
+def wide_data_frame(repl, letters="abcdefghijklmn"):
+    """Each letter takes five columns of the screen."""
+    code = f"import pandas\npandas.DataFrame([dict.fromkeys({letters!r}, 100)])"
+    head = "".join(f"{letter:>5}" for letter in letters)
+    repl.gives(code, " " + head, "0" + "  100" * len(letters))
     repl.gives("pandas.get_option('display.max_columns')", "20")
 
 

@@ -20,7 +20,6 @@ case(local=True)(_python.unittest_runs_the_tests_that_were_sent)
 case()(_python.marks_say_what_names_hold)
 case(local=True)(_python.marks_give_the_shape_of_a_table)
 case(local=True)(_python.code_put_off_until_the_exit_is_named_and_run)
-case(local=True)(_python.wide_data_frame)
 case(local=True)(_python.workers_run_no_unsent_code)
 
 
@@ -63,6 +62,13 @@ def in_auto_a_scripts_figure_is_built_by_statements(repl):
         repl.editor.run("set filetype=python")
         assert shown(first + "plt.plot([1]);", 2) == ["FIGURE"]
         repl.gives("plt.get_fignums()", "[]", line=7)
+
+
+@case()
+def a_data_frame_fills_the_window(repl):
+    repl.restart()
+    repl.editor.run("let g:npipe_split = 'botright new'")
+    _python.wide_data_frame(repl, letters="abcdefghijklmnopqr")
 
 
 @case()

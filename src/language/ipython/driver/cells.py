@@ -27,8 +27,9 @@ if TYPE_CHECKING:
 
 INLINE_BACKEND = "module://matplotlib_inline.backend_inline"
 IN_BROWSER = ("notebook", "nbagg", "widget", "ipympl")
-# In a terminal pandas fits its columns to the window; this is its default in a notebook.
-NOTEBOOK_COLUMNS = 20
+# Options of pandas: its default in a terminal, and ours. There it leaves out the columns that do
+# not fit. Like a notebook we show 20, and with no width it breaks them at the window's.
+PANDAS_OPTIONS = {"display.max_columns": (0, 20), "display.width": (80, None)}
 
 
 def library(name: str) -> Any:
@@ -134,13 +135,13 @@ class Cells:
             matplotlib.rcParams["backend"] = INLINE_BACKEND
 
     def adapt_pandas(self, pandas: Any) -> None:
-        if pandas.get_option("display.max_columns") == 0:
-            pandas.set_option("display.max_columns", NOTEBOOK_COLUMNS)
-            options = getattr(pandas._config.config, "_registered_options", {})
-            # So that reset_option() comes back to it.
-            if "display.max_columns" in options:
-                default = options["display.max_columns"]._replace(defval=NOTEBOOK_COLUMNS)
-                options["display.max_columns"] = default
+        registered = getattr(pandas._config.config, "_registered_options", {})
+        for name, (theirs, ours) in PANDAS_OPTIONS.items():
+            if pandas.get_option(name) == theirs:
+                pandas.set_option(name, ours)
+                # So that reset_option() comes back to it.
+                if name in registered:
+                    registered[name] = registered[name]._replace(defval=ours)
 
     def adapt_widgets(self, module: Any) -> None:
         """Without a kernel an Output widget captures nothing, and its clear would hit the cell."""
