@@ -82,6 +82,7 @@ impl Driver {
             ("paused", Some(_)) => steps.push(Step::Paused),
             ("resumed", Some(_)) => steps.push(Step::Resumed),
             ("note", _) => steps.push(Step::Note(text.into())),
+            ("type", _) => steps.push(Step::Type(format!("{text}\n").into())),
             ("clear", _) => steps.push(Step::Clear),
             ("figure", _) => steps.push(figure(text)),
             _ => {}
