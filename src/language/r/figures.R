@@ -6,9 +6,10 @@ is_copying <- FALSE
 
 # Calls that go on with a picture, rather than start one.
 ADDITIONS <- c(
-  "abline", "arrows", "axis", "Axis", "box", "contour", "curve", "grid", "layout", "legend", "lines",
-  "matlines", "matpoints", "mtext", "par", "plot.window", "points", "polygon", "polypath", "popViewport",
-  "pushViewport", "qqline", "rasterImage", "rect", "rug", "segments", "symbols", "text", "title", "upViewport"
+  "abline", "arrows", "axis", "Axis", "box", "contour", "curve", "grid", "layout", "legend",
+  "lines", "matlines", "matpoints", "mtext", "par", "plot.window", "points", "polygon", "polypath",
+  "popViewport", "pushViewport", "qqline", "rasterImage", "rect", "rug", "segments", "symbols",
+  "text", "title", "upViewport"
 )
 BASE64 <- charToRaw(paste(c(LETTERS, letters, 0:9, "+", "/"), collapse = ""))
 

@@ -50,35 +50,50 @@ fn is_repl(_: &str, arguments: &[String]) -> bool {
     operands.is_empty() && !options.iter().any(runs_something_else)
 }
 
+/// R code that defines `answer()` and `summarise()`, and needs no driver.
+const QUESTIONS: &str = concat!(
+    include_str!("questions/text.R"),
+    include_str!("questions/values.R"),
+    include_str!("questions/completion.R"),
+    include_str!("questions/inspection.R"),
+    include_str!("questions/tables.R"),
+    include_str!("questions/answer.R"),
+);
+
+const FILES: [(&str, &str); 4] = [
+    ("driver.R", include_str!("driver.R")),
+    ("figures.R", include_str!("figures.R")),
+    ("jobs.R", include_str!("jobs.R")),
+    ("questions.R", QUESTIONS),
+];
+
 fn launch(start: &Start) -> Launch {
     let folder = literal(start.folder.as_os_str().as_bytes());
     let is_auto = if start.auto { "TRUE" } else { "FALSE" };
 
-    // Not local(): a frame for the global environment would make sys.nframe() count ours.
+    // R's prompt reads this line, and then those that driver.R asks for.
     let first = format!(
         "(function(folder)base::eval(base::parse(base::file.path(folder,'driver.R'),\
-         keep.source=FALSE),base::new.env(parent=base::baseenv()))(folder,{is_auto}))({folder})"
+         keep.source=FALSE),base::new.env(parent=base::baseenv()))(folder,{is_auto}))({folder})\n"
     );
-    let mut launch = Launch {
-        files: vec![
-            ("driver.R", include_bytes!("driver.R").into()),
-            ("figures.R", include_bytes!("figures.R").into()),
-        ],
-        arguments: Vec::new(),
+    Launch {
+        files: FILES.map(|(name, source)| (name, source.into())).into(),
+        arguments: arguments(start.words).iter().map(Into::into).collect(),
         environment: Vec::new(),
-        dialogue: Box::new(Driver::default()),
-    };
-    if start.words.first().is_some_and(|program| program_name(program) == "Rscript") {
-        launch.arguments = vec!["-e".into(), first.into()];
-        return launch;
+        dialogue: Box::new(Driver::started_by(first.into())),
     }
-    // Otherwise R would ask at its end. Readline would echo each line of input.
-    let saves = start.words.iter().any(|word| word == "--save");
-    let options = ["--no-save", "--no-readline", "--no-echo", "--interactive"];
-    launch.arguments = options[usize::from(saves)..].iter().map(Into::into).collect();
-    // Only an interactive R has `readline()`, `browser()` and windows, and it takes no script.
-    launch.dialogue = Box::new(Driver::started_by(format!("{first}\n").into()));
-    launch
+}
+
+/// What makes the program read its code from stdin.
+fn arguments(words: &[String]) -> &'static [&'static str] {
+    if words.first().is_some_and(|program| program_name(program) == "Rscript") {
+        return &["-"];
+    }
+    // Without --no-save R would ask at its end. Readline would echo each line of input. Only an
+    // interactive R has `readline()` and windows.
+    let options = &["--no-save", "--no-readline", "--no-echo", "--interactive"];
+    let saves = words.iter().any(|word| word == "--save");
+    &options[usize::from(saves)..]
 }
 
 /// Numbers come unchanged through the shell script that starts R, in any locale.

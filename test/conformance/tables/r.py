@@ -68,6 +68,63 @@ gsub("~+~", " ", grep("^--file=", commandArgs(), value = TRUE), fixed = TRUE)"""
     same_as_script(repl, code)
 
 
+@case(local=True)
+def code_is_at_the_top_level(repl):
+    repl.restart()
+    code = """suppressMessages(library(data.table)); d <- data.table(a = 1:2); d[, b := a * 2]
+d
+f <- function() list(sys.nframe(), sys.calls(), sys.parents()); f(); sys.calls()
+withAutoprint({ 1; 2 })
+tell <- function(m) { cat("got", m$message); invokeRestart("muffleMessage") }
+globalCallingHandlers(message = tell)
+message("it")
+invisible(addTaskCallback(function(...) { cat("task\\n"); FALSE })); 1
+warning("kept"); names(warnings())"""
+    same_as_script(repl, code, "Rscript")
+    repl.gives('message("later")', "got later")
+    repl.gives('globalCallingHandlers(NULL) -> old; options(prompt = "R> ", echo = FALSE)')
+    repl.fails('{ options(prompt = "R> "); stop("boom") }', "Error: boom\n  at ")
+    repl.gives('options(error = function() cat("mine\\n"))')
+    repl.fails('stop("boom")', "Error: boom\nmine")
+    repl.restart()
+
+
+@case()
+def a_send_may_have_more_expressions_than_a_line_has_steps(repl):
+    repl.gives("0\n" + "invisible(.Last.value + 1)\n" * 600 + ".Last.value", "[1] 0", "[1] 600")
+
+
+@case("R")
+def input_that_no_code_reads_never_runs(repl):
+    repl.start("cat('waiting\\n'); while (!file.exists('go')) Sys.sleep(0.01); readline(); stop()")
+    repl.shows("^waiting$")
+    for line in ("read", "ran <- 1", "ran <- ("):
+        repl.input(line)
+    repl.write("go", "")
+    assert repl.finish().code == 1
+    repl.gives("exists('ran')", "[1] FALSE")
+
+
+@case("R")
+def marks_say_what_was_assigned(repl):
+    repl.gives("length.loud <- dim.loud <- format.loud <- function(x, ...) stop('ran')")
+    for code, mark in [
+        ("n <- nrow(cars)", "n = 50"),
+        ("a = b <- 'é'", 'a = "é", b = "é"'),
+        ("c(1.5, NA) -> v", "v = c(1.5, NA)"),
+        ("s <- strrep('ab', 1e6)", f's = "{"ab" * 30}…"'),
+        ("d <- iris", "d: data.frame 150 × 5"),
+        ("xs <- 1:1e9", "xs: integer 1000000000"),
+        ("day <- as.Date('2020-01-02')", "day = 2020-01-02"),
+        ("x <- structure(1:2, class = 'loud')", "x: loud 2"),
+        ("head(d)", "data.frame 6 × 5"),
+        ("diag(2)", "matrix 2 × 2"),
+        ("n + 1", "[1] 51"),
+    ]:
+        assert repl.mark(code) == f"=> {mark}"
+    assert repl.mark("d$new <- 1") == repl.mark("invisible(d)") == "done"
+
+
 @case("R")
 def warnings_and_errors_stay_with_their_send(repl):
     repl.gives('as.integer("a")', "[1] NA", "Warning message:", "NAs introduced by coercion ")
