@@ -43,11 +43,18 @@ const IRB: Adapter = Adapter {
     launch: |start| launch(start, &["-r"]),
 };
 
-const PARTS: [(&str, &str); 4] = [
+const PARTS: [(&str, &str); 11] = [
+    ("completion.rb", include_str!("driver/completion.rb")),
+    ("exits.rb", include_str!("driver/exits.rb")),
     ("irb.rb", include_str!("driver/irb.rb")),
+    ("names.rb", include_str!("driver/names.rb")),
     ("output.rb", include_str!("driver/output.rb")),
+    ("questions.rb", include_str!("driver/questions.rb")),
     ("report.rb", include_str!("driver/report.rb")),
     ("session.rb", include_str!("driver/session.rb")),
+    ("summary.rb", include_str!("driver/summary.rb")),
+    ("table.rb", include_str!("driver/table.rb")),
+    ("values.rb", include_str!("driver/values.rb")),
 ];
 
 fn launch(start: &Start, arguments: &[&str]) -> Launch {

@@ -99,6 +99,56 @@ def sends_run_at_a_breakpoint(repl):
     repl.gives("6 * 7", "42")
 
 
+def tests_run_after_the_send_that_defines_them(repl):
+    def test_class(parent, expected):
+        return f"class A < {parent}\n  def test_a() assert_equal {expected}, 1 end\nend"
+
+    for library, parent in (
+        ("minitest/autorun", "Minitest::Test"),
+        ("test/unit", "Test::Unit::TestCase"),
+    ):
+        repl.restart()
+        repl.fails(f"require '{library}'\n{test_class(parent, 2)}", "1 assertions, 1 failures")
+        repl.gives("6 * 7", "42")
+        repl.matches(test_class(parent, 1), "1 assertions, 0 failures")
+        repl.gives("exit")
+    repl.gives("require 'minitest/autorun'; nil")
+    for _ in range(2):
+        repl.matches("describe('it') { it('is') { _(1).must_equal 1 } }", "1 runs")
+    repl.fails(f"{test_class('Minitest::Test', 2)}\nexit", "1 failures")
+
+
+def code_for_the_exit_is_named(repl):
+    for code, what in ("at_exit", "at_exit at my script.rb:1"), ("END", "the END block"):
+        repl.send(f"{code} {{ puts 'bye' }}")
+        assert any(f"{what} has not run" in message for message in repl.messages())
+    repl.gives("exit", "bye", "bye")
+
+
+def what_a_line_leaves_lasts(repl):
+    repl.gives("'abc' =~ /(b)/; system 'false'; nil")
+    repl.gives("[$1, $~.pre_match, $?.exitstatus]", '["b", "a", 1]')
+    repl.gives("module Twice; refine(Integer) { def twice() self * 2 end }; end; using Twice; nil")
+    repl.gives("2.twice", "4")
+    repl.restart()
+
+
+def marks_say_what_was_assigned(repl):
+    repl.gives("class Loud < Array; def size() raise end; end; nil")
+    for code, mark in [
+        ("n = 406", "n = 406"),
+        ("n += 1", "n = 407"),
+        ("a, (@b, _), *C = 1, ['é', 0], 2.5", 'a = 1, @b = "é", C = [2.5]'),
+        ("$g ||= h = {a: nil}", "$g = {:a=>nil}, h = {:a=>nil}"),
+        ("s = 'ab' * 50", f's = "{"ab" * 30}…"'),
+        ("xs = Loud.new(7, 0)", "xs: Loud 7"),
+        ("rows = [{a: 1, b: 2}] * 3", "rows: Array 3 × 2"),
+        ("rows.first(2)", "Array 2 × 2"),
+        ("h[:b] = 5", "5"),
+    ]:
+        assert repl.mark(code) == f"=> {mark}"
+
+
 def nothing_wedges_the_driver(repl):
     repl.restart()
     repl.gives("trap('INT', 'IGNORE'); nil")
@@ -117,5 +167,9 @@ CASES = [
     the_file_is_the_source,
     a_flood_keeps_its_order_and_its_end,
     sends_run_at_a_breakpoint,
+    tests_run_after_the_send_that_defines_them,
+    code_for_the_exit_is_named,
+    what_a_line_leaves_lasts,
+    marks_say_what_was_assigned,
     nothing_wedges_the_driver,
 ]

@@ -51,7 +51,9 @@ module Output
       OVERTAKERS.each do |owner, names|
         owner.singleton_class.prepend(settling(names.select { |name| owner.respond_to?(name) }))
       end
-      Object.include(settling(FUNCTIONS).tap { |functions| functions.__send__(:private, *FUNCTIONS) })
+      functions = settling(FUNCTIONS)
+      functions.__send__(:private, *FUNCTIONS)
+      Object.include(functions)
       copy
     end
 
@@ -105,8 +107,9 @@ module Output
 
     def check_rate
       started, @window_start = @window_start, now
+      return if @window_start - started > WINDOW_SECONDS || @releaser&.alive?
       # Held bytes could not be converted to an encoding of STDOUT's own.
-      return if @window_start - started > WINDOW_SECONDS || @releaser&.alive? || STDOUT.external_encoding
+      return if STDOUT.external_encoding
 
       @is_flood = true
       @releaser = Thread.new do

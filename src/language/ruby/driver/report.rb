@@ -23,7 +23,8 @@ module Report
       chain.reject(&:frozen?).each do |link|
         frames = (link.backtrace || []).take_while { |frame| frame.b !~ ENTRY }
         # A syntax error can have a frame that is only the file's name.
-        link.set_backtrace(frames.reject { |frame| frame.b =~ OURS || (SyntaxError === link && frame.b !~ /:\d+/) })
+        frames.select! { |frame| frame.b =~ /:\d+/ } if SyntaxError === link
+        link.set_backtrace(frames.reject { |frame| frame.b =~ OURS })
       end
       error
     end

@@ -4,16 +4,16 @@ class Session
   Job = Struct.new(:marker, :line, :name, :code)
   # What leaves the prompt of binding.irb or binding.pry.
   RESUME = /\A\s*(exit|quit|continue|c)\s*\z/.freeze
+  QUESTION = '<question>'.freeze
 
   #: (String, is_irb: bool) -> void
   def self.start(folder, is_irb:)
     ARGV.clear
     session = new(File.open(File.join(folder, 'jobs'), 'rb'))
     Binding.prepend(session.breakpoints)
-    return Irb.take_over(session) if is_irb
-
-    # From there, no backtrace has a frame of the main file.
-    Kernel.at_exit { session.serve(Script.new) }
+    # From at_exit, no backtrace has a frame of the main file.
+    is_irb ? Irb.take_over(session) : Kernel.at_exit { session.serve(Script.new) }
+    session.watch_exits
   end
 
   # How plain ruby takes a send. Irb has the same three methods.
@@ -46,6 +46,8 @@ class Session
     @jobs = jobs
     @pid = Process.pid
     @out = Output.install
+    @questions = Questions.new
+    @exits = Exits.new { |text| record("note #{text}") if @job }
     @stop = Kernel.proc { Kernel.raise Interrupt, '' if @is_stoppable }
     # Without it, inspect escapes all but ASCII under LANG=C.
     verbose, $VERBOSE = $VERBOSE, nil
@@ -64,24 +66,34 @@ class Session
     Output.settle
   end
 
+  def watch_exits
+    @exits.install
+  end
+
   # Makes binding.irb and binding.pry pause the send, where it can be paused.
   #: () -> Module
   def breakpoints
     session = self
     Module.new do
-      define_method(:irb) { |**options| session.can_pause? ? session.pause(self) : super(**options) }
-      define_method(:pry) { |*words| session.can_pause? && defined?(::Pry) ? session.pause(self) : super(*words) }
+      define_method(:irb) do |**options|
+        session.can_pause? ? session.pause(self) : super(**options)
+      end
+      define_method(:pry) do |*words|
+        session.can_pause? && defined?(::Pry) ? session.pause(self) : super(*words)
+      end
     end
   end
 
   #: () -> bool
   def can_pause?
-    !@job.nil? && Thread.current == Thread.main && Process.pid == @pid
+    !@job.nil? && @job.name != QUESTION && Thread.current == Thread.main &&
+      Process.pid == @pid
   end
 
   # Sends, and lines on stdin, run in `scope` until one of them says to go on.
   #: (Binding) -> nil
   def pause(scope)
+    was_paused, @is_paused = @is_paused, true
     record('paused')
     write("Paused at #{scope.source_location.join(':')}; send `exit` to go on\n")
     sources = [@jobs, STDIN].reject(&:closed?)
@@ -91,13 +103,15 @@ class Session
       elsif (line = STDIN.gets("\n"))
         break if resumes?(line, scope)
 
-        attempt { evaluate(Job.new(nil, 1, '(irb)', line), scope) }
+        typed = Job.new(nil, 1, '(irb)', line)
+        attempt { show(evaluate(typed, scope), typed) }
       else
         sources.delete(STDIN)
       end
     end
     nil
   ensure
+    @is_paused = was_paused
     record('resumed')
   end
 
@@ -136,14 +150,17 @@ class Session
 
   def job_of(header)
     marker, line, _, size, name = header.chomp("\n").split(/ /, 5)
-    Job.new(marker, line.to_i, name.force_encoding('UTF-8'), @jobs.read(size.to_i).force_encoding('UTF-8'))
+    code = @jobs.read(size.to_i)
+    Job.new(marker, line.to_i, name.force_encoding('UTF-8'), code.force_encoding('UTF-8'))
   end
 
   def run(job, scope)
     outer, @job = @job, job
     status = attempt do
       record('began')
-      with_own_trap { evaluate(job, scope) }
+      next @questions.answer(job.code, scope) { |text| record(text) } if job.name == QUESTION
+
+      with_own_trap { run_send(job, scope) }
     end
     # A child of `fork` must not take the parent's jobs.
     Kernel.exit(status) if Process.pid != @pid
@@ -161,10 +178,33 @@ class Session
     @users_trap = Proc === handler && !handler.equal?(@stop) ? handler : nil
   end
 
+  # Returns the status.
+  def run_send(job, scope)
+    @questions.remember(job)
+    value = evaluate(job, scope)
+    @exits.look_for_end_block(job.code)
+    have_passed = @exits.run_new_tests unless @is_paused
+    return tests_status(have_passed) unless have_passed.nil?
+
+    show(value, job)
+    summary = Summary.of(job.code, value, scope)
+    record("summary #{summary}") if summary
+    0
+  end
+
+  def tests_status(have_passed)
+    record('fail a test has failed') unless have_passed
+    have_passed ? 0 : 1
+  end
+
   def evaluate(job, scope)
     @host.enter(job.name)
     provide_data(job.code)
-    @host.show(scope.eval(job.code, job.name, job.line), job.code) { |text| write(text) }
+    scope.eval(job.code, job.name, job.line)
+  end
+
+  def show(value, job)
+    @host.show(value, job.code) { |text| write(text) }
   end
 
   # The text after __END__.
@@ -177,10 +217,10 @@ class Session
     Object.const_set(:DATA, StringIO.new(data.force_encoding('UTF-8')))
   end
 
-  # Returns the status. An error's message is user code too, so Stop can end it.
+  # Returns the block's value, or 1 after an error. An error's message is user code too, so Stop
+  # can end it.
   def attempt(&block)
     stoppable(&block)
-    0
   rescue Exception => e
     Kernel.raise if ends_program?(e)
 
@@ -210,6 +250,6 @@ class Session
   end
 
   def record(text, job = @job)
-    write("\x1e#{job.marker} #{text}\n")
+    write("\x1e#{job.marker} ".b << text.b << "\n")
   end
 end
