@@ -226,6 +226,23 @@ def test_a_result_comes_while_another_timer_takes_all_the_time(editor):
     editor.shows("done in")
 
 
+def test_output_that_is_read_inside_another_timer_is_shown(editor):
+    editor.start().run(
+        "set updatetime=100000",
+        "call Use('s', '(until [ -e go ]; do sleep 0.01; done; echo $((6 * 7))nd; sleep 60) &')",
+        "call Run([''])",
+        "function! Busy(_)",
+        "call timer_start(2, {_ -> 0}, {'repeat': -1})",
+        "call writefile([], 'go')",
+        "let l:start = reltime()",
+        "while reltimefloat(reltime(l:start)) < 0.3 | endwhile",
+        "endfunction",
+    )
+    # The send is over, so no timer of NeoPipe's own helps.
+    editor.type(":call timer_start(1, 'Busy')\r")
+    editor.shows("42nd")
+
+
 @pytest.mark.parametrize(
     ("enter", "inside", "leave"),
     [("q:", "getcmdwintype() == ':'", ":q\r"), ("Q", "exists('g:locked')", "x")],

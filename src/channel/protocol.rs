@@ -1,6 +1,6 @@
 //! The messages of the private channel. autoload/neopipe/channel/ is the
 //! other end; raise `VERSION` in both when a message changes.
-//! An event that another follows at once also has the key `more`.
+//! Events are numbered, and one can arrive twice; see `wire.rs`.
 
 use crate::base::Exit;
 use serde::{Deserialize, Serialize, Serializer};
@@ -69,8 +69,8 @@ pub enum Request {
     Environment {
         variables: Environment,
     },
-    /// The editor has the events up to this one. Vim 8.0 drops those that
-    /// arrive together with CTRL-C, and then asks for them again.
+    /// The editor has applied the events up to this one. Vim 8.0 drops those that
+    /// arrive together with CTRL-C; when it sees a gap, it asks for them again.
     Confirm {
         sequence: u64,
         resend: bool,

@@ -16,9 +16,13 @@ const MAX_REQUEST: usize = 16 << 20;
 /// A text of this many characters fits a message, however it is escaped.
 const MAX_TEXT_CHARS: usize = 600;
 
-/// How long a `Begin` waits for output to go with it. The editor then clears
-/// and fills its buffer in one redraw.
-const BEGIN_HOLD: Duration = Duration::from_millis(1);
+/// After this much silence, the first event that the editor has not confirmed is sent again,
+/// and then after twice as long each time.
+///
+/// Vim reads its channels while it runs any timer or script, and queues what it finds. As long
+/// as some timer is due within 10 ms, it looks at that queue only when more input arrives. The
+/// repeated event is that input. It also replaces an event that Vim 8.0 dropped at CTRL-C.
+const FIRST_REPEAT: Duration = Duration::from_millis(10);
 
 pub struct Channel {
     input: File,
@@ -28,7 +32,9 @@ pub struct Channel {
     /// The last events, up to number `emitted`, until the editor confirms them.
     unconfirmed: VecDeque<Vec<u8>>,
     emitted: u64,
-    held_until: Option<Instant>,
+    /// When an event was last queued, and how long after that one is repeated.
+    quiet_since: Instant,
+    repeat_after: Duration,
     open: bool,
 }
 
@@ -53,7 +59,8 @@ impl Channel {
             outbox: VecDeque::new(),
             unconfirmed: VecDeque::new(),
             emitted: 0,
-            held_until: None,
+            quiet_since: Instant::now(),
+            repeat_after: FIRST_REPEAT,
             open: true,
         })
     }
@@ -76,11 +83,19 @@ impl Channel {
         if self.open {
             interest.readable(&self.input);
         }
-        if let Some(time) = self.held_until {
-            interest.at(time);
-        } else if !self.outbox.is_empty() {
+        if !self.outbox.is_empty() {
             interest.writable(&self.output);
+        } else if let Some(time) = self.next_repeat() {
+            interest.at(time);
         }
+    }
+
+    fn next_repeat(&self) -> Option<Instant> {
+        (self.open && !self.unconfirmed.is_empty()).then(|| self.quiet_since + self.repeat_after)
+    }
+
+    fn restart_silence(&mut self, repeat_after: Duration) {
+        (self.quiet_since, self.repeat_after) = (Instant::now(), repeat_after);
     }
 
     /// Returns the requests that have arrived, and answers malformed ones.
@@ -109,8 +124,7 @@ impl Channel {
         if !self.open {
             return;
         }
-        let may_wait = self.outbox.is_empty() && matches!(event, Event::Begin { .. });
-        self.held_until = may_wait.then(|| Instant::now() + BEGIN_HOLD);
+        self.restart_silence(FIRST_REPEAT);
         self.emitted += 1;
         let mut message =
             serde_json::to_vec(&(0, Envelope { sequence: self.emitted, session, event }))
@@ -118,7 +132,6 @@ impl Channel {
         message.push(b'\n');
         debug_assert!(message.len() <= MAX_MESSAGE);
         self.unconfirmed.push_back(message.clone());
-        self.outbox.back_mut().into_iter().for_each(announce_more);
         self.outbox.push_back(message);
     }
 
@@ -126,6 +139,7 @@ impl Channel {
     pub fn confirm(&mut self, sequence: u64, resend: bool) {
         while self.unconfirmed.len() as u64 > self.emitted.saturating_sub(sequence) {
             self.unconfirmed.pop_front();
+            self.restart_silence(FIRST_REPEAT);
         }
         if resend {
             self.outbox.extend(self.unconfirmed.iter().cloned());
@@ -138,10 +152,11 @@ impl Channel {
 
     /// Writes whole messages, as many at once as the pipe takes in one piece.
     pub fn flush(&mut self) {
-        self.held_until = self.held_until.filter(|&time| Instant::now() < time);
-        while self.held_until.is_none()
-            && let Some(mut batch) = self.outbox.pop_front()
-        {
+        if self.outbox.is_empty() && self.next_repeat().is_some_and(|time| time <= Instant::now()) {
+            self.outbox.extend(self.unconfirmed.front().cloned());
+            self.restart_silence(2 * self.repeat_after);
+        }
+        while let Some(mut batch) = self.outbox.pop_front() {
             while self.outbox.front().is_some_and(|next| batch.len() + next.len() <= MAX_MESSAGE) {
                 batch.extend(self.outbox.pop_front().unwrap_or_default());
             }
@@ -152,17 +167,6 @@ impl Channel {
                 Err(_) => return self.close(),
             }
         }
-    }
-}
-
-/// Tells the editor that another event follows this unwritten one at once, so
-/// that it applies them in one turn. Vim hands over each message by itself.
-fn announce_more(message: &mut Vec<u8>) {
-    const END: &[u8] = b"}]\n";
-    const MORE: &[u8] = br#","more":1"#;
-    if message.ends_with(END) && message.len() + MORE.len() <= MAX_MESSAGE {
-        let end = message.len() - END.len();
-        message.splice(end..end, MORE.iter().copied());
     }
 }
 

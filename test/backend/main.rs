@@ -13,6 +13,8 @@ struct Backend {
     child: Child,
     events: BufReader<ChildStdout>,
     spool: TempDir,
+    /// The number of the last event that `next` has seen.
+    sequence: u64,
 }
 
 impl Backend {
@@ -22,7 +24,7 @@ impl Backend {
         command.args(["--serve", protocol]).arg(spool.path());
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let events = BufReader::new(child.stdout.take().unwrap());
-        let mut backend = Self { child, events, spool };
+        let mut backend = Self { child, events, spool, sequence: 0 };
         assert_eq!(backend.next()["event"], "hello");
         backend
     }
@@ -50,10 +52,16 @@ impl Backend {
         serde_json::from_str::<Value>(&line).unwrap()[1].take()
     }
 
+    /// Skips repeated events, and those about languages.
     fn next(&mut self) -> Value {
-        let mut event = self.message();
-        event.as_object_mut().unwrap().remove("more");
-        if event["event"] == "language" { self.next() } else { event }
+        loop {
+            let event = self.message();
+            let is_new = event["sequence"] == self.sequence + 1;
+            self.sequence += u64::from(is_new);
+            if is_new && event["event"] != "language" {
+                return event;
+            }
+        }
     }
 
     /// The events up to the `done` of a session, that one included.
@@ -156,18 +164,18 @@ fn unconfirmed_events_are_sent_again_on_request() {
     let events = backend.until_done(1);
     assert_eq!(backend.next()["event"], "gone");
     backend.request(json!({"op": "confirm", "sequence": events[0]["sequence"], "resend": true}));
+    backend.sequence = events[0]["sequence"].as_u64().unwrap();
     assert_eq!(backend.until_done(1), events[1..]);
 }
 
 #[test]
-fn only_an_event_that_another_follows_announces_more() {
+fn the_first_unconfirmed_event_is_repeated() {
     let mut backend = Backend::start(PROTOCOL);
-    let mut row = vec![backend.message()];
-    while row.last().unwrap()["more"] == 1 {
-        row.push(backend.message());
-    }
-    assert!(row.len() > 10 && row.iter().all(|event| event["event"] == "language"), "{row:?}");
     backend.write(b"nonsense");
-    let error = backend.message();
-    assert_eq!((&error["event"], error.get("more")), (&json!("error"), None));
+    let error = backend.next();
+    let sequence = backend.sequence - 1;
+    backend.request(json!({"op": "confirm", "sequence": sequence, "resend": false}));
+    for _ in 0..2 {
+        while backend.message() != error {}
+    }
 }

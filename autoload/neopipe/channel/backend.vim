@@ -1,11 +1,12 @@
-" The backend process: finding it, starting it, burying it.
+" The backend process: finding it, starting it, and cleaning up when it dies.
 
 " src/channel/protocol.rs is the other end.
 let s:PROTOCOL = 4
 let s:ROOT = expand('<sfile>:p:h:h:h:h')
 
-" Run when the backend was killed before it could end its commands.
-let s:REAPER = 'for s in 0 TERM KILL; do for g; do kill -s $s -- "-$g"; done; sleep 1; done 2>/dev/null'
+" Ends the process groups in its arguments, for a backend that was killed before
+" it could. Signal 0 does nothing: the commands get a second to exit by themselves.
+let s:END_GROUPS = 'for s in 0 TERM KILL; do for g; do kill -s $s -- "-$g"; done; sleep 1; done'
 
 let s:backend = {}
 
@@ -18,7 +19,8 @@ function! neopipe#channel#backend#path() abort
   if !empty(l:chosen)
     let l:chosen = substitute(l:chosen, '^\~\ze/', '\=$HOME', '')
     if !executable(l:chosen)
-      throw 'NeoPipe: g:neopipe_backend is not executable: ' . l:chosen . '; unset it and run :NeoPipeBuild'
+      let l:cure = 'unset it and run :NeoPipeBuild'
+      throw 'NeoPipe: g:neopipe_backend is not executable: ' . l:chosen . '; ' . l:cure
     endif
   endif
   for l:path in [l:chosen, s:ROOT . '/target/release/neopipe', s:ROOT . '/bin/neopipe', 'neopipe']
@@ -36,7 +38,8 @@ endfunction
 
 " The `language` event for a Markdown block's word, or {}.
 function! neopipe#channel#backend#fence_language(word) abort
-  return get(filter(values(get(s:backend, 'languages', {})), 'index(v:val.fences + v:val.filetypes, a:word) >= 0'), 0, {})
+  let l:languages = values(get(s:backend, 'languages', {}))
+  return get(filter(l:languages, 'index(v:val.fences + v:val.filetypes, a:word) >= 0'), 0, {})
 endfunction
 
 " The backend, started if need be. {listener} has what the layers above do:
@@ -48,8 +51,9 @@ function! neopipe#channel#backend#ensure(listener) abort
     return s:backend
   endif
   let l:backend = s:New(a:listener)
-  let l:on = {'exit': function('s:OnExit', [l:backend]), 'error': function('s:OnStderr', [l:backend])}
-  call extend(l:on, {'queue': neopipe#channel#inbox#queue(), 'tag': l:backend})
+  let l:on = {'queue': neopipe#channel#inbox#queue(), 'tag': l:backend}
+  let l:on.exit = function('s:OnExit', [l:backend])
+  let l:on.error = function('s:OnStderr', [l:backend])
   let l:on.wake = function('neopipe#channel#inbox#wake')
   let l:argv = [l:backend.path, '--serve', string(s:PROTOCOL), l:backend.spool]
   try
@@ -75,25 +79,33 @@ endfunction
 " gap_after          the last event that a gap followed
 " apply, failed      what the inbox calls with each event, and when that fails
 function! s:New(listener) abort
-  let l:backend = {'path': neopipe#channel#backend#path(), 'job': {}, 'spool': neopipe#channel#spool#create()}
-  call extend(l:backend, {'protocol': -1, 'version': '', 'stderr': '', 'languages': {}, 'groups': {}})
+  let l:backend = {'path': neopipe#channel#backend#path(), 'job': {}, 'stderr': ''}
+  let l:backend.spool = neopipe#channel#spool#create()
+  call extend(l:backend, {'protocol': -1, 'version': '', 'languages': {}, 'groups': {}})
   call extend(l:backend, {'environment': {}, 'questions': {}, 'sequence': 0, 'gap_after': -1})
-  return extend(l:backend, {'apply': function('s:Apply', [a:listener]), 'failed': a:listener.failed})
+  let l:backend.apply = function('s:Apply', [a:listener])
+  return extend(l:backend, {'failed': a:listener.failed})
 endfunction
 
 " CTRL-C can make any of this run twice.
 function! s:Apply(listener, backend, event) abort
-  return has_key(s:ON, a:event.event) ? s:ON[a:event.event](a:listener, a:backend, a:event) : a:listener.event(a:backend, a:event)
+  if has_key(s:ON, a:event.event)
+    return s:ON[a:event.event](a:listener, a:backend, a:event)
+  endif
+  return a:listener.event(a:backend, a:event)
 endfunction
 
 " The events that are about the backend, and not about a session.
 let s:ON = {}
-let s:ON.hello = {_, backend, event -> extend(backend, {'protocol': event.protocol, 'version': event.version})}
 let s:ON.language = {_, backend, event -> extend(backend.languages, {event.name : event})}
 let s:ON.answer = {_, backend, event -> s:Answer(backend, event.id, event)}
 let s:ON.gone = {_, backend, event -> filter(backend.groups, 'v:key != ' . event.pid)}
 let s:ON.note = {_, backend, event -> neopipe#editor#message#advice(event.text)}
 let s:ON.error = {_, backend, event -> neopipe#editor#message#error(event.text)}
+
+function! s:ON.hello(listener, backend, event) abort
+  call extend(a:backend, {'protocol': a:event.protocol, 'version': a:event.version})
+endfunction
 
 function! s:ON.started(listener, backend, event) abort
   let a:backend.groups[a:event.pid] = 1
@@ -101,7 +113,7 @@ function! s:ON.started(listener, backend, event) abort
 endfunction
 
 function! s:ON.died(listener, backend, event) abort
-  call neopipe#editor#message#error(s:Bury(a:backend))
+  call neopipe#editor#message#error(s:CleanUp(a:backend))
   " An empty error needs no message of its own.
   call map(keys(a:backend.questions), 's:Answer(a:backend, v:val, {"error": ""})')
   return a:listener.died(a:backend)
@@ -115,9 +127,10 @@ function! s:Answer(backend, id, answer) abort
   endif
 endfunction
 
-" CTRL-C can cancel a wake-up, and on Vim 8.0 the last events as well.
+" CTRL-C can cancel the inbox's turn. The backend repeats its own events, but
+" nothing repeats the one of its death.
 function! neopipe#channel#backend#catch_up() abort
-  call neopipe#channel#inbox#catch_up(s:backend)
+  call neopipe#channel#inbox#wake()
 endfunction
 
 function! s:OnStderr(backend, line) abort
@@ -130,14 +143,16 @@ function! s:OnExit(backend, code) abort
   if s:backend is# a:backend
     let s:backend = {}
   endif
-  call neopipe#channel#inbox#wake(add(neopipe#channel#inbox#queue(), [a:backend, {'event': 'died', 'session': 0}]))
+  call add(neopipe#channel#inbox#queue(), [a:backend, {'event': 'died', 'session': 0}])
+  call neopipe#channel#inbox#wake()
 endfunction
 
 " Clears away what a dead backend left, and returns what to tell the user.
-function! s:Bury(backend) abort
+function! s:CleanUp(backend) abort
   call delete(a:backend.spool, 'rf')
   if !empty(a:backend.groups)
-    call neopipe#editor#compat#start_job(['/bin/sh', '-c', s:REAPER, 'sh'] + keys(a:backend.groups), {}, 1)
+    let l:argv = ['/bin/sh', '-c', s:END_GROUPS . ' 2>/dev/null', 'sh'] + keys(a:backend.groups)
+    call neopipe#editor#compat#start_job(l:argv, {}, 1)
   endif
   if a:backend.protocol < 0
     let l:reason = a:backend.stderr ==# '' ? '' : ' (' . a:backend.stderr . ')'

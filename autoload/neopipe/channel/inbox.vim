@@ -1,32 +1,35 @@
 " Events from the backend, applied in order, when the editor allows it, and
 " in slices short enough that typing stays fluid.
+"
+" The backend repeats an event until it is confirmed (see src/channel/wire.rs),
+" so one that Vim overlooks or drops needs no timer here.
 
 let s:SLICE_SECONDS = 0.008
 let s:LOCKED_RETRY_MS = 20
 " In some editors CTRL-C surfaces as another error, so a failed event is retried.
 let s:MAX_TRIES = 5
-" The backend keeps each event until it is confirmed.
+" Events are confirmed when the queue is empty, and this often while it is not.
 let s:CONFIRM_EVERY = 64
 
 " [backend, event] pairs.
 let s:events = []
 let s:timer = 0
 let s:draining = 0
-" The backend that was last heard from.
-let s:latest = {}
 
 function! neopipe#channel#inbox#queue() abort
   return s:events
 endfunction
 
-" With an argument when an event has just come. It may say that .more follow.
+" Applies the events that wait, now or soon. Arguments are ignored, so that a
+" callback can queue its event in the same expression.
 function! neopipe#channel#inbox#wake(...) abort
   if empty(s:events) || (s:timer && !empty(timer_info(s:timer)))
     return
   elseif has_key(s:events[-1][1], 'file')
-    " Vim would run such callbacks back to back, and not look for keys.
+    " A file takes a while, and Vim would run such callbacks back to back without
+    " looking for keys. Between two timers it does look.
     call s:Schedule(0)
-  elseif !a:0 || !has_key(s:events[-1][1], 'more')
+  else
     call s:Drain()
   endif
 endfunction
@@ -54,9 +57,6 @@ function! s:Drain(...) abort
     endif
     call neopipe#editor#message#flush()
     call neopipe#editor#compat#redraw_after_callback()
-    if a:0 && empty(s:events) && neopipe#editor#compat#overlooks_messages()
-      call timer_start(1, {_ -> neopipe#channel#inbox#catch_up(s:latest)})
-    endif
   catch /^Vim:Interrupt$/
     " The key was meant for the editor. The event stays first, and is resumed.
     call feedkeys("\<C-C>", 'nt')
@@ -73,16 +73,20 @@ function! s:ApplySlice() abort
   endif
   let l:start = reltime()
   while !empty(s:events) && reltimefloat(reltime(l:start)) < s:SLICE_SECONDS
-    if call('s:Apply', s:events[0]) isnot# 'again'
+    let [l:backend, l:event] = s:events[0]
+    if s:Apply(l:backend, l:event) isnot# 'again'
       call remove(s:events, 0)
+      if empty(s:events) || l:backend.sequence % s:CONFIRM_EVERY == 0
+        call neopipe#channel#request#confirm(l:backend, 0)
+      endif
     endif
   endwhile
   return empty(s:events) ? -1 : 0
 endfunction
 
-" Applies an event if it is the next one. Those after a gap are sent again.
+" Applies an event if it is the next one. A repeated one is ignored, and those
+" after a gap are asked for again.
 function! s:Apply(backend, event) abort
-  let s:latest = a:event.event ==# 'died' ? {} : a:backend
   let l:sequence = get(a:event, 'sequence', a:backend.sequence + 1)
   if l:sequence != a:backend.sequence + 1
     return l:sequence > a:backend.sequence && s:AskAgain(a:backend)
@@ -97,9 +101,6 @@ function! s:Apply(backend, event) abort
     endif
   endtry
   let a:backend.sequence = l:sequence
-  if l:sequence % s:CONFIRM_EVERY == 0
-    call neopipe#channel#request#confirm(a:backend, 0)
-  endif
 endfunction
 
 function! s:AskAgain(backend) abort
@@ -109,7 +110,7 @@ function! s:AskAgain(backend) abort
   endif
 endfunction
 
-" For the exception that is being caught.
+" Whether to try again after the exception that is being caught. If not, reports it.
 function! s:MayRetry(backend, event) abort
   let a:event.tries = get(a:event, 'tries') + 1
   if a:event.tries < s:MAX_TRIES
@@ -117,16 +118,4 @@ function! s:MayRetry(backend, event) abort
   endif
   call neopipe#editor#message#exception()
   call a:backend.failed(a:backend, a:event)
-endfunction
-
-" Applies what waits, or else asks {backend} for what may have been lost.
-function! neopipe#channel#inbox#catch_up(backend) abort
-  if !empty(a:backend)
-    call neopipe#editor#compat#deliver_overlooked(a:backend.job)
-  endif
-  if !empty(s:events)
-    call neopipe#channel#inbox#wake()
-  elseif !empty(a:backend)
-    call neopipe#channel#request#confirm(a:backend, 1)
-  endif
 endfunction

@@ -2,9 +2,13 @@
 
 let s:questions_asked = 0
 
+function! s:Write(backend, message) abort
+  call neopipe#editor#compat#send(a:backend.job, a:message)
+endfunction
+
 function! neopipe#channel#request#send(backend, session_id, send) abort
   call neopipe#channel#request#environment(a:backend)
-  call neopipe#editor#compat#send(a:backend.job, {'op': 'send', 'session': a:session_id, 'send': a:send})
+  call s:Write(a:backend, {'op': 'send', 'session': a:session_id, 'send': a:send})
 endfunction
 
 " Tells the backend the editor's environment, if that has changed.
@@ -12,25 +16,27 @@ function! neopipe#channel#request#environment(backend) abort
   let l:environment = neopipe#editor#compat#environment()
   if l:environment !=# a:backend.environment
     let a:backend.environment = l:environment
-    let l:variables = map(items(l:environment), 'map(v:val, "neopipe#channel#request#bytes(v:val)")')
-    call neopipe#editor#compat#send(a:backend.job, {'op': 'environment', 'variables': l:variables})
+    let l:variables = items(l:environment)
+    call map(l:variables, 'map(v:val, "neopipe#channel#request#bytes(v:val)")')
+    call s:Write(a:backend, {'op': 'environment', 'variables': l:variables})
   endif
 endfunction
 
 function! neopipe#channel#request#control(backend, session_id, action) abort
-  call neopipe#editor#compat#send(a:backend.job, {'op': 'control', 'session': a:session_id, 'action': a:action})
+  call s:Write(a:backend, {'op': 'control', 'session': a:session_id, 'action': a:action})
 endfunction
 
 " {Answered} gets a Dict with .value or .error, even if the backend dies.
 function! neopipe#channel#request#ask(backend, question, Answered) abort
   let s:questions_asked += 1
   let a:backend.questions[s:questions_asked] = a:Answered
-  call neopipe#editor#compat#send(a:backend.job, {'op': 'ask', 'id': s:questions_asked, 'question': a:question})
+  call s:Write(a:backend, {'op': 'ask', 'id': s:questions_asked, 'question': a:question})
 endfunction
 
+" Says which events have been applied. With {resend}, asks for the later ones again.
 function! neopipe#channel#request#confirm(backend, resend) abort
-  let l:message = {'op': 'confirm', 'sequence': a:backend.sequence, 'resend': a:resend ? v:true : v:false}
-  call neopipe#editor#compat#send(a:backend.job, l:message)
+  let l:resend = a:resend ? v:true : v:false
+  call s:Write(a:backend, {'op': 'confirm', 'sequence': a:backend.sequence, 'resend': l:resend})
 endfunction
 
 " JSON strings are byte-exact only for ASCII.

@@ -4,7 +4,6 @@ let s:nvim = has('nvim')
 let s:has_jobs = s:nvim || (has('job') && has('timers') && has('lambda') && has('patch-8.0.1453'))
 let s:has_win_execute = exists('*win_execute')
 let s:edits_any_buffer = exists('*deletebufline')
-let s:overlooks_messages = !s:nvim && !has('patch-8.1.2269')
 let s:has_colors = s:nvim || (has('textprop') && exists('*prop_add'))
 let s:namespace = s:nvim ? nvim_create_namespace('neopipe') : 0
 let s:rows_namespace = s:nvim ? nvim_create_namespace('neopipe_rows') : 0
@@ -103,7 +102,7 @@ endfunction
 " CTRL-C no function body runs. {on}.error(line) gets stderr, and
 " {on}.exit(code) comes last. A job that {outlives} the editor ends by itself.
 function! neopipe#editor#compat#start_job(argv, on, outlives) abort
-  let l:on = extend({'queue': [], 'tag': 0, 'wake': {_ -> 0}, 'error': {_ -> 0}, 'exit': {_ -> 0}}, a:on)
+  let l:on = extend({'queue': [], 'tag': 0, 'wake': {-> 0}, 'error': {_ -> 0}, 'exit': {_ -> 0}}, a:on)
   let l:job = {'on': l:on}
   if s:nvim
     let [l:out, l:err] = [{'reads': [], 'lines': ['']}, {'reads': [], 'lines': ['']}]
@@ -151,7 +150,7 @@ function! s:QueueMessages(on, stream, _) abort
       call a:on.error(remove(a:stream.lines, 0))
     endif
   endwhile
-  call a:on.wake(0)
+  call a:on.wake()
 endfunction
 
 function! s:ReportLines(on, stream, _) abort
@@ -166,18 +165,6 @@ function! neopipe#editor#compat#job_runs(job) abort
     return !empty(nvim_get_chan_info(a:job.id))
   endif
   return job_status(a:job.id) ==# 'run' && ch_status(a:job.id) ==# 'open'
-endfunction
-
-" Vim 8.0 leaves a message that comes during a timer until the next one wakes it.
-function! neopipe#editor#compat#overlooks_messages() abort
-  return s:overlooks_messages
-endfunction
-
-" Looking for a reply that never comes makes Vim run the callbacks of those.
-function! neopipe#editor#compat#deliver_overlooked(job) abort
-  if s:overlooks_messages && ch_status(a:job.id) ==# 'open'
-    call ch_read(a:job.id, {'id': 1, 'timeout': 0})
-  endif
 endfunction
 
 " A job that has just died cannot be written to; its exit handler reports that.
