@@ -44,20 +44,27 @@ const ADAPTER: Adapter = Adapter {
 /// The ending `.cjs` holds whatever a package.json above the folder says.
 pub const LINK_FILES: [(&str, &str); 6] = [
     ("binding.cjs", include_str!("driver/binding.cjs")),
-    ("keeper.cjs", include_str!("driver/keeper.cjs")),
+    ("io-thread.cjs", include_str!("driver/io-thread.cjs")),
     ("link.cjs", include_str!("driver/link.cjs")),
     ("output.cjs", include_str!("driver/output.cjs")),
     ("streams.cjs", include_str!("driver/streams.cjs")),
     ("terminate.cjs", include_str!("driver/terminate.cjs")),
 ];
 
-const OWN_FILES: [(&str, &str); 6] = [
+const OWN_FILES: [(&str, &str); 13] = [
+    ("completion.cjs", include_str!("driver/completion.cjs")),
     ("errors.cjs", include_str!("driver/errors.cjs")),
     ("evaluate.cjs", include_str!("driver/evaluate.cjs")),
+    ("exits.cjs", include_str!("driver/exits.cjs")),
+    ("functions.cjs", include_str!("driver/functions.cjs")),
     ("modules.cjs", include_str!("driver/modules.cjs")),
     ("owners.cjs", include_str!("driver/owners.cjs")),
+    ("questions.cjs", include_str!("driver/questions.cjs")),
     ("rewrite.cjs", include_str!("driver/rewrite.cjs")),
     ("sources.cjs", include_str!("driver/sources.cjs")),
+    ("summary.cjs", include_str!("driver/summary.cjs")),
+    ("table.cjs", include_str!("driver/table.cjs")),
+    ("values.cjs", include_str!("driver/values.cjs")),
 ];
 
 fn launch(start: &Start) -> Launch {

@@ -212,6 +212,52 @@ def children_see_a_terminal(repl):
 
 
 @case()
+def use_strict_lasts_for_its_file(repl):
+    repl.edit("strict.js")
+    repl.gives("// A comment\n'use strict';", "'use strict'")
+    repl.gives("const plain = 1")
+    repl.fails("undeclared = 1", "ReferenceError.*\n.*strict.js:5:12$", line=5)
+    repl.edit(repl.usual_source)
+    repl.gives("undeclared = 1", "1")
+
+
+@case()
+def a_send_waits_for_its_tests(repl):
+    repl.restart()
+    repl.gives("import { describe, it, test } from 'node:test'")
+    failing = f"async () => {{ {SLEEP % 50}; throw Error('the reason') }}"
+    repl.fails(f"test('first', {failing})", "(?s)first.*the reason")
+    repl.fails(f"describe('suite', () => {{ it('inner', {failing}) }})", "(?s)inner.*the reason")
+    repl.matches("test('good', () => {}); test.skip('skipped'); test.todo('later')", "good")
+    repl.gives("6 * 7", "42")
+    repl.restart()
+
+
+@case()
+def a_listener_for_the_exit_is_named(repl):
+    repl.gives("void process.once('exit', () => console.log('bye'))")
+    assert "the listener for 'exit' has not run" in repl.messages()[-1]
+    repl.gives("void process.emit('exit', 0)", "bye")
+
+
+@case()
+def marks_say_what_was_assigned(repl):
+    repl.gives("var trap = new Proxy({}, { get: () => () => nope() })")
+    for code, mark in [
+        ("const num = await 406", "num = 406"),
+        ("let { p, q: [r = 'é'] } = { p: [1n], q: [] };", "p = [ 1n ], r = 'é'"),
+        ("p = r = null", "p = null, r = null"),
+        ("export const text = 'a'.repeat(1e6)", f"text = '{'a' * 59}…'"),
+        ("const map = new (class Loud extends Map { get size() { nope() } })()", "map: Loud 0"),
+        ("const proxy = new Proxy([], trap)", "proxy: Proxy"),
+        ("const rows = Array(3).fill({ a: 1, b: 2 })", "rows: Array 3 × 2"),
+        ("rows.slice(1)", "Array 2 × 2"),
+        ("rows[0].a = 5", "5"),
+    ]:
+        assert repl.mark(code) == f"=> {mark}"
+
+
+@case()
 def nothing_wedges_the_driver(repl):
     repl.restart()
     repl.gives("process.stdout.end(); process.removeAllListeners(); 1", "1")

@@ -19,14 +19,17 @@ class Shell {
     this.names = new Set();
     // mongosh rewrites code so that it needs no await, and would move its lines.
     const { step } = this.rewriter;
-    this.rewriter.step = (tree, code, plugins, options) => step.call(this.rewriter, tree, code, plugins, { ...options, retainLines: true });
+    this.rewriter.step = (tree, code, plugins, options) =>
+      step.call(this.rewriter, tree, code, plugins, { ...options, retainLines: true });
     // load() would otherwise take SIGINT into its own hands, and then drop it.
     this.repl.loadExternalCode = (code, name) => this.evaluate(code, name, 1, {});
     process.removeAllListeners('SIGINT');
     process.on('uncaughtException', (error) => this.link.output.write(this.describe(error)));
     this.link = new Link({
       run: (job) => this.run(job),
-      stopped: (job) => { if (job.isWaiting) this.ready = this.ready.then(() => this.interrupt()); },
+      stopped: (job) => {
+        if (job.isWaiting) this.ready = this.ready.then(() => this.interrupt());
+      },
       quit: () => this.repl.onExit(0),
     });
     /** Settled once the next send may start. */
@@ -46,15 +49,26 @@ class Shell {
   async interrupt() {
     await this.state.onInterruptExecution();
     await new Promise(setImmediate);
-    if (!(await this.state.onResumeExecution())) this.link.output.write('mongosh could not connect again; use :NeoPipeRestart\n');
+    const isConnected = await this.state.onResumeExecution();
+    if (!isConnected) this.show('mongosh could not connect again; use :NeoPipeRestart');
   }
 
-  /** @param {string} code @param {string} filename @param {number} line @param {Job} job @returns {Promise<unknown>} */
+  /**
+   * @param {string} code
+   * @param {string} filename
+   * @param {number} line
+   * @param {Job} job
+   * @returns {Promise<unknown>}
+   */
   evaluate(code, filename, line, job) {
     this.names.add(filename);
     const execute = (rewritten, context) => {
       job.isWaiting = false;
-      return vm.runInContext(rewritten, context, { filename, lineOffset: line - 1, displayErrors: false });
+      return vm.runInContext(rewritten, context, {
+        filename,
+        lineOffset: line - 1,
+        displayErrors: false,
+      });
     };
     const result = this.repl.eval(execute, code, this.state.context, filename);
     job.isWaiting = true;
@@ -64,7 +78,11 @@ class Shell {
   /** @param {string} name */
   enter(name) {
     const file = path.isAbsolute(name) ? name : path.resolve('unnamed');
-    Object.assign(this.state.context, { __filename: file, __dirname: path.dirname(file), require: createRequire(file) });
+    Object.assign(this.state.context, {
+      __filename: file,
+      __dirname: path.dirname(file),
+      require: createRequire(file),
+    });
   }
 
   /** @param {Job} job */
@@ -73,7 +91,9 @@ class Shell {
     try {
       await this.ready;
       this.enter(job.name);
-      const pieces = split(job.code, (word) => Boolean(this.state.shellApi[word]?.isDirectShellCommand));
+      const pieces = split(job.code, (word) =>
+        Boolean(this.state.shellApi[word]?.isDirectShellCommand),
+      );
       // Nothing runs of a send that has a syntax error. Its message counts lines.
       const last = pieces.at(-1);
       if (last?.isDoubtful) this.rewriter.process('\n'.repeat((line += last.line) - 1) + last.code);
@@ -87,7 +107,9 @@ class Shell {
       this.link.end(job, 0);
     } catch (error) {
       if (job.abandoned) return;
-      this.link.output.write(this.describe(error, `${job.name}:${this.lineOfSyntaxError(error, job, line)}`));
+      this.link.output.write(
+        this.describe(error, `${job.name}:${this.lineOfSyntaxError(error, job, line)}`),
+      );
       this.link.end(job, 1);
     }
   }
@@ -109,17 +131,29 @@ class Shell {
    * @param {unknown} error @param {string} [statement] The place of the one that failed.
    */
   describe(error, statement) {
-    const frames = String(error?.stack).split('\n').map((frame) => /^\s+at (?:.*? \((?=.*\)$))?(.*):(\d+):\d+\)?$/.exec(frame));
-    const places = frames.filter((frame) => frame && this.names.has(frame[1])).map(([, name, line]) => `${name}:${line}`);
-    const lines = [...new Set(statement ? [...places, statement] : places)].map((place) => `    at ${place}\n`);
+    const frames = String(error?.stack)
+      .split('\n')
+      .map((frame) => /^\s+at (?:.*? \((?=.*\)$))?(.*):(\d+):\d+\)?$/.exec(frame));
+    const places = frames
+      .filter((frame) => frame && this.names.has(frame[1]))
+      .map(([, name, line]) => `${name}:${line}`);
+    const lines = [...new Set(statement ? [...places, statement] : places)].map(
+      (place) => `    at ${place}\n`,
+    );
     return `${this.repl.writer(error).replaceAll('\r', '').trimEnd()}\n${lines.join('')}`;
   }
 }
 
-/** Called by --eval. @param {object} state @returns {Promise<never>} One that mongosh awaits for ever. */
+/**
+ * Called by --eval.
+ * @param {object} state
+ * @returns {Promise<never>} One that mongosh awaits for ever.
+ */
 function serve(state) {
   // Not before --eval has returned, for mongosh handles SIGINT until then.
-  const failure = new Promise(setImmediate).then(() => new Shell(state)).then(() => new Promise(() => {}));
+  const failure = new Promise(setImmediate)
+    .then(() => new Shell(state))
+    .then(() => new Promise(() => {}));
   return Object.assign(failure, { [Symbol.for('@@mongosh.syntheticPromise')]: true });
 }
 

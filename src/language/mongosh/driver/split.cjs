@@ -14,7 +14,11 @@ const { acorn } = require('./binding.cjs');
 /** `use shop`, `show dbs` and `it`; but not `use("shop")` or `help = 1`. */
 const COMMAND = /(\w+)(?:[ \t]+(?![ \t]*[(=.,]).*?)??(?=[ \t]*;?(?:[ \t]+\/\/.*)?[ \t\r]*$)/my;
 
-/** Yields each statement's extent. @param {string} code @param {function(string): boolean} isCommand */
+/**
+ * Yields each statement's extent.
+ * @param {string} code
+ * @param {function(string): boolean} isCommand
+ */
 function* statements(code, isCommand) {
   let from = 0;
   try {
@@ -33,7 +37,8 @@ function* statements(code, isCommand) {
         parser.nextToken();
       } else {
         const { type, start, end } = parser.parseStatement(null, true, {});
-        if (type !== 'EmptyStatement') yield { start, end, isFunction: type === 'FunctionDeclaration' };
+        if (type !== 'EmptyStatement')
+          yield { start, end, isFunction: type === 'FunctionDeclaration' };
       }
     }
   } catch {
@@ -47,7 +52,12 @@ function split(code, isCommand) {
   let [line, counted] = [0, 0];
   for (const statement of statements(code, isCommand)) {
     const last = groups.at(-1);
-    if (last && !last.isAlone && !statement.isAlone && !code.slice(last.end, statement.start).includes('\n')) {
+    if (
+      last &&
+      !last.isAlone &&
+      !statement.isAlone &&
+      !code.slice(last.end, statement.start).includes('\n')
+    ) {
       Object.assign(last, { end: statement.end, isFunction: false });
     } else {
       line += code.slice(counted, statement.start).split('\n').length - 1;
@@ -55,9 +65,16 @@ function split(code, isCommand) {
       groups.push({ ...statement, line });
     }
   }
-  const pieces = groups.map(({ start, end, line, isFunction, isDoubtful }) => (
-    { code: code.slice(start, end), line, isHoisted: isFunction && groups.length > 1, isDoubtful }));
-  return [...pieces.filter((piece) => piece.isHoisted), ...pieces.filter((piece) => !piece.isHoisted)];
+  const pieces = groups.map(({ start, end, line, isFunction, isDoubtful }) => ({
+    code: code.slice(start, end),
+    line,
+    isHoisted: isFunction && groups.length > 1,
+    isDoubtful,
+  }));
+  return [
+    ...pieces.filter((piece) => piece.isHoisted),
+    ...pieces.filter((piece) => !piece.isHoisted),
+  ];
 }
 
 module.exports = { split };

@@ -1,4 +1,4 @@
-// The main thread's end of the line to the keeper. mongosh's driver uses it too.
+// The main thread's connection to the I/O thread. mongosh's driver uses it too.
 'use strict';
 const { process } = globalThis;
 const { Worker } = require('worker_threads');
@@ -16,28 +16,35 @@ const { unwindBeforeTermination } = require('./terminate.cjs');
  * @property {boolean} [abandoned] What remains of its code must not run.
  */
 
-/** The keeper hears of Stop through the FIFO. SIGINT stays caught, whichever listeners are removed. */
+/**
+ * The I/O thread hears of Stop through the FIFO. SIGINT stays caught, whichever listeners are
+ * removed.
+ */
 function surviveSigint() {
   process.on('SIGINT', () => {});
   for (const release of process.listeners('removeListener')) {
     process.off('removeListener', release);
-    process.on('removeListener', (event, ...rest) => event === 'SIGINT' || release.call(process, event, ...rest));
+    process.on(
+      'removeListener',
+      (event, ...rest) => event === 'SIGINT' || release.call(process, event, ...rest),
+    );
   }
 }
 
 class Link {
   /**
-   * @param {{run: function(Job): void, stopped: function(Job): void, quit: function(): void}} driver
+   * @param {{run: function(Job): void, stopped: function(Job): void, quit: function(): void}}
+   * driver
    */
   constructor(driver) {
     /** @type {?Job} */
     this.running = null;
     this.output = new Output();
     const workerData = { fifo: `${__dirname}/jobs`, shared: this.output.shared };
-    this.keeper = new Worker(`${__dirname}/keeper.cjs`, { workerData, execArgv: [], env: {} });
-    this.output.tell = (message) => this.keeper.postMessage(message);
-    this.keeper.on('message', (message) => this.hear(message, driver));
-    this.keeper.on('error', (error) => {
+    this.ioThread = new Worker(`${__dirname}/io-thread.cjs`, { workerData, execArgv: [], env: {} });
+    this.output.tell = (message) => this.ioThread.postMessage(message);
+    this.ioThread.on('message', (message) => this.hear(message, driver));
+    this.ioThread.on('error', (error) => {
       process._rawDebug(error);
       process.reallyExit(1);
     });
@@ -48,7 +55,7 @@ class Link {
 
   hear({ job, stop, round }, driver) {
     if (job) {
-      if (!this.output.isStopped(job.id)) driver.run(this.running = job);
+      if (!this.output.isStopped(job.id)) driver.run((this.running = job));
     } else if (stop) {
       const stopped = this.running;
       if (stopped?.id === stop) {
@@ -56,19 +63,24 @@ class Link {
         this.running = null;
         driver.stopped(stopped);
       }
-      this.keeper.ref();
-      this.keeper.postMessage({ heard: stop, round });
+      this.ioThread.ref();
+      this.ioThread.postMessage({ heard: stop, round });
     } else {
       driver.quit();
     }
+  }
+
+  /** @param {Job} job @param {string} text One line, such as `note TEXT`. */
+  record(job, text) {
+    this.ioThread.postMessage({ of: job.id, record: text });
   }
 
   /** @param {Job} job @param {number} status */
   end(job, status) {
     if (this.running !== job) return;
     this.running = null;
-    this.keeper.ref();
-    this.keeper.postMessage({ end: job.id, status });
+    this.ioThread.ref();
+    this.ioThread.postMessage({ end: job.id, status });
   }
 }
 

@@ -8,16 +8,23 @@ const { Object, SyntaxError, console, process, setImmediate } = globalThis;
 const { inspect } = require('util');
 const { evaluate } = require('./evaluate.cjs');
 const errors = require('./errors.cjs');
+const exits = require('./exits.cjs');
 const { Link } = require('./link.cjs');
 const modules = require('./modules.cjs');
 const owners = require('./owners.cjs');
+const questions = require('./questions.cjs');
 const { rewrite } = require('./rewrite.cjs');
 const sources = require('./sources.cjs');
+const { summarise } = require('./summary.cjs');
 
 /** @typedef {import('./link.cjs').Job} Job */
 
+/** The directive, with nothing but comments before it. */
+const USE_STRICT =
+  /^(?:\s|#!.*\n|\/\/.*\n|\/\*(?:(?!\*\/)[^])*\*\/)*(["'])use strict\1[ \t]*(;|\/\/|\r?\n)/;
+
 const link = new Link({ run, stopped: owners.afterStop, quit: () => process.exit() });
-const { keeper, output } = link;
+const { ioThread, output } = link;
 
 /** @param {Job} job @param {number} status */
 function finish(job, status) {
@@ -36,10 +43,38 @@ function fail(job, error, place) {
 function run(job) {
   try {
     listen();
-    prepare(job);
+    if (job.name === '<question>') answer(job);
+    else prepare(job);
   } catch (error) {
     fail(job, error);
   }
+}
+
+/** @param {Job} job */
+function answer(job) {
+  const tell = (text) => link.record(job, text);
+  owners.runAs(job, () => questions.answer(job.code, tell, (status) => link.end(job, status)));
+}
+
+/**
+ * Shows the value of a send that has not thrown, and ends it.
+ * @param {Job} job
+ * @param {unknown} value
+ */
+function succeed(job, value) {
+  const note = exits.noteOnExit(job.code);
+  if (note) link.record(job, `note ${note}`);
+  if (value !== undefined && !exits.hasTests()) output.write(`${inspect(value)}\n`);
+  const summary = summarise(job.code, value);
+  if (summary) link.record(job, `summary ${summary}`);
+  exits.awaitTests(
+    job,
+    (text) => output.write(text),
+    (havePassed) => {
+      if (!havePassed) link.record(job, 'fail a test has failed');
+      finish(job, havePassed ? 0 : 1);
+    },
+  );
 }
 
 /** Loads the send's imports, and then starts it. @param {Job} job */
@@ -47,17 +82,23 @@ function prepare(job) {
   const source = sources.enter(job.name);
   const place = (line, column) => `${job.name}:${job.line + line}:${column + 1}`;
   const { code, imports, fault } = rewrite(job.code);
-  if (fault) return fail(job, new SyntaxError(fault.message.replace(/ \(\d+:\d+\)$/, '')), place(fault.loc.line - 1, fault.loc.column));
-  const start = () => owners.runAs(job, () => evaluate(code, source.url, job.line, ({ value, isThrown, at }) => {
+  if (fault) {
+    const error = new SyntaxError(fault.message.replace(/ \(\d+:\d+\)$/, ''));
+    return fail(job, error, place(fault.loc.line - 1, fault.loc.column));
+  }
+  const onResult = ({ value, isThrown, at }) => {
     if (job.abandoned) return;
     if (isThrown) return fail(job, value, at && place(...at));
     try {
-      if (value !== undefined) output.write(`${inspect(value)}\n`);
-      finish(job, 0);
+      succeed(job, value);
     } catch (error) {
       fail(job, error);
     }
-  }));
+  };
+  source.isStrict ||= USE_STRICT.test(code);
+  const where = { url: source.url, line: job.line, isStrict: source.isStrict };
+  const start = () => owners.runAs(job, () => evaluate(code, where, onResult));
+  exits.watch(job.code);
   if (imports.length === 0) return start();
   modules.link(imports, source, job, start, (error, at) => fail(job, error, place(...at)));
 }
@@ -72,7 +113,7 @@ function onStray(error, owner) {
     finish(running, 1);
   } else {
     // The send may be waiting for the callback that failed: see `beforeExit`.
-    keeper.unref();
+    ioThread.unref();
   }
 }
 
@@ -84,12 +125,13 @@ const listeners = {
   },
   unhandledRejection(error, promise) {
     if (isHandled('unhandledRejection')) return;
-    if (isHandled('uncaughtException')) process.emit('uncaughtException', error, 'unhandledRejection');
+    if (isHandled('uncaughtException'))
+      process.emit('uncaughtException', error, 'unhandledRejection');
     else onStray(error, owners.ownerOf(promise));
   },
   // Nothing is left that could settle what the send awaits.
   beforeExit() {
-    keeper.ref();
+    ioThread.ref();
     if (link.running) finish(link.running, 1);
   },
 };
@@ -102,10 +144,12 @@ function listen() {
 }
 
 // The usual console tells the inspector of each call, which takes most of its time.
-if (!require('inspector').url()) Object.assign(console, new console.Console(process.stdout, process.stderr));
+if (!require('inspector').url())
+  Object.assign(console, new console.Console(process.stdout, process.stderr));
 process.argv.length = 1;
 listen();
 errors.install();
 modules.install();
 owners.install();
+questions.install();
 require('module').syncBuiltinESMExports();

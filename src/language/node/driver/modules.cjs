@@ -8,12 +8,16 @@ const { runInThisContext } = require('vm');
 const { declare, lexicalNames } = require('./evaluate.cjs');
 const { IMPORT } = require('./rewrite.cjs');
 const sources = require('./sources.cjs');
+const { trustGetters } = require('./values.cjs');
 
 /** @typedef {import('./sources.cjs').Source} Source */
 
 const NAMES = ['require', 'module', 'exports', '__filename', '__dirname', IMPORT];
 
-/** Compiles a stand-in at the source's path, to which Node gives all of them. @param {Source} source */
+/**
+ * Compiles a stand-in at the source's path, to which Node gives all of them.
+ * @param {Source} source
+ */
 function scopeOf(source) {
   if (source.scope) return source.scope;
   const [filename, dirname] = [source.file, path.dirname(source.file)];
@@ -21,7 +25,11 @@ function scopeOf(source) {
   Object.assign(module, { filename, path: dirname, paths: Module._nodeModulePaths(dirname) });
   // A send is the main program, as `require.main === module` asks.
   process.mainModule = module;
-  module._compile('module.exports = [require, (name, options) => import(name, options)];', filename, 'commonjs');
+  module._compile(
+    'module.exports = [require, (name, options) => import(name, options)];',
+    filename,
+    'commonjs',
+  );
   const [require, load] = module.exports;
   module.exports = {};
   const url = pathToFileURL(filename).href;
@@ -30,7 +38,14 @@ function scopeOf(source) {
     return Module.isBuiltin(name) ? `node:${name}` : pathToFileURL(require.resolve(name)).href;
   };
   load.meta = { __proto__: null, dirname, filename, main: true, resolve, url };
-  source.scope = { require, module, exports: module.exports, __filename: filename, __dirname: dirname, [IMPORT]: load };
+  source.scope = {
+    require,
+    module,
+    exports: module.exports,
+    __filename: filename,
+    __dirname: dirname,
+    [IMPORT]: load,
+  };
   return source.scope;
 }
 
@@ -38,17 +53,24 @@ function scopeOf(source) {
 function install() {
   for (const name of NAMES) {
     const get = () => scopeOf(sources.callerOf(get) ?? sources.latest())[name];
-    const set = (value) => { scopeOf(sources.callerOf(set) ?? sources.latest())[name] = value; };
+    const set = (value) => {
+      scopeOf(sources.callerOf(set) ?? sources.latest())[name] = value;
+    };
     Object.defineProperty(global, name, { get, set, configurable: true });
   }
 }
 
-/** Gives an imported name to all later code. @param {string} name @param {function(): unknown} get */
+/**
+ * Gives an imported name to all later code.
+ * @param {string} name
+ * @param {function(): unknown} get
+ */
 function bind(name, get) {
   const set = (value) => Object.defineProperty(global, name, { value, writable: true });
   // A getter follows the module's variable, as an import does. A name that is
   // declared already can only be given the present value.
   if (!Reflect.defineProperty(global, name, { get, set, configurable: true })) global[name] = get();
+  trustGetters(global, [name]);
   if (!lexicalNames().includes(name)) return;
   try {
     runInThisContext(`(value) => { ${name} = value; }`)(get());
@@ -71,7 +93,9 @@ async function link(imports, source, job, start, fail) {
       if (job.abandoned) return;
       for (const { local, imported } of names) {
         if (imported !== null && !(imported in namespace)) {
-          throw new SyntaxError(`The requested module '${specifier}' does not provide an export named '${imported}'`);
+          throw new SyntaxError(
+            `The requested module '${specifier}' does not provide an export named '${imported}'`,
+          );
         }
         bind(local, () => (imported === null ? namespace : namespace[imported]));
       }

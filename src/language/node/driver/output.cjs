@@ -1,6 +1,6 @@
 // The way to the backend, shared by both threads. Text is written at once,
 // until it comes in a flood. It then gathers in shared memory, which the
-// keeper thread writes out, however busy the main thread is.
+// I/O thread writes out, however busy the main thread is.
 //
 // There is no lock, because the main thread can be terminated at any point.
 'use strict';
@@ -12,7 +12,7 @@ const CAPACITY = 1 << 18;
 /** So many writes in one window go out singly, and would survive a crash. */
 const SINGLE_WRITES = 200;
 const WINDOW_MS = 50;
-/** Far longer than the keeper takes to terminate code. */
+/** Far longer than the I/O thread takes to terminate code. */
 const TERMINATION_MS = 5000;
 // The cells of the shared state.
 const [FILLED, WRITTEN, AWAKE, EMPTYING, STOPPED, NEVER_SET] = [0, 1, 2, 3, 4, 5];
@@ -29,10 +29,14 @@ function copyOfStdout() {
 class Output {
   /** @param {{fd: number, cells: SharedArrayBuffer, bytes: SharedArrayBuffer}} [shared] */
   constructor(shared) {
-    this.shared = shared ?? { fd: copyOfStdout(), cells: new SharedArrayBuffer(24), bytes: new SharedArrayBuffer(CAPACITY) };
+    this.shared = shared ?? {
+      fd: copyOfStdout(),
+      cells: new SharedArrayBuffer(24),
+      bytes: new SharedArrayBuffer(CAPACITY),
+    };
     this.cells = new Int32Array(this.shared.cells);
     this.bytes = Buffer.from(this.shared.bytes);
-    /** @type {?function(string): void} Sends a message to the keeper. */
+    /** @type {?function(string): void} Sends a message to the I/O thread. */
     this.tell = null;
     this.windowStart = 0;
     this.writes = 0;
@@ -85,16 +89,18 @@ class Output {
 
   isFlood() {
     const time = now();
-    if (time - this.windowStart > WINDOW_MS || time < this.windowStart) [this.windowStart, this.writes] = [time, 0];
+    if (time - this.windowStart > WINDOW_MS || time < this.windowStart)
+      [this.windowStart, this.writes] = [time, 0];
     return ++this.writes > SINGLE_WRITES;
   }
 
   /** Returns once nothing is held back. */
   drain() {
-    if (Atomics.load(this.cells, FILLED) !== 0 || Atomics.load(this.cells, EMPTYING)) this.meetKeeper();
+    if (Atomics.load(this.cells, FILLED) !== 0 || Atomics.load(this.cells, EMPTYING))
+      this.awaitIoThread();
   }
 
-  meetKeeper() {
+  awaitIoThread() {
     Atomics.store(this.cells, EMPTYING, 1);
     this.tell('empty');
     Atomics.wait(this.cells, EMPTYING, 1);
@@ -102,11 +108,11 @@ class Output {
 
   /** If Stop has come, waits here to be terminated. */
   yieldToStop() {
-    this.meetKeeper();
+    this.awaitIoThread();
     if (Atomics.load(this.cells, STOPPED) !== 0) this.pause(TERMINATION_MS);
   }
 
-  // For the keeper.
+  // For the I/O thread.
 
   /** @returns {boolean} Whether there was anything to write. */
   flush() {
@@ -116,7 +122,7 @@ class Output {
     return filled > written;
   }
 
-  /** From now on the main thread must wake the keeper. */
+  /** From now on the main thread must wake the I/O thread. */
   rest() {
     Atomics.store(this.cells, AWAKE, 0);
     this.flush();

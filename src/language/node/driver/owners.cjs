@@ -4,7 +4,16 @@
 // AsyncLocalStorage would follow every callback, but before Node 24 its hooks
 // abort the process once a callback has been terminated.
 'use strict';
-const { Object, Promise, Reflect, Set, clearImmediate, clearInterval, globalThis: global, setImmediate } = globalThis;
+const {
+  Object,
+  Promise,
+  Reflect,
+  Set,
+  clearImmediate,
+  clearInterval,
+  globalThis: global,
+  setImmediate,
+} = globalThis;
 const timers = require('timers/promises');
 const { promiseHooks } = require('v8');
 const { AWAIT_GUARD } = require('./rewrite.cjs');
@@ -19,7 +28,11 @@ let current = null;
 const immediates = new Set();
 
 // A private field on another's object: quicker than a WeakMap, and as unseen.
-class Owned extends class { constructor(promise) { return promise; } } {
+class Owned extends class {
+  constructor(promise) {
+    return promise;
+  }
+} {
   #owner = current;
 
   /** @param {Promise<unknown>} promise @returns {?Job} */
@@ -28,7 +41,11 @@ class Owned extends class { constructor(promise) { return promise; } } {
   }
 }
 
-/** If `action` throws, the owner stays for `takeCurrent`. @param {Job} job @param {function(): void} action */
+/**
+ * If `action` throws, the owner stays for `takeCurrent`.
+ * @param {Job} job
+ * @param {function(): void} action
+ */
 function runAs(job, action) {
   const outer = current;
   current = job;
@@ -43,7 +60,11 @@ function takeCurrent() {
   return owner;
 }
 
-/** Like `await value`, but never goes on in an abandoned send. @param {unknown} value @param {?Job} job */
+/**
+ * Like `await value`, but never goes on in an abandoned send.
+ * @param {unknown} value
+ * @param {?Job} job
+ */
 async function guard(value, job) {
   try {
     return await value;
@@ -62,12 +83,18 @@ const AWAIT_TRAP = {
     if (!current?.abandoned || !sources.callerOf(constructorOf)) return Promise;
     this.catch(() => {});
     const never = () => {};
-    Object.defineProperty(this, 'then', { configurable: true, get: () => delete this.then && never });
+    Object.defineProperty(this, 'then', {
+      configurable: true,
+      get: () => delete this.then && never,
+    });
     return undefined;
   },
 };
 
-/** An abandoned send's own functions end at their next await. A library's go on. @param {Promise<unknown>} promise */
+/**
+ * An abandoned send's own functions end at their next await. A library's go on.
+ * @param {Promise<unknown>} promise
+ */
 function adopt(promise) {
   new Owned(promise);
   if (current.abandoned && Object.getPrototypeOf(promise) === Promise.prototype) {
@@ -79,13 +106,17 @@ function adopt(promise) {
 // for it may need them to keep a connection.
 function setTimer(original, self, [callback, ...rest]) {
   const job = current;
-  if (!job || typeof callback !== 'function') return Reflect.apply(original, self, [callback, ...rest]);
+  if (!job || typeof callback !== 'function')
+    return Reflect.apply(original, self, [callback, ...rest]);
   const isOwn = sources.callerOf(setTimer);
-  const timer = Reflect.apply(original, self, [function (...words) {
-    immediates.delete(timer);
-    if (isOwn && job.abandoned) clearInterval(timer);
-    else runAs(job, () => Reflect.apply(callback, this, words));
-  }, ...rest]);
+  const timer = Reflect.apply(original, self, [
+    function (...words) {
+      immediates.delete(timer);
+      if (isOwn && job.abandoned) clearInterval(timer);
+      else runAs(job, () => Reflect.apply(callback, this, words));
+    },
+    ...rest,
+  ]);
   if (original === setImmediate) immediates.add(timer);
   return timer;
 }
@@ -107,9 +138,15 @@ function sleep(original, self, words) {
 
 function install() {
   promiseHooks.createHook({
-    init(promise) { if (current) adopt(promise); },
-    before(promise) { current = Owned.ownerOf(promise); },
-    after() { current = null; },
+    init(promise) {
+      if (current) adopt(promise);
+    },
+    before(promise) {
+      current = Owned.ownerOf(promise);
+    },
+    after() {
+      current = null;
+    },
   });
   for (const name of ['setTimeout', 'setInterval', 'setImmediate']) wrap(global, name, setTimer);
   for (const name of ['setTimeout', 'setImmediate']) wrap(timers, name, sleep);

@@ -53,18 +53,33 @@ const nameOf = (node) => node.name ?? node.value;
 
 /** @param {string} code @param {object} node A statement with a `from`. @returns {Import} */
 function importOf(code, node) {
-  const attributes = Object.fromEntries((node.attributes ?? []).map(({ key, value }) => [nameOf(key), value.value]));
-  const names = (node.type === 'ImportDeclaration' ? node.specifiers : []).map(({ type, local, imported }) => ({
-    local: local.name,
-    imported: { ImportDefaultSpecifier: 'default', ImportSpecifier: imported && nameOf(imported) }[type] ?? null,
-  }));
+  const attributes = Object.fromEntries(
+    (node.attributes ?? []).map(({ key, value }) => [nameOf(key), value.value]),
+  );
+  const names = (node.type === 'ImportDeclaration' ? node.specifiers : []).map(
+    ({ type, local, imported }) => ({
+      local: local.name,
+      imported:
+        { ImportDefaultSpecifier: 'default', ImportSpecifier: imported && nameOf(imported) }[
+          type
+        ] ?? null,
+    }),
+  );
   const before = code.slice(0, node.start).split('\n');
-  return { specifier: node.source.value, attributes, names, at: [before.length - 1, before.at(-1).length] };
+  return {
+    specifier: node.source.value,
+    attributes,
+    names,
+    at: [before.length - 1, before.at(-1).length],
+  };
 }
 
 /** Calls `edit(start, end, text)` for each expression that must change. */
 function editExpressions(node, edit, isTopLevel) {
-  if (node.type === 'ImportExpression' || (node.type === 'MetaProperty' && node.meta.name === 'import')) {
+  if (
+    node.type === 'ImportExpression' ||
+    (node.type === 'MetaProperty' && node.meta.name === 'import')
+  ) {
     edit(node.start, node.start + IMPORT.length, IMPORT);
   }
   // The guard goes behind the operand, whose columns then stay.
@@ -73,7 +88,8 @@ function editExpressions(node, edit, isTopLevel) {
   if (isGuarded) edit(node.start, node.start + 'await'.length, 'await[', true);
   if (isGuardedLoop) edit(node.body.start, node.body.start, `{await ${AWAIT_GUARD}();`);
   for (const child of Object.values(node).flat()) {
-    if (typeof child?.type === 'string') editExpressions(child, edit, isTopLevel && !node.type.includes('Function'));
+    if (typeof child?.type === 'string')
+      editExpressions(child, edit, isTopLevel && !node.type.includes('Function'));
   }
   if (isGuarded) edit(node.end, node.end, `].map(${AWAIT_GUARD})[0]`);
   if (isGuardedLoop) edit(node.end, node.end, '}');
@@ -85,8 +101,10 @@ function rewrite(code) {
   const tree = /\b(import|export|await)\b/.test(code) && parse(code);
   if (!tree || tree.fault) return { code, imports: [], fault: tree?.fault };
   const [edits, imports] = [[], []];
-  const edit = (start, end, text, eatsSpace) => edits.push({ start, end: eatsSpace && code[end] === ' ' ? end + 1 : end, text });
-  const blank = (start, end, text) => edit(start, end, text + code.slice(start + text.length, end).replace(/./g, ' '));
+  const edit = (start, end, text, eatsSpace) =>
+    edits.push({ start, end: eatsSpace && code[end] === ' ' ? end + 1 : end, text });
+  const blank = (start, end, text) =>
+    edit(start, end, text + code.slice(start + text.length, end).replace(/./g, ' '));
   for (const node of tree.body) {
     const { declaration } = node;
     if (node.source) imports.push(importOf(code, node));
@@ -112,4 +130,4 @@ function rewrite(code) {
   return { code: result + code.slice(at), imports };
 }
 
-module.exports = { AWAIT_GUARD, IMPORT, rewrite };
+module.exports = { AWAIT_GUARD, IMPORT, parse, rewrite };

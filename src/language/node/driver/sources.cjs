@@ -9,6 +9,7 @@ const path = require('path');
  * @property {string} url Its name in stack frames.
  * @property {string} file Where it is, or would be if it had a name.
  * @property {object} [scope] Its `require`, `__dirname` and so on.
+ * @property {boolean} [isStrict] A send from it has begun with 'use strict'.
  */
 
 /** @type {Map<string, Source>} */
@@ -35,7 +36,11 @@ function directory() {
   }
 }
 
-/** The source whose code called `callee`, if a send's did. @param {Function} callee @returns {Source | undefined} */
+/**
+ * The source whose code called `callee`, if a send's did.
+ * @param {Function} callee
+ * @returns {Source | undefined}
+ */
 function callerOf(callee) {
   const { prepareStackTrace, stackTraceLimit } = Error;
   const holder = {};

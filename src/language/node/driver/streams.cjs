@@ -43,7 +43,7 @@ function takeOver(stream, output) {
     else return write.call(stream, chunk, encoding, callback);
     if (typeof callback !== 'function') return true;
     if (due?.callback === callback) due.times += 1;
-    else nextTick(callBack, due = { callback, times: 1 });
+    else nextTick(callBack, (due = { callback, times: 1 }));
     return true;
   };
   // Later sends need the stream, so it only seems to end.
@@ -55,25 +55,35 @@ function takeOver(stream, output) {
   };
 }
 
-/** Each console.log asks, and the answer takes longer than the rest. It holds for a tick. @param {NodeJS.WriteStream} stream */
+/**
+ * Each console.log asks, and the answer takes longer than the rest. It holds for a tick.
+ * @param {NodeJS.WriteStream} stream
+ */
 function rememberColorDepth(stream) {
   const { getColorDepth } = stream;
   let depth;
   if (!getColorDepth) return;
   stream.getColorDepth = (environment) => {
     if (environment) return getColorDepth.call(stream, environment);
-    if (!depth) nextTick(() => { depth = undefined; });
+    if (!depth)
+      nextTick(() => {
+        depth = undefined;
+      });
     return (depth ??= getColorDepth.call(stream));
   };
 }
 
-/** Held-back text goes out before anything else can write, or end the process. @param {Output} output */
+/**
+ * Held-back text goes out before anything else can write, or end the process.
+ * @param {Output} output
+ */
 function keepOrder(output) {
   const drained = (original, self, words) => {
     output.drain();
     return Reflect.apply(original, self, words);
   };
-  const isOutput = (file) => file === 1 || file === 2 || file === '/dev/stdout' || file === '/dev/stderr';
+  const isOutput = (file) =>
+    file === 1 || file === 2 || file === '/dev/stdout' || file === '/dev/stderr';
   for (const name of ['abort', 'kill', 'reallyExit', '_rawDebug']) wrap(process, name, drained);
   for (const name of ['spawnSync', 'execSync', 'execFileSync']) {
     wrap(childProcess, name, (original, self, words) => {
@@ -88,7 +98,9 @@ function keepOrder(output) {
   wrap(childProcess.ChildProcess.prototype, 'spawn', drained);
   for (const name of ['write', 'writev', 'writeFile', 'appendFile']) {
     for (const variant of [name, `${name}Sync`]) {
-      wrap(fs, variant, (original, self, words) => (isOutput(words[0]) ? drained : Reflect.apply)(original, self, words));
+      wrap(fs, variant, (original, self, words) =>
+        (isOutput(words[0]) ? drained : Reflect.apply)(original, self, words),
+      );
     }
   }
 }
@@ -111,19 +123,26 @@ function pollStdin(output) {
     const [file, options] = words;
     if (file !== 0 && file !== '/dev/stdin') return Reflect.apply(original, self, words);
     const [chunks, chunk] = [[], Buffer.alloc(1 << 16)];
-    for (let size; (size = fs.readSync(0, chunk)) > 0;) chunks.push(Buffer.from(chunk.subarray(0, size)));
+    for (let size; (size = fs.readSync(0, chunk)) > 0;)
+      chunks.push(Buffer.from(chunk.subarray(0, size)));
     const encoding = typeof options === 'string' ? options : options?.encoding;
     return encoding ? Buffer.concat(chunks).toString(encoding) : Buffer.concat(chunks);
   });
 }
 
-/** readline takes stdin for a terminal when stdout is one, and would echo what the editor has shown. */
+/**
+ * readline takes stdin for a terminal when stdout is one, and would echo what the editor has shown.
+ */
 function keepReadlinePlain() {
   const plain = (original, self, [options, ...rest]) => {
     const isOurs = options?.input?.fd === 0;
-    return Reflect.apply(original, self, [isOurs ? { terminal: false, ...options } : options, ...rest]);
+    return Reflect.apply(original, self, [
+      isOurs ? { terminal: false, ...options } : options,
+      ...rest,
+    ]);
   };
-  for (const name of ['readline', 'readline/promises']) wrap(require(name), 'createInterface', plain);
+  for (const name of ['readline', 'readline/promises'])
+    wrap(require(name), 'createInterface', plain);
 }
 
 /** @param {Output} output */

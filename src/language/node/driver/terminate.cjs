@@ -1,4 +1,4 @@
-// Ends whatever JavaScript the main thread is running, from the keeper.
+// Ends whatever JavaScript the main thread is running, from the I/O thread.
 'use strict';
 const { Object, globalThis: global, process } = globalThis;
 const { binding } = require('./binding.cjs');

@@ -1,5 +1,5 @@
-// The thread that speaks to the backend. Busy JavaScript hears nothing, so
-// jobs, Stop, the records and held-back output are all handled here.
+// The I/O thread, which speaks to the backend. The main thread hears nothing while the user's
+// code is busy, so jobs, Stop, the records and held-back output are all handled here.
 'use strict';
 const fs = require('fs');
 const net = require('net');
@@ -15,7 +15,7 @@ const ASKS = 5;
 const output = new Output(workerData.shared);
 let flusher = null;
 let count = 0;
-/** @type {?{id: number, marker: string, round: number, asker?: NodeJS.Timeout}} */
+/** @type {?{id: number, marker: string, round: number, stopTimer?: NodeJS.Timeout}} */
 let job = null;
 
 /** @param {string} text @param {string} [before] */
@@ -33,22 +33,24 @@ function begin(header, code) {
   parentPort.postMessage({ job: { id: job.id, line: Number(line), name, code: code.toString() } });
 }
 
-// A termination can hit the handler of our own question. So the question is
-// repeated, and only an answer from after the last termination counts.
+// Asks the main thread to give up the job, and terminates its code if no reply comes. That can
+// also end the handler of the request. So the request is repeated, and only a reply from after the
+// last termination counts.
 function stop() {
-  if (!job || job.asker) return;
+  if (!job || job.stopTimer) return;
   output.markStopped(job.id);
   let asked = 0;
   const ask = () => {
-    if (++asked % (ASKS + 1) !== 0) return parentPort.postMessage({ stop: job.id, round: job.round });
+    if (++asked % (ASKS + 1) !== 0)
+      return parentPort.postMessage({ stop: job.id, round: job.round });
     job.round += 1;
     terminate();
   };
-  job.asker = setInterval(ask, ASK_MS);
+  job.stopTimer = setInterval(ask, ASK_MS);
   ask();
 }
 
-function rest() {
+function stopFlushing() {
   clearInterval(flusher);
   flusher = null;
   output.rest();
@@ -56,17 +58,19 @@ function rest() {
 
 parentPort.on('message', (message) => {
   if (message === 'wake') {
-    flusher ??= setInterval(() => output.flush() || rest(), FLUSH_MS);
+    flusher ??= setInterval(() => output.flush() || stopFlushing(), FLUSH_MS);
   } else if (message === 'empty') {
     // After the FIFO has been read, for a Stop that came before this.
     setImmediate(() => output.empty());
-  } else if (job && message.end === job.id && !job.asker) {
+  } else if (job && message.of === job.id) {
+    record(message.record);
+  } else if (job && message.end === job.id && !job.stopTimer) {
     record(`end ${message.status}`);
     job = null;
   } else if (job && message.heard === job.id && message.round === job.round) {
-    clearInterval(job.asker);
+    clearInterval(job.stopTimer);
     output.markStopped(0);
-    rest();
+    stopFlushing();
     record('end 130', 'Interrupted\n');
     job = null;
   }
