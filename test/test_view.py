@@ -115,6 +115,9 @@ def test_the_state_shows_whoever_owns_the_status_line(editor, owner):
     editor.shows("sh: running")
     (editor.work / "go").touch()
     editor.shows("sh: done in")
+    for event in ["VimResized", "FocusLost", "FocusGained"]:
+        editor.run(f"doautocmd <nomodeline> {event}")
+        editor.until("getwinvar(OutputWindow(), '&statusline') =~# 'neopipe#'")
     editor.type("\x17w\x17w\x0c:2NeoPipe\r")
     editor.shows("sh: failed (exit 1)")
     editor.type("\x17w\x0c")
