@@ -16,7 +16,8 @@ endfunction
 function! s:After(command) abort
   let &undolevels = &undolevels
   silent execute a:command
-  return map(s:Marks(), 'v:val[0] . substitute(v:val[1], ''^(edited) => \(.*\)\|^=> '', ''\l\1'', "")')
+  let l:Brief = {text -> substitute(text, '^(edited) => \(.*\)\|^=> ', '\l\1', '')}
+  return map(s:Marks(), 'v:val[0] . l:Brief(v:val[1])')
 endfunction
 
 function! Test_what_a_mark_says() abort
@@ -42,27 +43,32 @@ function! Test_what_a_mark_says() abort
         \ [[['note', '    0   1', '0  10  20', '1  30  40', '2  50  60']], '=> 3 rows'],
         \ [[['name,n', '"a,b",1', 'c,2']], '=> 2 rows'],
         \ [[["name\tn"] + repeat(["a\t1"], 1000)], '=> 1000 rows'],
-        \ [[['epoch 1  loss 0.9', 'epoch 2  loss 0.5', 'epoch 3  loss 0.2']], '=> epoch 3  loss 0.2'],
+        \ [[['epoch 1  loss 0.9', 'epoch 2  loss 0.5', 'epoch 3  loss 0.2']],
+        \ '=> epoch 3  loss 0.2'],
         \ [[['well, one', 'and, two', 'then, 3']], '=> then, 3'],
         \ [[['Title', '-----', 'text']], '=> text'],
         \ [[['1', '2', '3']], '=> 3'],
         \ [[['+-+']], '=> +-+'],
         \ [[["a\nb\e[2J"]], '=> a^@b^[[2J'],
         \ [[[repeat('x', 1000000)]], '=> ' . repeat('x', 400)],
-        \ [[l:trace, 'exit 1', {'message': '^\w*Error', 'message_is_last': v:true}], '!! KeyError: second'],
-        \ [[l:trace, 'exit 1', {'message': '^\w*Error', 'message_is_last': v:false}], '!! TypeError: first'],
+        \ [[l:trace, 'exit 1', {'message': '^\w*Error', 'message_is_last': v:true}],
+        \ '!! KeyError: second'],
+        \ [[l:trace, 'exit 1', {'message': '^\w*Error', 'message_is_last': v:false}],
+        \ '!! TypeError: first'],
         \ [[l:trace, 'exit 1', {'message': '^\w*error'}], '!! goodbye'],
         \ [[['panicked at a:1:2:', 'why', 'note'], 'exit 1', {'message': 'panicked'}], '!! why'],
         \ [[[], 'exit 3'], '!! exit 3']]
     call call('s:Mark', [1, 2] + l:arguments)
     call assert_equal([[1, l:text]], s:Marks())
   endfor
-  call assert_equal([l:tick, l:undo, 0, ['code', '']], [b:changedtick, changenr(), &modified, getline(1, '$')])
+  call assert_equal([l:tick, l:undo, 0, ['code', '']],
+        \ [b:changedtick, changenr(), &modified, getline(1, '$')])
 endfunction
 
 function! Test_marks_follow_their_code_and_go_with_it() abort
   call SetText(['a', 'b1', 'b2', 'b3', 'c', 'c', 'd', 'e'])
-  let l:marks = map([[1, 1, 'A'], [2, 4, 'B'], [5, 5, 'C'], [7, 7, 'D'], [8, 8, 'E']], 's:Mark(v:val[0], v:val[1], v:val[2:])')
+  let l:marks = map([[1, 1, 'A'], [2, 4, 'B'], [5, 5, 'C'], [7, 7, 'D'], [8, 8, 'E']],
+        \ 's:Mark(v:val[0], v:val[1], v:val[2:])')
   call assert_equal(['2A', '5B', '6C', '8D', '9E'], s:After('normal! ggOnew'))
   call assert_equal(['2A', '6B', '7C', '9D', '10E'], s:After("normal! 2GA\rx"))
   call assert_equal(['2A', '7B', '8C', '10D', '11E'], s:After("normal! 4GI\r"))
@@ -87,7 +93,8 @@ function! Test_marks_follow_their_code_and_go_with_it() abort
 endfunction
 
 function! Test_undo_takes_back_any_edits() abort
-  let l:edits = ['2delete', '4delete', "normal! 3GA\rnew", '2,3join', 'normal! 2Goin', 'normal! 2Gccother', '1,2delete']
+  let l:edits = ['2delete', '4delete', "normal! 3GA\rnew", '2,3join', 'normal! 2Goin',
+        \ 'normal! 2Gccother', '1,2delete']
   for l:one in l:edits
     for l:other in l:edits[: 2]
       call SetText(['above', 'b1', 'b2', 'b3', 'b4', 'b5', 'below'])
@@ -116,7 +123,8 @@ endfunction
 function! Test_many_marks_through_edits_far_apart() abort
   call SetText(map(range(1, 200), '"code " . v:val'))
   call map(range(1, 200, 3), 's:Mark(v:val, v:val, ["code " . v:val])')
-  let l:commands = ['normal! Onew', 'delete', 'normal! ox', "normal! A\r\r", 'move 0', 'substitute/c/C/e', 'undo', 'join']
+  let l:commands = ['normal! Onew', 'delete', 'normal! ox', "normal! A\r\r", 'move 0',
+        \ 'substitute/c/C/e', 'undo', 'join']
   for l:step in range(1, 60)
     let l:before = map(s:Marks(), 'matchstr(v:val[1], "code.*")')
     call cursor(l:step * 83 % line('$') + 1, 1)

@@ -153,7 +153,8 @@ function! Test_saved_results_need_no_session() abort
   let l:figure = {'path': getcwd() . '/figure.png', 'width': 0, 'height': 0}
   call neopipe#session#saved#keep(bufnr('%'), 'python', [
         \ {'first': 2, 'last': 2, 'lines': [l:figure.path], 'failed': 0, 'figures': [l:figure]},
-        \ {'first': 4, 'last': 4, 'lines': ['y'], 'failed': 0, 'file': getcwd() . '/large', 'count': 2},
+        \ {'first': 4, 'last': 4, 'lines': ['y'], 'failed': 0,
+        \ 'file': getcwd() . '/large', 'count': 2},
         \ {'first': 6, 'last': 6, 'lines': ['KeyError: 1'], 'failed': 1}])
   call assert_equal(['=> [figure]', '=> y', '!! KeyError: 1'], s:Marks())
   call assert_equal({'lines': ['KeyError: 1'], 'code': 1}, neopipe#result(6))
@@ -189,7 +190,8 @@ function! Test_a_range_of_results_is_inserted_in_one_undo_step() abort
   let l:code[1] = 'echo two'
   call cursor(5, 1)
   1,4NeoPipeInsert
-  let l:inserted = ['echo 1', '# => 1  [SUM]', 'echo two', 'true', 'echo 1', '# => 1  [SUM]', 'echo 5']
+  let l:inserted = ['echo 1', '# => 1  [SUM]', 'echo two', 'true',
+        \ 'echo 1', '# => 1  [SUM]', 'echo 5']
   call assert_equal([l:inserted, 7], [s:Text(), line('.')])
   call assert_equal('inserted 2 results; skipped 1 whose code was edited', Messages()[-1])
   undo
@@ -216,5 +218,6 @@ function! Test_each_block_of_a_document_gets_its_result() abort
   %NeoPipeInsert
   let l:Result = {lines -> ['', '```output'] + lines + ['```', '<!-- SUM -->']}
   let l:first = ['```sh', 'echo a', '```'] + l:Result(['a'])
-  call assert_equal(l:first + ['text', '```sh', 'echo b', 'echo c', '```'] + l:Result(['b', 'c']), s:Text())
+  call assert_equal(l:first + ['text', '```sh', 'echo b', 'echo c', '```'] + l:Result(['b', 'c']),
+        \ s:Text())
 endfunction

@@ -11,7 +11,8 @@ function! Test_filters_answer_at_once() abort
 endfunction
 
 function! Test_tty_option() abort
-  for [l:type, l:options, l:expected] in [['s', {}, 'pipe'], ['c', {}, 'tty'], ['s', {'tty': 1}, 'tty'], ['c', {'tty': v:false}, 'pipe']]
+  for [l:type, l:options, l:expected] in [['s', {}, 'pipe'], ['c', {}, 'tty'],
+        \ ['s', {'tty': 1}, 'tty'], ['c', {'tty': v:false}, 'pipe']]
     call Use(l:type, 'sh', l:options)
     call assert_equal([l:expected], Run(['[ -t 1 ] && [ -t 2 ] && echo tty || echo pipe']).lines)
     NeoPipeClose
@@ -25,7 +26,8 @@ function! Test_no_pager_starts() abort
 endfunction
 
 function! Test_a_partial_line_is_shown_and_completed() abort
-  call Use('s', 'printf xyz; until [ -e go ]; do sleep 0.01; done; printf "\342\202"; sleep 0.05; printf "\254\033[3"; sleep 0.05; echo 1mz')
+  call Use('s', 'printf xyz; until [ -e go ]; do sleep 0.01; done; printf "\342\202";'
+        \ . ' sleep 0.05; printf "\254\033[3"; sleep 0.05; echo 1mz')
   NeoPipe
   call Until(['xyz'], {-> Output()})
   call writefile([], 'go')
@@ -39,7 +41,8 @@ endfunction
 
 function! Test_a_progress_bar_is_one_line() abort
   call Use('c', 'python3')
-  let l:lines = Run(['import time, tqdm', 'for _ in tqdm.tqdm(range(20), mininterval=0): time.sleep(0.005)']).lines
+  let l:lines = Run(['import time, tqdm',
+        \ 'for _ in tqdm.tqdm(range(20), mininterval=0): time.sleep(0.005)']).lines
   call assert_equal(1, len(l:lines))
   call assert_match('^100%|█*| 20/20 [^\r]*$', l:lines[0])
 endfunction
@@ -74,7 +77,8 @@ endfunction
 function! Test_colours_are_highlights() abort
   call Use('s', 'printf "a\033[1;31mé\033[0m \033[38;5;200mb\033[38;2;255;0;0mc\nd\033[m\ne\n"')
   call assert_equal(['aé bc', 'd', 'e'], Run(['']).lines)
-  call assert_equal([[[1, 2, '1 bold'], [4, 1, '200'], [5, 1, '196']], [[0, 1, '196']], []], map([1, 2, 3], 'Colors(v:val)'))
+  call assert_equal([[[1, 2, '1 bold'], [4, 1, '200'], [5, 1, '196']], [[0, 1, '196']], []],
+        \ map([1, 2, 3], 'Colors(v:val)'))
   colorscheme default
   call assert_equal([[0, 1, '196']], Colors(2))
   let w:npipe_color = 0
@@ -83,7 +87,8 @@ function! Test_colours_are_highlights() abort
 endfunction
 
 function! Test_colours_follow_their_lines_into_view() abort
-  call Use('s', 'awk "BEGIN { for (i = 1; i <= 30000; i++) printf \"\033[38;5;%dm%d\n\", i % 200, i }"', {'max_lines': 25000, 'append': 'top'})
+  call Use('s', 'awk "BEGIN { for (i = 1; i <= 30000; i++)'
+        \ . ' printf \"\033[38;5;%dm%d\n\", i % 200, i }"', {'max_lines': 25000, 'append': 'top'})
   call Run([''])
   call assert_equal(['5001', [[0, 4, '1']]], [Output()[0], Colors(1)])
   let w:npipe_com = 'echo plain'
@@ -97,19 +102,22 @@ function! Test_colours_follow_their_lines_into_view() abort
 endfunction
 
 function! Test_highlight_groups_are_bounded() abort
-  call Use('s', 'awk "BEGIN { for (i = 0; i < 5000; i++) printf \"\033[38;5;%d;48;5;%dmx%s\", i % 256, i / 256, i % 100 ? \"\" : \"\n\" }"')
+  call Use('s', 'awk "BEGIN { for (i = 0; i < 5000; i++)'
+        \ . ' printf \"\033[38;5;%d;48;5;%dmx%s\", i % 256, i / 256, i % 100 ? \"\" : \"\n\" }"')
   call Run([''])
   call assert_equal(100, len(Colors(50)))
   call assert_inrange(500, 757, len(getcompletion('NeoPipeColor', 'highlight')))
 endfunction
 
 function! s:CheckExactBytes() abort
-  let l:lines = ["a\nb", "\xff\xfe\xc3(\xe2\x82", "\xf0\x9f\x98\x80 ", '', '  ', "\xef\xbb\xbfbom\t\x7f\x01", "\xc1\x81", '']
+  let l:lines = ["a\nb", "\xff\xfe\xc3(\xe2\x82", "\xf0\x9f\x98\x80 ", '', '  ',
+        \ "\xef\xbb\xbfbom\t\x7f\x01", "\xc1\x81", '']
   for l:text in [l:lines, repeat(l:lines, 1000)] + map(copy(l:lines), '[v:val]')
     for l:type in ['s', 'c']
       call Use(l:type, 'tee got')
       call Run(l:text)
-      call Until([1, 1], {-> [Output() ==# l:text, filereadable('got') && readfile('got', 'b') ==# l:text + ['']]})
+      call Until([1, 1], {-> [Output() ==# l:text,
+            \ filereadable('got') && readfile('got', 'b') ==# l:text + ['']]})
       NeoPipeClose
       call delete('got')
     endfor
@@ -125,7 +133,8 @@ function! Test_bytes_are_exact_in_the_c_locale() abort
 endfunction
 
 function! Test_a_command_may_have_its_own_encoding() abort
-  for [l:encoding, l:text, l:bytes] in [['latin1', 'é', "\xe9"], ['cp932', '日本', "\x93\xfa\x96\x7b"]]
+  for [l:encoding, l:text, l:bytes] in [['latin1', 'é', "\xe9"],
+        \ ['cp932', '日本', "\x93\xfa\x96\x7b"]]
     call Use('s', 'tee got', {'encoding': l:encoding})
     call assert_equal([[l:text], [l:bytes]], [Run([l:text]).lines, readfile('got')])
     NeoPipeClose
@@ -133,7 +142,8 @@ function! Test_a_command_may_have_its_own_encoding() abort
   call Run(['a', '😀'])
   let w:npipe_encoding = 'klingon'
   call Run(['a'])
-  call assert_equal(['nothing was sent: line 2 has a character that Shift_JIS lacks; see :help npipe_encoding',
+  call assert_equal([
+        \ 'nothing was sent: line 2 has a character that Shift_JIS lacks; see :help npipe_encoding',
         \ "the encoding 'klingon' is not supported; see :help npipe_encoding"], Messages())
 endfunction
 
@@ -142,7 +152,8 @@ function! Test_how_the_source_is_saved_makes_no_difference() abort
   let [g:npipe_type, g:npipe_com] = ['s', 'cksum']
   for l:count in [1, 3000]
     call writefile(repeat(['café'], l:count), 'clean')
-    for l:convert in ['printf "\357\273\277"; cat', 'sed "s/$/\r/"', 'iconv -f utf-8 -t utf-16', 'iconv -f utf-8 -t latin1']
+    for l:convert in ['printf "\357\273\277"; cat', 'sed "s/$/\r/"',
+          \ 'iconv -f utf-8 -t utf-16', 'iconv -f utf-8 -t latin1']
       call system('(' . l:convert . ') <clean >saved')
       edit! saved
       NeoPipe
@@ -167,7 +178,8 @@ endfunction
 
 function! Test_output_stays_text() abort
   set modeline modelines=5
-  let l:lines = ['["ex","let g:ran = 1"]', '[0,{"event":"error","text":"x","session":0}]', 'vim: set tabstop=3:']
+  let l:lines = ['["ex","let g:ran = 1"]', '[0,{"event":"error","text":"x","session":0}]',
+        \ 'vim: set tabstop=3:']
   call Use('s', 'tee /dev/stderr', {'ft': 'text'})
   call assert_equal(l:lines + l:lines, Run(l:lines).lines)
   call win_gotoid(OutputWindow())
@@ -180,7 +192,8 @@ function! Test_the_oldest_lines_go_first() abort
   call Run(['seq 3'])
   call Run(['seq 11 12'])
   call assert_equal(['2', '3', '-', '11', '12'], Output())
-  call assert_equal(['the output is full: dropped 1 old line; see :help npipe_max_lines'], Messages())
+  call assert_equal(['the output is full: dropped 1 old line; see :help npipe_max_lines'],
+        \ Messages())
   call Run(['seq 21 24'])
   call assert_equal(['21', '22', '23', '24'], Output())
   let w:npipe_append = 'top'

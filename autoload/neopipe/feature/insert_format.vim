@@ -21,7 +21,8 @@ let s:MAX_ENDS = 20
 " The result under line {after}. {links} has a path for each figure's line.
 function! neopipe#feature#insert_format#markdown(after, prefix, lines, links) abort
   let [l:body, l:from] = [[], 0]
-  let l:figures = empty(a:links) ? [] : filter(range(len(a:lines)), 'has_key(a:links, a:lines[v:val])')
+  let l:figures = empty(a:links) ? [] : range(len(a:lines))
+  call filter(l:figures, 'has_key(a:links, a:lines[v:val])')
   for l:index in l:figures + [len(a:lines)]
     let l:text = l:index > l:from ? s:Inert(a:lines[l:from : l:index - 1]) : []
     if match(l:text, '\S') >= 0
@@ -55,7 +56,8 @@ endfunction
 
 function! s:Url(path) abort
   let l:bytes = map(range(len(a:path)), 'a:path[v:val]')
-  return join(map(l:bytes, 'v:val =~# "[-a-zA-Z0-9._/]" ? v:val : printf("%%%02X", char2nr(v:val))'), '')
+  call map(l:bytes, 'v:val =~# "[-a-zA-Z0-9._/]" ? v:val : printf("%%%02X", char2nr(v:val))')
+  return join(l:bytes, '')
 endfunction
 
 " The result under line {after}. A comment runs from {style}.opening to

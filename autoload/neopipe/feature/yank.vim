@@ -12,7 +12,8 @@ function! neopipe#feature#yank#result(register) abort
   let l:registers = [l:register ==# '' ? '"' : l:register]
   if l:registers == ['"'] && &clipboard =~# 'unnamed' && neopipe#editor#compat#has_clipboard()
     " As :yank does.
-    let l:registers += map(filter(split(&clipboard, ','), 'v:val =~# "^unnamed"'), 'v:val ==# "unnamed" ? "*" : "+"')
+    let l:names = filter(split(&clipboard, ','), 'v:val =~# "^unnamed"')
+    let l:registers += map(l:names, 'v:val ==# "unnamed" ? "*" : "+"')
   endif
   call map(l:registers, 'setreg(v:val, l:lines, "l")')
   call neopipe#editor#message#note('yanked ' . neopipe#editor#message#count(len(l:lines), 'line'))

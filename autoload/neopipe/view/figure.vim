@@ -9,7 +9,8 @@ let s:figures = {}
 " graphics, binary     npipe_graphics, and the backend that encodes it
 function! neopipe#view#figure#add(output, event, graphics, binary) abort
   let l:figure = {'path': a:event.path, 'width': a:event.width, 'height': a:event.height}
-  let s:figures[a:event.path] = extend(l:figure, {'output': a:output, 'graphics': a:graphics, 'binary': a:binary})
+  call extend(l:figure, {'output': a:output, 'graphics': a:graphics, 'binary': a:binary})
+  let s:figures[a:event.path] = l:figure
   if !bufloaded(a:output.buffer)
     return
   elseif !getbufvar(a:output.buffer, 'neopipe_has_figures')
@@ -33,13 +34,20 @@ endfunction
 
 function! s:MapEnter() abort
   if !get(maparg('<CR>', 'n', 0, 1), 'buffer')
-    nnoremap <buffer> <silent> <expr> <CR> neopipe#view#figure#is_path(getline('.')) ? ':<C-U>call <SID>Open()<CR>' : '<CR>'
+    nnoremap <buffer> <silent> <expr> <CR> <SID>EnterKeys()
   endif
 endfunction
 
-function! s:Open() abort
+function! s:EnterKeys() abort
+  let l:open = ":\<C-U>call neopipe#view#figure#open()\<CR>"
+  return neopipe#view#figure#is_path(getline('.')) ? l:open : "\<CR>"
+endfunction
+
+" Opens the figure under the cursor in the system's viewer.
+function! neopipe#view#figure#open() abort
   let l:figure = s:figures[getline('.')]
-  call neopipe#editor#screen#run([l:figure.binary, '--picture', 'open', l:figure.path], function('s:Report'))
+  let l:argv = [l:figure.binary, '--picture', 'open', l:figure.path]
+  call neopipe#editor#screen#run(l:argv, function('s:Report'))
 endfunction
 
 function! s:Report(lines, error) abort

@@ -1,9 +1,10 @@
 " Where on the screen the pictures of this tab page go, and the rows kept free
 " for them. Nothing is remembered: a figure is found by its line's text.
 
-" Below this many rows a picture tells nothing.
+" A picture with fewer rows than this is too small to be worth drawing.
 let s:MIN_ROWS = 2
-" The last picture makes room for text after it, up to this part of the window.
+" The text after the last picture is its tail. The picture shrinks to keep the tail
+" in view, unless that takes more than one in this many of the window's rows.
 let s:TAIL_PARTS = 3
 
 " Returns a place for each picture in view:
@@ -12,10 +13,12 @@ let s:TAIL_PARTS = 3
 " row, column       its first cell on the screen
 " rows, columns     how many cells are in view, after .skip rows that are not
 function! neopipe#view#figure_layout#places(figures, terminals) abort
-  let l:windows = filter(map(range(1, winnr('$')), 'win_getid(v:val)'), 'getbufvar(winbufnr(v:val), "neopipe_has_figures")')
+  let l:windows = map(range(1, winnr('$')), 'win_getid(v:val)')
+  call filter(l:windows, 'getbufvar(winbufnr(v:val), "neopipe_has_figures")')
   let l:places = []
   for l:window in l:windows
-    " Free rows belong to the buffer, so its smallest window decides.
+    " The rows kept free for a picture belong to the buffer, so the picture must
+    " fit the smallest window on it.
     let l:peers = filter(copy(l:windows), 'winbufnr(v:val) == winbufnr(l:window)')
     let l:room = {'figures': a:figures, 'terminals': a:terminals, 'is_alone': len(l:peers) == 1}
     let l:room.rows = min(map(copy(l:peers), 'getwininfo(v:val)[0].height'))
@@ -25,6 +28,8 @@ function! neopipe#view#figure_layout#places(figures, terminals) abort
   return l:places
 endfunction
 
+" A {room} is what pictures must fit in: .rows and .columns, whether the window
+" .is_alone on its buffer, and the arguments of places().
 function! s:InWindow(room) abort
   let l:places = s:InView(a:room)
   if !empty(l:places) || !empty(s:Fit(a:room, s:Focus(a:room)))
@@ -44,7 +49,8 @@ function! s:InView(room) abort
   if !empty(l:place)
     call neopipe#editor#screen#set_rows_after(bufnr('%'), l:line - 1, l:place.rows)
     let l:filler = min([l:filler, l:place.rows])
-    call add(l:places, extend(l:place, {'row': l:top, 'skip': l:place.rows - l:filler, 'rows': l:filler}))
+    call extend(l:place, {'row': l:top, 'skip': l:place.rows - l:filler, 'rows': l:filler})
+    call add(l:places, l:place)
   endif
   if winsaveview().topfill > get(l:place, 'rows') && !&l:diff
     " Neovim 0.7 goes on showing rows that have gone.
@@ -73,12 +79,14 @@ function! s:Place(room, line, top, end) abort
   return l:place
 endfunction
 
-" screenpos() has no answer for a line that is out of view sideways, or "@" signs.
+" The screen row of a line, in a window that starts at row {top}. screenpos() has no
+" answer for a line that is out of view sideways, or is shown as "@" signs.
 function! s:RowOf(line, top) abort
   let l:row = a:top + winsaveview().topfill
   let l:line = line('w0')
   while l:line < a:line
-    let l:row += foldclosed(l:line) > 0 ? 1 : s:Height(l:line) + neopipe#editor#screen#rows_after(bufnr('%'), l:line)
+    let l:free_rows = neopipe#editor#screen#rows_after(bufnr('%'), l:line)
+    let l:row += foldclosed(l:line) > 0 ? 1 : s:Height(l:line) + l:free_rows
     let l:line = max([l:line, foldclosedend(l:line)]) + 1
   endwhile
   return l:row
@@ -112,23 +120,28 @@ function! s:Fit(room, line) abort
   let l:figure = s:Figure(a:room, a:line)
   let l:terminal = get(l:figure, 'width') ? get(a:room.terminals, l:figure.graphics, {}) : {}
   " Without virtual lines, only the rows after the last line are free.
-  if get(l:terminal, 'protocol', '') !~# '^\%(kitty\|sixel\)$' || (a:line < line('$') && !neopipe#editor#screen#has_virtual_lines())
+  let l:has_rows = a:line == line('$') || neopipe#editor#screen#has_virtual_lines()
+  if get(l:terminal, 'protocol', '') !~# '^\%(kitty\|sixel\)$' || !l:has_rows
     return {}
   endif
   let l:rows = a:room.rows - s:Height(a:line, a:room.columns) - max([s:Tail(a:room, a:line), 0])
   if l:rows < s:MIN_ROWS || a:room.columns < 2 * s:MIN_ROWS
     return {}
   endif
-  let l:width = min([l:figure.width, l:terminal.pixels, (a:room.columns - 1) * l:terminal.cell[0]])
-  let l:height = min([l:figure.height, l:terminal.pixels, l:rows * l:terminal.cell[1]])
-  let [l:width, l:height] = [min([l:width, l:height * l:figure.width / l:figure.height]), min([l:height, l:width * l:figure.height / l:figure.width])]
-  let l:place = {'figure': l:figure, 'terminal': l:terminal, 'width': max([l:width, 1]), 'height': max([l:height, 1]), 'skip': 0}
-  return extend(l:place, {'rows': (l:place.height - 1) / l:terminal.cell[1] + 1, 'columns': (l:place.width - 1) / l:terminal.cell[0] + 1})
+  let [l:cell_width, l:cell_height] = l:terminal.cell
+  let l:max_width = min([l:figure.width, l:terminal.pixels, (a:room.columns - 1) * l:cell_width])
+  let l:max_height = min([l:figure.height, l:terminal.pixels, l:rows * l:cell_height])
+  let l:width = max([min([l:max_width, l:max_height * l:figure.width / l:figure.height]), 1])
+  let l:height = max([min([l:max_height, l:max_width * l:figure.height / l:figure.width]), 1])
+  let l:place = {'figure': l:figure, 'terminal': l:terminal, 'width': l:width, 'height': l:height}
+  let l:place.rows = (l:height - 1) / l:cell_height + 1
+  return extend(l:place, {'columns': (l:width - 1) / l:cell_width + 1, 'skip': 0})
 endfunction
 
 " The cursor's line, or that of the last figure if the cursor is in its tail.
 function! s:Focus(room) abort
-  for l:line in range(line('.'), min([max([line('$') - a:room.rows / s:TAIL_PARTS, 1]), line('.')]), -1)
+  let l:highest = max([line('$') - a:room.rows / s:TAIL_PARTS, 1])
+  for l:line in range(line('.'), min([l:highest, line('.')]), -1)
     if !empty(s:Figure(a:room, l:line))
       return s:Tail(a:room, l:line) < 0 ? line('.') : l:line
     endif
@@ -149,13 +162,14 @@ function! s:Reveal(room) abort
   if !empty(l:place)
     call neopipe#editor#screen#set_rows_after(bufnr('%'), l:line, l:place.rows)
     " Neovim 0.7 keeps the skipcol that it chose while the rows were too many.
-    call winrestview(line('w0') > l:line ? {'topline': l:line, 'topfill': 0, 'skipcol': 0} : {'skipcol': 0})
+    let l:view = line('w0') > l:line ? {'topline': l:line, 'topfill': 0} : {}
+    call winrestview(extend(l:view, {'skipcol': 0}))
     let l:free = getwininfo(win_getid())[0].height - l:place.rows - s:Height(l:line) - l:tail
     while s:RowOf(l:line, 0) > l:free && (line('w0') < l:line || winsaveview().topfill)
       let l:top = [line('w0'), winsaveview().topfill]
       call winrestview({'topline': l:top[0] + !l:top[1], 'topfill': 0})
       if l:top == [line('w0'), winsaveview().topfill]
-        " 'scrolloff' holds the view.
+        " 'scrolloff' does not let the window scroll further.
         break
       endif
     endwhile

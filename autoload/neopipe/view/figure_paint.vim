@@ -27,18 +27,20 @@ let s:timers = {'check': 0, 'paint': 0}
 
 function! neopipe#view#figure_paint#start(figures, figure) abort
   let [s:figures, s:binary] = [a:figures, a:figure.binary]
+  let l:terminal = get(s:terminals, a:figure.graphics, {})
   if !has_key(s:terminals, a:figure.graphics)
     let s:terminals[a:figure.graphics] = {}
     call s:Probe(a:figure.graphics)
-  elseif get(s:terminals[a:figure.graphics], 'is_hidden') && !get(s:terminals[a:figure.graphics], 'is_asked')
+  elseif get(l:terminal, 'is_hidden') && !get(l:terminal, 'is_asked')
     " tmux may have been told to allow passthrough since.
-    let s:terminals[a:figure.graphics].is_asked = 1
+    let l:terminal.is_asked = 1
     call s:Probe(a:figure.graphics)
   endif
   call neopipe#view#figure_paint#changed(0)
 endfunction
 
-" With {has_lost_lines}, erases now: later that would wipe a message too.
+" The output has changed. If it {has_lost_lines}, a picture is erased at once: that
+" repaints the screen, which a moment later would wipe the send's message too.
 function! neopipe#view#figure_paint#changed(has_lost_lines) abort
   if a:has_lost_lines && !empty(s:drawn)
     call s:Check()
@@ -49,8 +51,13 @@ endfunction
 
 " The terminal {{{1
 
+function! s:ProbeCommand(graphics) abort
+  return [s:binary, '--picture', 'terminal', string(getpid()), $TERM, a:graphics]
+endfunction
+
+" Asks the backend what the terminal can draw.
 function! s:Probe(graphics) abort
-  call neopipe#editor#screen#run([s:binary, '--picture', 'terminal', string(getpid()), $TERM, a:graphics], function('s:OnProbe', [a:graphics]))
+  call neopipe#editor#screen#run(s:ProbeCommand(a:graphics), function('s:OnProbe', [a:graphics]))
 endfunction
 
 " Behind tmux, a job waits for the pane to be hidden, shown or moved.
@@ -58,7 +65,7 @@ function! s:Watch() abort
   for [l:graphics, l:terminal] in items(s:terminals)
     if s:has_drawn && !empty(get(l:terminal, 'origin')) && !has_key(s:watched, l:graphics)
       let s:watched[l:graphics] = 1
-      let l:argv = [s:binary, '--picture', 'terminal', string(getpid()), $TERM, l:graphics, l:terminal.answer]
+      let l:argv = s:ProbeCommand(l:graphics) + [l:terminal.answer]
       call neopipe#editor#screen#run(l:argv, function('s:OnWatch', [l:graphics]))
     endif
   endfor
@@ -74,7 +81,11 @@ function! s:OnWatch(graphics, lines, error) abort
 endfunction
 
 function! s:OnProbe(graphics, lines, error) abort
-  let s:terminals[a:graphics] = empty(a:lines) ? {'protocol': '', 'origin': []} : extend(json_decode(a:lines[0]), {'answer': a:lines[0]})
+  if empty(a:lines)
+    let s:terminals[a:graphics] = {'protocol': '', 'origin': []}
+  else
+    let s:terminals[a:graphics] = extend(json_decode(a:lines[0]), {'answer': a:lines[0]})
+  endif
   if s:terminals[a:graphics].protocol ==# 'ask' && s:has_sixel < 0
     let s:has_sixel = 0
     call neopipe#editor#screen#ask_attributes(function('s:OnAttributes'))
@@ -88,8 +99,8 @@ function! s:OnAttributes(attributes) abort
 endfunction
 
 function! s:OnTerminalKnown() abort
-  for l:terminal in filter(values(s:terminals), '!empty(v:val)')
-    let l:terminal.protocol = l:terminal.protocol ==# 'ask' && s:has_sixel > 0 ? 'sixel' : l:terminal.protocol
+  for l:terminal in filter(values(s:terminals), 'get(v:val, "protocol", "") ==# "ask"')
+    let l:terminal.protocol = s:has_sixel > 0 ? 'sixel' : 'ask'
   endfor
   call s:Follow()
   call s:Damage()
@@ -105,7 +116,9 @@ endfunction
 function! s:Write(terminal, sequences) abort
   let l:sequences = a:sequences
   if !empty(a:terminal.origin)
-    let l:sequences = map(copy(l:sequences), '"\ePtmux;" . join(split(v:val, "\e", 1), "\e\e") . "\e\\"')
+    " tmux passes on a sequence that is wrapped in its own, with each ESC doubled.
+    let l:sequences = map(copy(l:sequences), 'join(split(v:val, "\e", 1), "\e\e")')
+    call map(l:sequences, '"\ePtmux;" . v:val . "\e\\"')
   endif
   call neopipe#editor#screen#write(join(l:sequences, ''))
 endfunction
@@ -123,17 +136,22 @@ function! s:Damage(...) abort
   call s:Soon()
 endfunction
 
+" The layout's places, each with the .arguments that encode its picture, and a .key
+" that changes whenever it must be drawn anew.
 function! s:Places() abort
   let l:places = s:is_suspended ? [] : neopipe#view#figure_layout#places(s:figures, s:terminals)
   for l:place in filter(l:places, '!v:val.terminal.is_hidden')
-    let l:cell = l:place.terminal.cell[1]
-    let l:place.arguments = [l:place.figure.path, l:place.terminal.protocol, l:place.terminal.colors]
-    let l:place.arguments += [l:place.width, l:place.height, l:place.skip * l:cell, (l:place.skip + l:place.rows) * l:cell]
-    let l:place.key = string([l:place.arguments, l:place.row, l:place.column, l:place.terminal.origin])
+    let l:terminal = l:place.terminal
+    let l:top = l:place.skip * l:terminal.cell[1]
+    let l:bottom = l:top + l:place.rows * l:terminal.cell[1]
+    let l:place.arguments = [l:place.figure.path, l:terminal.protocol, l:terminal.colors]
+    let l:place.arguments += [l:place.width, l:place.height, l:top, l:bottom]
+    let l:place.key = string([l:place.arguments, l:place.row, l:place.column, l:terminal.origin])
   endfor
   return l:places
 endfunction
 
+" Erases the pictures if one is out of place, and schedules those that are missing.
 function! s:Check(...) abort
   call timer_stop(s:timers.check)
   let s:timers.check = 0
@@ -144,7 +162,8 @@ function! s:Check(...) abort
   endif
   let l:places = s:Places()
   let l:keys = map(copy(l:places), 'v:val.key')
-  if !empty(filter(copy(s:drawn), 'index(l:keys, v:val.key) < 0 || !neopipe#view#figure_layout#is_free(v:val)'))
+  let l:is_misplaced = 'index(l:keys, v:val.key) < 0 || !neopipe#view#figure_layout#is_free(v:val)'
+  if !empty(filter(copy(s:drawn), l:is_misplaced))
     call s:Erase(1)
   endif
   if !empty(l:places) && (s:is_damaged || len(l:places) > len(s:drawn))
@@ -172,7 +191,7 @@ function! s:Erase(repaints) abort
   endfor
   call filter(l:drawn, 'v:val.terminal.protocol ==# "sixel"')
   if !a:repaints
-    " With no key they are in the wrong place, and go at the next check.
+    " Only a repaint removes sixel. An empty key makes the next check erase these.
     let s:drawn = map(l:drawn, 'extend(v:val, {"key": ""})')
   elseif !empty(l:drawn)
     call neopipe#editor#screen#repaint()
@@ -186,7 +205,8 @@ function! s:Paint(timer) abort
   let [l:is_damaged, s:is_damaged] = [s:is_damaged, 0]
   for l:place in s:Places()
     let l:old = filter(copy(s:drawn), 'v:val.key ==# l:place.key')
-    let l:sequences = (l:is_damaged || empty(l:old)) && neopipe#view#figure_layout#is_free(l:place) ? s:Sequences(l:place) : []
+    let l:is_due = (l:is_damaged || empty(l:old)) && neopipe#view#figure_layout#is_free(l:place)
+    let l:sequences = l:is_due ? s:Sequences(l:place) : []
     if !empty(l:sequences)
       let s:last_id = s:last_id % 999 + 1
       let l:place.id = empty(l:old) ? s:FIRST_ID + s:last_id : l:old[0].id
@@ -199,22 +219,27 @@ endfunction
 " kitty puts a picture where the cursor is at its last chunk.
 function! s:Draw(place, sequences) abort
   let l:origin = a:place.terminal.origin + [0, 0]
-  let a:sequences[0] = a:place.terminal.protocol ==# 'kitty' ? "\e_Gi=" . a:place.id . ',' . a:sequences[0][3:] : a:sequences[0]
-  let a:sequences[-1] = printf("\e7\e[%d;%dH", a:place.row + l:origin[0], a:place.column + l:origin[1]) . a:sequences[-1] . "\e8"
+  if a:place.terminal.protocol ==# 'kitty'
+    let a:sequences[0] = "\e_Gi=" . a:place.id . ',' . a:sequences[0][3:]
+  endif
+  let l:move = printf("\e[%d;%dH", a:place.row + l:origin[0], a:place.column + l:origin[1])
+  let a:sequences[-1] = "\e7" . l:move . a:sequences[-1] . "\e8"
   call s:Write(a:place.terminal, a:sequences)
   let s:has_drawn = 1
   call s:Watch()
 endfunction
 
-" Returns [] until a job has made them.
+" The escape sequences that draw a place. Returns [] until a job has encoded them.
 function! s:Sequences(place) abort
   let l:known = filter(copy(s:encoded), 'v:val[0] ==# a:place.arguments')
   if !empty(l:known)
     return l:known[0][1]
   endif
   let l:sequences = []
-  let s:encoded = s:encoded[max([len(s:encoded) - s:MAX_ENCODED - len(s:drawn), 0]) :] + [[a:place.arguments, l:sequences]]
-  let l:argv = [a:place.figure.binary, '--picture', 'draw'] + map(copy(a:place.arguments), '"" . v:val')
+  let l:surplus = max([len(s:encoded) - s:MAX_ENCODED - len(s:drawn), 0])
+  let s:encoded = s:encoded[l:surplus :] + [[a:place.arguments, l:sequences]]
+  let l:argv = [a:place.figure.binary, '--picture', 'draw']
+  let l:argv += map(copy(a:place.arguments), '"" . v:val')
   call neopipe#editor#screen#run(l:argv, function('s:OnEncoded', [a:place.figure, l:sequences]))
   return []
 endfunction
@@ -224,7 +249,8 @@ function! s:OnEncoded(figure, sequences, lines, error) abort
     call extend(a:sequences, a:lines)
     return empty(timer_info(s:timers.paint)) ? s:Paint(0) : 0
   elseif a:figure.width && get(s:figures, a:figure.path) is# a:figure
-    call neopipe#editor#message#guard('neopipe#editor#message#warning', a:error ==# '' ? 'the figure could not be drawn' : a:error)
+    let l:reason = a:error ==# '' ? 'the figure could not be drawn' : a:error
+    call neopipe#editor#message#guard('neopipe#editor#message#warning', l:reason)
   endif
   let a:figure.width = 0
   call s:Soon()
@@ -265,7 +291,8 @@ endfunction
 
 function! s:OnIdle() abort
   let l:windows = s:Windows()
-  " Vim has no event for CTRL-L. Only a status line of ours tells of it.
+  " Vim has no event for CTRL-L, which wipes the pictures. It shows only in that our
+  " status line is drawn, so without one, any pause may follow a CTRL-L.
   if !s:sees_redraws && !empty(filter(copy(l:windows), '!neopipe#view#statusline#is_shown(v:val)'))
     call s:Damage()
   elseif !empty(l:windows) || !empty(s:drawn)
@@ -275,7 +302,7 @@ endfunction
 
 function! s:Suspend(is_suspended) abort
   let s:is_suspended = a:is_suspended
-  " A terminal without a second screen would keep sixel.
+  " On a terminal without a second screen, sixel would stay on top of the shell.
   call s:Erase(1)
   call s:Soon()
 endfunction

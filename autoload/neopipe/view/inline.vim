@@ -304,7 +304,8 @@ function! s:Places(buffer) abort
 endfunction
 
 function! s:OnChange(places, first, end, added) abort
-  let l:is_due = neopipe#view#inline_places#change(a:places, a:first, a:end, a:added, mode() ==# 'i')
+  let l:is_typed = mode() ==# 'i'
+  let l:is_due = neopipe#view#inline_places#change(a:places, a:first, a:end, a:added, l:is_typed)
   if l:is_due && empty(timer_info(s:timer))
     let s:timer = timer_start(0, function('s:SettleAll'))
   endif

@@ -48,7 +48,11 @@ function! s:From(places, line) abort
   endif
   while l:low < l:high
     let l:middle = (l:low + l:high) / 2
-    let [l:low, l:high] = l:marks[l:middle].last < l:line ? [l:middle + 1, l:high] : [l:low, l:middle]
+    if l:marks[l:middle].last < l:line
+      let l:low = l:middle + 1
+    else
+      let l:high = l:middle
+    endif
   endwhile
   return l:low
 endfunction
@@ -176,7 +180,8 @@ function! neopipe#view#inline_places#settle(places, is_typing) abort
   let l:changed.lines = l:is_searched ? getbufline(a:places.buffer, l:first, l:end - 1) : []
   " Code that is as it ran goes first, so that no edited mark takes its lines.
   call filter(l:searches, '!s:Find(a:places, v:val, v:val.mark.code, l:changed)')
-  call filter(l:searches, '!v:val.mark.is_edited || !s:Find(a:places, v:val, v:val.mark.lines, l:changed)')
+  let l:has_moved = 'v:val.mark.is_edited && s:Find(a:places, v:val, v:val.mark.lines, l:changed)'
+  call filter(l:searches, '!(' . l:has_moved . ')')
   for l:search in filter(l:searches, '!empty(v:val.span)')
     let [l:first, l:last] = l:search.span
     let l:lines = s:Copy(a:places, l:first, l:last)

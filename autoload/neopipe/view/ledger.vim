@@ -31,7 +31,8 @@ function! neopipe#view#ledger#result_range(ledger) abort
 endfunction
 
 function! neopipe#view#ledger#add_separator(ledger, lines) abort
-  let l:block = {'lines': len(a:lines), 'bytes': len(join(a:lines)) + 1, 'colors': [], 'separator': 1}
+  let l:block = {'lines': len(a:lines), 'bytes': len(join(a:lines)) + 1, 'colors': []}
+  let l:block.separator = 1
   call insert(a:ledger.older, l:block, a:ledger.on_top ? 0 : len(a:ledger.older))
   call s:Count(a:ledger, l:block.lines, l:block.bytes, 0)
 endfunction
@@ -110,7 +111,7 @@ function! neopipe#view#ledger#trim(ledger, max_lines, max_bytes) abort
     return []
   endif
   let l:range = l:side ? [a:ledger.lines - l:count + 1, a:ledger.lines] : [1, l:count]
-  " A block that is cut keeps its size on the books, which errs on the safe side.
+  " A block that is only cut keeps its .bytes, so the limit is reached early, never late.
   let l:bytes = l:count == l:block.lines ? remove(l:blocks, l:side).bytes : 0
   call s:Count(a:ledger, -l:count, -l:bytes, l:in_current)
   let l:block.lines -= l:count

@@ -46,7 +46,8 @@ function! neopipe#view#output#enter(output, send) abort
   call cursor(a:send.options.npipe_append ==# 'bottom' ? line('$') : 1, 1)
 endfunction
 
-" Once for each window, so that the user may set 'wrap' again.
+" Turns 'wrap' off for wide rows. Only once for each window, so
+" that the user may set it again.
 function! s:Unwrap(output) abort
   if a:output.wide && get(w:, 'neopipe_unwrapped') != a:output.buffer
     let w:neopipe_unwrapped = a:output.buffer
@@ -58,11 +59,11 @@ endfunction
 function! s:Prepare(output, send) abort
   let l:is_loaded = a:output.buffer && bufloaded(a:output.buffer)
   if !l:is_loaded || getbufvar(a:output.buffer, 'changedtick') != a:output.tick
-    call s:Mend(a:output, a:send)
+    call s:Reconcile(a:output, a:send)
   endif
 endfunction
 
-function! s:Mend(output, send) abort
+function! s:Reconcile(output, send) abort
   if !a:output.buffer || !bufloaded(a:output.buffer)
     call s:Create(a:output, a:send.title)
   else
@@ -81,7 +82,8 @@ function! s:Create(output, title) abort
   let l:settings = 'bufhidden=hide modifiable noreadonly nomodeline noundofile undolevels=-1'
   call neopipe#editor#compat#in_buffer(l:buffer, {-> execute('setlocal ' . l:settings)})
   call extend(getbufvar(l:buffer, ''), {'neopipe_shows': a:output.link})
-  call extend(a:output, {'buffer': l:buffer, 'filetype': '', 'ledger': neopipe#view#ledger#new(0, 0)})
+  let a:output.ledger = neopipe#view#ledger#new(0, 0)
+  call extend(a:output, {'buffer': l:buffer, 'filetype': ''})
   let a:output.tick = getbufvar(l:buffer, 'changedtick')
 endfunction
 
@@ -137,6 +139,7 @@ function! neopipe#view#output#clear(output) abort
   endif
 endfunction
 
+" Deletes as many lines as take a moment. Returns 'again' if some are left.
 function! s:ClearSome(output, send) abort
   let l:count = a:output.ledger.lines
   let l:kept = max([l:count - s:LINES_PER_DELETE, 0])

@@ -133,6 +133,7 @@ endfunction
 
 " Returns how many lines and bytes a buffer really has.
 function! neopipe#view#piece#measure(buffer) abort
-  let l:size = neopipe#editor#compat#in_buffer(a:buffer, {-> [line('$'), line2byte(line('$') + 1) - 1]})
+  let l:Measure = {-> [line('$'), line2byte(line('$') + 1) - 1]}
+  let l:size = neopipe#editor#compat#in_buffer(a:buffer, l:Measure)
   return l:size[0] == 1 && getbufline(a:buffer, 1) ==# [''] ? [0, 0] : l:size
 endfunction

@@ -1,8 +1,10 @@
 " The terminal window of type 't'. The command belongs to the backend, and the
 " window's job only holds the window open, so ending that job loses nothing.
 
-let s:QUIT_ALL = '\C\%(^\||\)[: ]*\%(\%(sil\%[ent]!\=\|conf\%[irm]\) \+\)*\%(wqa\%[ll]\|xa\%[ll]\)\>'
+let s:MODIFIERS = '\%(\%(sil\%[ent]!\=\|conf\%[irm]\) \+\)*'
+let s:QUIT_ALL = '\C\%(^\||\)[: ]*' . s:MODIFIERS . '\%(wqa\%[ll]\|xa\%[ll]\)\>'
 let s:QUIT_ONE = '\C^[: ]*\%(q\%[uit]\|wq\|x\%[it]\)!\= *$'
+" The last Ex command that was typed.
 let s:typed = ''
 " Session id: terminal, for those that have a buffer.
 let s:terminals = {}
@@ -29,7 +31,8 @@ function! neopipe#view#terminal#enter(terminal, backend, title) abort
 endfunction
 
 function! s:Runs(terminal) abort
-  return a:terminal.buffer && bufloaded(a:terminal.buffer) && neopipe#editor#compat#terminal_runs(a:terminal.job)
+  let l:is_loaded = a:terminal.buffer && bufloaded(a:terminal.buffer)
+  return l:is_loaded && neopipe#editor#compat#terminal_runs(a:terminal.job)
 endfunction
 
 function! s:Start(terminal, backend, title) abort
@@ -38,11 +41,14 @@ function! s:Start(terminal, backend, title) abort
     call neopipe#view#terminal#close(a:terminal)
   endif
   let l:argv = [a:backend.path, '--view', string(a:backend.job.pid)]
-  let [l:job, l:tty] = neopipe#editor#compat#start_terminal(l:argv, neopipe#view#window#buffer_name(a:title))
+  let l:name = neopipe#view#window#buffer_name(a:title)
+  let [l:job, l:tty] = neopipe#editor#compat#start_terminal(l:argv, l:name)
   setlocal bufhidden=hide nobuflisted nomodeline
   let b:neopipe_shows = a:terminal.link
-  let s:terminals[a:terminal.link.session] = extend(a:terminal, {'buffer': bufnr('%'), 'job': l:job, 'backend': a:backend})
-  call neopipe#channel#request#control(a:backend, a:terminal.link.session, {'do': 'attach', 'tty': l:tty})
+  call extend(a:terminal, {'buffer': bufnr('%'), 'job': l:job, 'backend': a:backend})
+  let l:session_id = a:terminal.link.session
+  let s:terminals[l:session_id] = a:terminal
+  call neopipe#channel#request#control(a:backend, l:session_id, {'do': 'attach', 'tty': l:tty})
 endfunction
 
 function! neopipe#view#terminal#close(terminal) abort

@@ -35,17 +35,20 @@ function! neopipe#view#window#open(source, split, Fill) abort
   endtry
 endfunction
 
-" Takes ++opt and +cmd out: after :split they would act on the source buffer.
+" Returns npipe_split without its ++opt and +cmd, which after :split would act on
+" the source buffer, and then a command for each of those two.
 function! s:Parse(split) abort
   let l:names = {'ff': 'fileformat', 'enc': 'fileencoding', 'encoding': 'fileencoding'}
   let [l:command, l:settings, l:extra] = [a:split, '', '']
   while l:command =~# '^[^|]*\s+'
-    let [l:before, l:argument, l:after] = matchlist(l:command, '^\([^|]\{-}\)\s\++\(\%(\\.\|\S\)*\)\(.*\)')[1:3]
+    let l:parts = matchlist(l:command, '^\([^|]\{-}\)\s\++\(\%(\\.\|\S\)*\)\(.*\)')
+    let [l:before, l:argument, l:after] = l:parts[1:3]
     let l:command = l:before . l:after
     if l:argument !~# '^+'
       let l:extra = l:argument ==# '' ? '$' : substitute(l:argument, '\\\(.\)', '\1', 'g')
     elseif l:argument !~# '^+\%(bad=\|edit$\)'
-      let l:settings .= ' ' . substitute(l:argument, '^+\(\a\+\)', '\=get(l:names, submatch(1), submatch(1))', '')
+      let l:long_name = '\=get(l:names, submatch(1), submatch(1))'
+      let l:settings .= ' ' . substitute(l:argument, '^+\(\a\+\)', l:long_name, '')
     endif
   endwhile
   return [l:command, l:settings ==# '' ? '' : 'setlocal' . l:settings, l:extra]
@@ -79,11 +82,13 @@ function! neopipe#view#window#buffer_name(title) abort
   return l:name
 endfunction
 
-" A session file brings output windows back empty, and with no session.
+" Removes the empty output windows that a file of :mksession has brought back.
 function! neopipe#view#window#wipe_restored(title) abort
   for l:buffer in map(getbufinfo({'bufloaded': 1}), 'v:val.bufnr')
-    let l:name = substitute(fnamemodify(bufname(l:buffer), ':t'), '\C \[NeoPipe\zs \d\+\ze]$', '', '')
-    let l:is_blank = empty(getbufvar(l:buffer, 'neopipe_shows')) && getbufline(l:buffer, 1, 2) ==# ['']
+    let l:name = fnamemodify(bufname(l:buffer), ':t')
+    let l:name = substitute(l:name, '\C \[NeoPipe\zs \d\+\ze]$', '', '')
+    let l:is_in_use = !empty(getbufvar(l:buffer, 'neopipe_shows'))
+    let l:is_blank = !l:is_in_use && getbufline(l:buffer, 1, 2) ==# ['']
     if l:name ==# a:title . ' [NeoPipe]' && l:is_blank
       call neopipe#editor#window#wipe(l:buffer)
     endif
