@@ -1,9 +1,10 @@
 //! How a program is started so that it takes code, and how it is talked to.
 //! An adapter touches no disk and no process: its program may be far away.
 
+use super::stop::StopPolicy;
 use std::ffi::OsString;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// An unfinished line that stays so for this long is a prompt that waits for the user.
 pub const PROMPT_QUIET: Duration = Duration::from_millis(300);
@@ -68,10 +69,13 @@ pub enum Step {
     Type(Vec<u8>),
     /// Write to the FIFO `jobs` in the folder.
     Job(Vec<u8>),
-    /// SIGINT, to the program and its children.
-    Interrupt,
-    /// SIGURG, which only a process that has asked for it notices.
-    Nudge,
+    /// From now on a signal reaches the newest job and does no harm. A Stop that came
+    /// earlier has waited for this.
+    Stoppable(&'static StopPolicy),
+    /// The newest job must get no signal until the next `Stoppable`.
+    Unstoppable,
+    /// Call `Dialogue::on_timer` after this long, in place of a call that is still due.
+    SetTimer(Duration),
     Show(Vec<u8>),
     /// The program has started, and takes jobs.
     Ready,
@@ -96,7 +100,8 @@ pub enum Step {
     Resumed,
 }
 
-/// The conversation with one process, as a state machine.
+/// The conversation with one process, as a state machine. It reads no clock and sends
+/// no signal: its steps ask for those.
 pub trait Dialogue {
     /// The program has been started.
     fn open(&mut self, _steps: &mut Vec<Step>) {}
@@ -106,13 +111,19 @@ pub trait Dialogue {
 
     /// Before `Ready`: the output so far was a question, such as for a
     /// password. It was shown and has been answered, so forget it.
-    fn answered(&mut self) {}
+    fn answered(&mut self, _steps: &mut Vec<Step>) {}
 
     /// Comes after `Ready`, and after the last job's `End` or `Paused`.
     fn submit(&mut self, job: Job, steps: &mut Vec<Step>);
 
-    /// The user stops the newest job, perhaps not for the first time.
-    fn interrupt(&mut self, steps: &mut Vec<Step>);
+    /// The user stops the newest job, perhaps not for the first time. Start no more of it.
+    fn abandon(&mut self, _steps: &mut Vec<Step>) {}
+
+    /// The newest job is about to get a SIGINT; see `StopAction::Announce`.
+    fn announce_interrupt(&mut self, _steps: &mut Vec<Step>) {}
+
+    /// The newest job has had a SIGINT, and has not ended; see `StopAction::FollowUp`.
+    fn follow_interrupt(&mut self, _steps: &mut Vec<Step>) {}
 
     /// A line of `:NeoPipeInput`, with its newline, while a job runs.
     fn input(&mut self, line: &[u8], steps: &mut Vec<Step>) {
@@ -126,12 +137,8 @@ pub trait Dialogue {
     /// The program is gone. Show what was held back, which may tell why.
     fn release(&mut self, steps: &mut Vec<Step>);
 
-    /// When `wake` is due.
-    fn deadline(&self) -> Option<Instant> {
-        None
-    }
-
-    fn wake(&mut self, _steps: &mut Vec<Step>) {}
+    /// The time of `Step::SetTimer` has come.
+    fn on_timer(&mut self, _steps: &mut Vec<Step>) {}
 
     /// Whether code must be in `npipe_encoding`, like the program's output.
     fn needs_encoded_code(&self) -> bool {

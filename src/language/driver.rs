@@ -3,14 +3,18 @@
 //! to the user's code. doc/architecture.md describes the protocol.
 
 use super::adapter::{Dialogue, Job, Launch, Start, Step};
-use super::marker::{Piece, Scanner};
+use super::marker::{Filtered, NumberedMarkers};
+use super::stop::StopAction::{Announce, Interrupt, Wake};
+use super::stop::StopPolicy;
 use base64::prelude::{BASE64_STANDARD, Engine};
-use std::time::{Duration, Instant};
 
-/// A script's handler runs between two statements. If SIGINT comes just before
-/// a sleep or a read, only another signal ends that wait. Soonest last.
-const NUDGES: [Duration; 3] =
-    [Duration::from_millis(900), Duration::from_millis(300), Duration::from_millis(100)];
+/// A script's handler runs between two statements. If SIGINT comes just before a sleep or
+/// a read, only another signal ends that wait, so three SIGURGs follow.
+pub const STOP: StopPolicy =
+    StopPolicy::of(&[(0, Announce), (0, Interrupt), (100, Wake), (300, Wake), (900, Wake)]);
+
+/// For a program that SIGINT would end. Its driver watches for the announcement instead.
+const STOP_BY_POLLING: StopPolicy = StopPolicy::of(&[(0, Announce)]);
 
 impl Launch {
     /// Runs `PROGRAM USER-ARGUMENTS arguments FOLDER/file FOLDER`.
@@ -25,37 +29,82 @@ impl Launch {
     }
 }
 
-#[derive(Default)]
-pub struct Driver {
-    scanner: Scanner,
-    /// The jobs that have not ended. All but the last are paused.
-    runs: Vec<Run>,
-    ready: bool,
-    /// Typed at the start.
-    opening: Option<Vec<u8>>,
-    signals_once: bool,
+/// What a program needs beyond the drivers' protocol. The defaults change nothing.
+pub trait Hooks {
+    /// Returns the code to hand over. `steps` come before the job.
+    fn prepare_job(&mut self, job: Job, _steps: &mut Vec<Step>) -> Vec<u8> {
+        job.code.into()
+    }
+
+    /// Returns the output to show. With `is_last`, nothing may be held back.
+    fn filter_output(&mut self, text: Vec<u8>, _is_last: bool) -> Vec<u8> {
+        text
+    }
+
+    /// See `Dialogue::answered`.
+    fn answered(&mut self) {}
+
+    /// See `Dialogue::follow_interrupt`.
+    fn follow_interrupt(&mut self, _steps: &mut Vec<Step>) {}
+
+    /// See `Dialogue::needs_encoded_code`. Most drivers read UTF-8.
+    fn needs_encoded_code(&self) -> bool {
+        false
+    }
 }
 
-#[derive(Default)]
-struct Run {
-    serial: u8,
-    began: bool,
-    interrupt_due: bool,
-    was_signalled: bool,
-    /// SIGINT would end the program, which watches for the announcement instead.
-    is_polling: bool,
-    nudges_due: Vec<Instant>,
+pub struct NoHooks;
+
+impl Hooks for NoHooks {}
+
+pub struct Driver {
+    markers: NumberedMarkers,
+    /// The serials of the jobs that have not ended. All but the last are paused.
+    jobs: Vec<u8>,
+    is_ready: bool,
+    /// Typed at the start.
+    opening: Option<Vec<u8>>,
+    stop: &'static StopPolicy,
+    hooks: Box<dyn Hooks>,
+}
+
+impl Default for Driver {
+    fn default() -> Self {
+        Self::new(&STOP, NoHooks)
+    }
 }
 
 impl Driver {
+    pub fn new(stop: &'static StopPolicy, hooks: impl Hooks + 'static) -> Self {
+        Self {
+            markers: NumberedMarkers::default(),
+            jobs: Vec::new(),
+            is_ready: false,
+            opening: None,
+            stop,
+            hooks: Box::new(hooks),
+        }
+    }
+
     /// For a program that takes no script, so that this text must start the driver.
     pub fn started_by(text: Vec<u8>) -> Self {
         Self { opening: Some(text), ..Self::default() }
     }
 
-    /// For a program that a job's second SIGINT would end.
-    pub fn with_one_signal_a_job() -> Self {
-        Self { signals_once: true, ..Self::default() }
+    fn write_job(&mut self, job: Job, steps: &mut Vec<Step>) {
+        let marker = self.markers.next_marker();
+        let lines = memchr::memchr_iter(b'\n', job.code).count();
+        let mut bytes = format!("{marker} {} {lines} {} ", job.line, job.code.len()).into_bytes();
+        bytes.extend(job.name.iter().map(|&byte| if byte < b' ' { b'?' } else { byte }));
+        bytes.push(b'\n');
+        bytes.extend_from_slice(job.code);
+        self.jobs.push(self.markers.serial());
+        steps.push(Step::Job(bytes));
+    }
+
+    fn show(&mut self, text: Vec<u8>, is_last: bool, steps: &mut Vec<Step>) {
+        let text = self.hooks.filter_output(text, is_last);
+        steps.extend((!text.is_empty()).then_some(Step::Show(text)));
     }
 
     fn record(&mut self, serial: u8, record: &[u8], steps: &mut Vec<Step>) {
@@ -63,18 +112,17 @@ impl Driver {
         let record = record.trim();
         let (word, text) = record.split_once(' ').unwrap_or((record, ""));
         // A forked child may repeat the records of a job that is over.
-        let run = self.runs.iter().rposition(|run| run.serial == serial);
-        match (word, run) {
-            ("began", Some(at)) => {
-                (self.runs[at].began, self.runs[at].is_polling) = (true, text == "polling");
-                if std::mem::take(&mut self.runs[at].interrupt_due) {
-                    self.interrupt(steps);
-                }
+        let job = self.jobs.iter().rposition(|&job| job == serial);
+        match (word, job) {
+            ("began", Some(at)) if at + 1 == self.jobs.len() => {
+                let policy = if text == "polling" { &STOP_BY_POLLING } else { self.stop };
+                steps.push(Step::Stoppable(policy));
             }
             ("end", Some(at)) => {
+                self.show(Vec::new(), true, steps);
                 let code = text.parse().unwrap_or(1);
-                let was_ready = std::mem::replace(&mut self.ready, true);
-                let ended = self.runs.drain(at..);
+                let was_ready = std::mem::replace(&mut self.is_ready, true);
+                let ended = self.jobs.drain(at..);
                 steps.extend(ended.map(|_| if was_ready { Step::End(code) } else { Step::Ready }));
             }
             ("fail", Some(_)) => steps.push(Step::Fail(text.into())),
@@ -101,60 +149,42 @@ fn figure(text: &str) -> Step {
 impl Dialogue for Driver {
     fn open(&mut self, steps: &mut Vec<Step>) {
         steps.extend(self.opening.take().map(Step::Type));
-        self.submit(Job { code: b"", name: b"<start>", line: 1 }, steps);
+        self.write_job(Job { code: b"", name: b"<start>", line: 1 }, steps);
     }
 
     fn receive(&mut self, bytes: &[u8], steps: &mut Vec<Step>) {
-        for piece in self.scanner.scan(bytes) {
-            match piece {
-                Piece::Text(text) => steps.push(Step::Show(text)),
-                Piece::Record { serial, text } => self.record(serial, &text, steps),
+        for filtered in self.markers.filter(bytes) {
+            match filtered {
+                Filtered::Text(text) => self.show(text, false, steps),
+                Filtered::Record(serial, text) => self.record(serial, &text, steps),
             }
         }
+    }
+
+    fn answered(&mut self, _steps: &mut Vec<Step>) {
+        self.hooks.answered();
     }
 
     fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {
-        let marker = self.scanner.next_marker();
-        let lines = memchr::memchr_iter(b'\n', job.code).count();
-        let mut bytes = format!("{marker} {} {lines} {} ", job.line, job.code.len()).into_bytes();
-        bytes.extend(job.name.iter().map(|&byte| if byte < b' ' { b'?' } else { byte }));
-        bytes.push(b'\n');
-        bytes.extend_from_slice(job.code);
-        self.runs.push(Run { serial: self.scanner.serial(), ..Run::default() });
-        steps.push(Step::Job(bytes));
+        let code = self.hooks.prepare_job(job, steps);
+        self.write_job(Job { code: &code, ..job }, steps);
     }
 
-    fn interrupt(&mut self, steps: &mut Vec<Step>) {
-        match self.runs.last_mut() {
-            Some(Run { was_signalled: true, .. }) if self.signals_once => {}
-            Some(run) if run.began => {
-                // The empty line is for a driver that cannot act on the signal alone.
-                steps.push(Step::Job(b"\n".into()));
-                if !run.is_polling {
-                    run.was_signalled = true;
-                    run.nudges_due = NUDGES.map(|delay| Instant::now() + delay).into();
-                    steps.push(Step::Interrupt);
-                }
-            }
-            Some(run) => run.interrupt_due = true,
-            None => {}
-        }
+    /// The empty line is for a driver that cannot act on the signal alone.
+    fn announce_interrupt(&mut self, steps: &mut Vec<Step>) {
+        steps.push(Step::Job(b"\n".into()));
+    }
+
+    fn follow_interrupt(&mut self, steps: &mut Vec<Step>) {
+        self.hooks.follow_interrupt(steps);
     }
 
     fn release(&mut self, steps: &mut Vec<Step>) {
-        steps.push(Step::Show(self.scanner.release()));
-    }
-
-    fn deadline(&self) -> Option<Instant> {
-        self.runs.last()?.nudges_due.last().copied()
-    }
-
-    fn wake(&mut self, steps: &mut Vec<Step>) {
-        let due = self.runs.last_mut().and_then(|run| run.nudges_due.pop());
-        steps.extend(due.map(|_| Step::Nudge));
+        let held = self.markers.release();
+        self.show(held, true, steps);
     }
 
     fn needs_encoded_code(&self) -> bool {
-        false
+        self.hooks.needs_encoded_code()
     }
 }

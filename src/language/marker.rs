@@ -1,33 +1,18 @@
-//! Finds the lines that a program prints for NeoPipe, and hides them. Each
-//! starts with a marker: a random token and two digits.
+//! Finds what a program prints for NeoPipe, and takes it out of the output.
+//!
+//! A *marker* is a known text, which mostly holds a random token. The *record* is what
+//! follows it. `MarkerFilter` finds any set of markers, wherever the reads end.
+//! `NumberedMarkers` sets one up for the markers that count a program's jobs.
 
-use memchr::{memchr, memmem};
+use memchr::memmem::{self, Finder};
 use std::hash::{BuildHasher, RandomState};
 
-/// A record may hold a figure, but a bare marker is followed by little.
-const MAX_RECORD: usize = 96 << 20;
-const MAX_BARE_RECORD: usize = 32;
-
-pub struct Scanner {
-    token: String,
-    needle: Vec<u8>,
-    /// Tells the newest marker from a repeat of an earlier one.
-    serial: u8,
-    /// The end of the last read, if it may be the start of a marker.
-    held: Vec<u8>,
-    /// What has come after a token, and whether a quote came before it.
-    record: Option<(Vec<u8>, bool)>,
-}
-
-#[derive(Debug, PartialEq)]
-pub enum Piece {
-    Text(Vec<u8>),
-    /// `text` is the rest of the marker's line.
-    Record {
-        serial: u8,
-        text: Vec<u8>,
-    },
-}
+/// The longest record of a console, of a driver (which may hold a figure), and of
+/// `npipe_marker`, each with its closer.
+const MAX_CONSOLE_RECORD: usize = 8192;
+const MAX_DRIVER_RECORD: usize = 96 << 20;
+const MAX_BARE_RECORD: usize = 33;
+const SERIAL_DIGITS: usize = 2;
 
 /// Letters and digits that no output holds by chance.
 pub fn random_token() -> String {
@@ -37,19 +22,145 @@ pub fn random_token() -> String {
     std::iter::once('Q').chain(digits).collect()
 }
 
-/// Markers follow byte 0x1e. Real output lacks it, so none is ever held back.
-impl Default for Scanner {
-    fn default() -> Self {
-        Self::new(b"\x1e")
+#[derive(Debug, PartialEq)]
+pub enum Filtered<T> {
+    Text(Vec<u8>),
+    /// Which marker was found, and what stood between it and its closer.
+    Record(T, Vec<u8>),
+}
+
+pub struct MarkerFilter<T> {
+    patterns: Vec<Pattern<T>>,
+    max_record: usize,
+    /// Where no closer comes in time, this many bytes make the record. Without it, such
+    /// a marker is only text that looks like one.
+    unclosed_record: Option<usize>,
+    /// The end of the output so far, if it may be the start of a marker or a record.
+    held: Vec<u8>,
+    /// If `held` starts with a whole marker: the last byte of the closer that is awaited.
+    awaited: Option<u8>,
+}
+
+struct Pattern<T> {
+    name: T,
+    marker: Finder<'static>,
+    closer: &'static [u8],
+}
+
+impl<T: Copy> MarkerFilter<T> {
+    /// Each pattern is a name, a marker and a closer on the same line, which may be
+    /// empty. No marker may be the start of another.
+    pub fn new(patterns: impl IntoIterator<Item = (T, Vec<u8>, &'static str)>) -> Self {
+        let patterns = patterns.into_iter().map(|(name, marker, closer)| Pattern {
+            name,
+            marker: Finder::new(&marker).into_owned(),
+            closer: closer.as_bytes(),
+        });
+        Self {
+            patterns: patterns.collect(),
+            max_record: MAX_CONSOLE_RECORD,
+            unclosed_record: None,
+            held: Vec::new(),
+            awaited: None,
+        }
+    }
+
+    pub fn filter(&mut self, bytes: &[u8]) -> Vec<Filtered<T>> {
+        self.held.extend_from_slice(bytes);
+        // A figure takes many reads, and to search all of it at each would be quadratic.
+        let stays_open = |last| memchr::memchr2(last, b'\n', bytes).is_none();
+        if self.awaited.is_some_and(stays_open) && self.held.len() < self.max_record {
+            return Vec::new();
+        }
+        self.awaited = None;
+        let mut text = std::mem::take(&mut self.held);
+        let mut filtered = Vec::new();
+        // `done` is what has been given out, and `from` where the next marker may start.
+        let (mut done, mut from) = (0, 0);
+        let mut places: Vec<_> = self.patterns.iter().map(|it| it.place(&text, 0)).collect();
+        let held_from = loop {
+            for (place, pattern) in places.iter_mut().zip(&self.patterns) {
+                if *place < from {
+                    *place = pattern.place(&text, from);
+                }
+            }
+            let Some((&at, pattern)) = places.iter().zip(&self.patterns).min_by_key(|it| it.0)
+            else {
+                break text.len();
+            };
+            let start = at + pattern.marker.needle().len();
+            let Some(rest) = text.get(start..) else { break at };
+            let rest = &rest[..rest.len().min(self.max_record)];
+            let line = memchr::memchr(b'\n', rest).map(|newline| &rest[..=newline]);
+            let closed = memmem::find(line.unwrap_or(rest), pattern.closer);
+            if closed.is_none() && line.is_none() && rest.len() < self.max_record {
+                self.awaited = pattern.closer.last().copied();
+                break at;
+            }
+            let Some(length) = closed.or(self.unclosed_record) else {
+                from = at + 1;
+                continue;
+            };
+            filtered.extend((done < at).then(|| Filtered::Text(text[done..at].into())));
+            filtered.push(Filtered::Record(pattern.name, rest[..length].into()));
+            done = start + length + closed.map_or(0, |_| pattern.closer.len());
+            from = done;
+        };
+        self.held = text.split_off(held_from);
+        text.drain(..done);
+        filtered.extend((!text.is_empty()).then_some(Filtered::Text(text)));
+        filtered
+    }
+
+    /// What was held back for a record that will never come.
+    pub fn release(&mut self) -> Vec<u8> {
+        self.awaited = None;
+        std::mem::take(&mut self.held)
     }
 }
 
-impl Scanner {
-    /// Markers follow `lead`, which may be empty.
-    pub fn new(lead: &[u8]) -> Self {
+impl<T> Pattern<T> {
+    /// Where the marker next starts, even if the text ends inside it.
+    fn place(&self, text: &[u8], from: usize) -> usize {
+        let marker = self.marker.needle();
+        self.marker.find(&text[from..]).map(|at| from + at).unwrap_or_else(|| {
+            let earliest = from.max(text.len().saturating_sub(marker.len()));
+            (earliest..text.len()).find(|&at| marker.starts_with(&text[at..])).unwrap_or(text.len())
+        })
+    }
+}
+
+/// Markers that are a token and a serial of two digits. Each record is the rest of its line.
+pub struct NumberedMarkers {
+    token: String,
+    /// Tells the newest marker from a repeat of an earlier one.
+    serial: u8,
+    /// A pattern's name says whether a quote stands before the token.
+    filter: MarkerFilter<bool>,
+}
+
+/// Markers follow byte 0x1e. Real output lacks it, so none is ever held back.
+impl Default for NumberedMarkers {
+    fn default() -> Self {
+        Self::new(&["\x1e"], MAX_DRIVER_RECORD)
+    }
+}
+
+impl NumberedMarkers {
+    /// For a program that prints the marker alone. jq prints it as a string, in quotes.
+    pub fn bare() -> Self {
+        Self::new(&["", "\""], MAX_BARE_RECORD)
+    }
+
+    fn new(leads: &[&str], max_record: usize) -> Self {
         let token = random_token();
-        let needle = [lead, token.as_bytes()].concat();
-        Self { needle, token, serial: 0, held: Vec::new(), record: None }
+        let pattern = |&lead: &&str| (lead == "\"", format!("{lead}{token}").into(), "\n");
+        let filter = MarkerFilter {
+            max_record,
+            unclosed_record: Some(SERIAL_DIGITS),
+            ..MarkerFilter::new(leads.iter().map(pattern))
+        };
+        Self { token, serial: 0, filter }
     }
 
     pub fn next_marker(&mut self) -> String {
@@ -57,78 +168,37 @@ impl Scanner {
         format!("{}{:02}", self.token, self.serial)
     }
 
-    /// The number of the newest marker.
+    /// The serial of the newest marker.
     pub fn serial(&self) -> u8 {
         self.serial
     }
 
-    pub fn scan(&mut self, bytes: &[u8]) -> Vec<Piece> {
-        let mut pieces = Vec::new();
-        let mut rest = std::mem::take(&mut self.held);
-        rest.extend_from_slice(bytes);
-        while !rest.is_empty() {
-            rest = match self.record.take() {
-                Some((record, quoted)) => self.scan_record(record, quoted, &rest, &mut pieces),
-                None => self.scan_text(rest, &mut pieces),
-            };
+    /// Each record comes with its marker's serial.
+    pub fn filter(&mut self, bytes: &[u8]) -> Vec<Filtered<u8>> {
+        let mut numbered = Vec::new();
+        for filtered in self.filter.filter(bytes) {
+            match filtered {
+                Filtered::Text(text) => numbered.push(Filtered::Text(text)),
+                Filtered::Record(follows_quote, mut record) => {
+                    // Without a closing quote, the first one was the program's own output.
+                    if follows_quote && record.get(SERIAL_DIGITS) != Some(&b'"') {
+                        numbered.push(Filtered::Text(b"\"".into()));
+                    }
+                    if let [tens @ b'0'..=b'9', ones @ b'0'..=b'9', ..] = record[..] {
+                        let serial = (tens - b'0') * 10 + (ones - b'0');
+                        numbered.push(Filtered::Record(serial, record.split_off(SERIAL_DIGITS)));
+                    }
+                }
+            }
         }
-        pieces
+        numbered
     }
 
-    fn is_bare(&self) -> bool {
-        self.needle == self.token.as_bytes()
-    }
-
-    /// Returns what follows the first token.
-    fn scan_text(&mut self, mut text: Vec<u8>, pieces: &mut Vec<Piece>) -> Vec<u8> {
-        let found = memmem::find(&text, &self.needle);
-        let is_begun = |&length: &usize| text.ends_with(&self.needle[..length]);
-        let start = found
-            .unwrap_or_else(|| text.len() - (1..self.needle.len()).rfind(is_begun).unwrap_or(0));
-        // jq prints a bare token as a string, whose quotes must go with it.
-        let quoted = self.is_bare() && text[..start].ends_with(b"\"");
-        let mut rest = text.split_off(start - usize::from(quoted));
-        pieces.extend((!text.is_empty()).then_some(Piece::Text(text)));
-        if found.is_none() {
-            self.held = rest;
-            return Vec::new();
-        }
-        self.record = Some((Vec::new(), quoted));
-        rest.split_off(usize::from(quoted) + self.needle.len())
-    }
-
-    /// Returns what follows the record.
-    fn scan_record(
-        &mut self,
-        mut record: Vec<u8>,
-        quoted: bool,
-        bytes: &[u8],
-        pieces: &mut Vec<Piece>,
-    ) -> Vec<u8> {
-        let limit = if self.is_bare() { MAX_BARE_RECORD } else { MAX_RECORD };
-        let end = memchr(b'\n', bytes).unwrap_or(bytes.len());
-        record.extend_from_slice(&bytes[..end]);
-        let rest = if record.len() > limit {
-            [&record.split_off(2), &bytes[end..]].concat()
-        } else if end < bytes.len() {
-            bytes[end + 1..].to_vec()
-        } else {
-            self.record = Some((record, quoted));
-            return Vec::new();
-        };
-        if quoted && record.get(2) != Some(&b'"') {
-            pieces.push(Piece::Text(b"\"".into()));
-        }
-        if let [tens @ b'0'..=b'9', ones @ b'0'..=b'9', ..] = record[..] {
-            let serial = (tens - b'0') * 10 + (ones - b'0');
-            pieces.push(Piece::Record { serial, text: record.split_off(2) });
-        }
-        rest
-    }
-
-    /// What was held back for a marker that will never come.
+    /// What was held back for a marker that will never come. Half a record is not output.
     pub fn release(&mut self) -> Vec<u8> {
-        std::mem::take(&mut self.held)
+        let is_record = self.filter.awaited.is_some();
+        let held = self.filter.release();
+        if is_record { Vec::new() } else { held }
     }
 }
 
@@ -138,27 +208,53 @@ mod tests {
     use crate::base::testing::{config, reads, sizes};
     use proptest::prelude::*;
 
-    fn seen<'a>(scanner: &mut Scanner, reads: impl IntoIterator<Item = &'a [u8]>) -> String {
-        let mut seen = Vec::new();
-        for piece in reads.into_iter().flat_map(|read| scanner.scan(read)) {
-            match piece {
-                Piece::Text(text) => seen.extend(text),
-                Piece::Record { serial, text } => {
-                    seen.extend(format!("<{serial}{}>", text.escape_ascii()).bytes());
-                }
-            }
+    fn describe(filtered: Filtered<u8>) -> Vec<u8> {
+        match filtered {
+            Filtered::Text(text) => text,
+            Filtered::Record(name, text) => format!("[{name}{}]", text.escape_ascii()).into(),
         }
-        String::from_utf8([seen, scanner.release()].concat())
-            .unwrap()
-            .replace(&scanner.token[1..], "T")
+    }
+
+    fn filtered(output: &str, sizes: &[usize]) -> String {
+        let patterns = [(1, "<a", ">\n"), (2, "x<ab", ""), (3, "aab", ""), (4, "bb", "x")];
+        let mut filter = MarkerFilter::new(patterns.map(|(n, open, end)| (n, open.into(), end)));
+        let found = reads(output.as_bytes(), sizes).flat_map(|read| filter.filter(read));
+        let seen = found.flat_map(describe).collect();
+        String::from_utf8([seen, filter.release()].concat()).unwrap()
+    }
+
+    /// `TOKEN` stands for the token.
+    fn numbered(mut markers: NumberedMarkers, output: &str, sizes: &[usize]) -> String {
+        let output = output.replace("TOKEN", &markers.token);
+        let found = reads(output.as_bytes(), sizes).flat_map(|read| markers.filter(read));
+        let seen = found.flat_map(describe).collect();
+        let seen = String::from_utf8([seen, markers.release()].concat()).unwrap();
+        seen.replace(&markers.token, "TOKEN")
     }
 
     #[test]
     fn records_are_taken_out_of_the_text() {
-        let mut scanner = Scanner::default();
-        let (stale, marker) = (scanner.next_marker(), scanner.next_marker());
-        let output = format!("a\x1eQ\n\x1e{stale} 0\nb\x1e{marker} 3\nc");
-        assert_eq!(seen(&mut scanner, [output.as_bytes()]), "a\x1eQ\n<1 0>b<2 3>c");
+        assert_eq!(filtered("a<a b>\nx<abaaab<", &[1]), "a[1 b][2]a[3]<");
+        let long = format!("<a{}>\n", "c".repeat(MAX_CONSOLE_RECORD));
+        assert_eq!(filtered(&format!("{long}aab"), &[1000]), format!("{long}[3]"));
+    }
+
+    #[test]
+    fn numbered_records_come_with_their_serials() {
+        let output = "a\x1eQ\n\x1eTOKEN01 0\nb\x1eTOKEN02 3\nc\x1eTOKEN03 cut off";
+        assert_eq!(numbered(NumberedMarkers::default(), output, &[99]), "a\x1eQ\n[1 0]b[2 3]c");
+    }
+
+    #[test]
+    fn a_bare_marker_loses_its_quotes_and_spares_a_long_line() {
+        let long = "x".repeat(MAX_BARE_RECORD);
+        let output = format!("\"TOKEN01\"\n\"TOKEN02 3\nTOKEN03{long}");
+        let expected = format!("[1\\\"]\"[2 3][3]{long}");
+        assert_eq!(numbered(NumberedMarkers::bare(), &output, &[5]), expected);
+    }
+
+    fn text_of(parts: &'static [&str]) -> impl Strategy<Value = String> {
+        prop::collection::vec(prop::sample::select(parts), 0..40).prop_map(|parts| parts.concat())
     }
 
     proptest! {
@@ -166,19 +262,21 @@ mod tests {
 
         #[test]
         fn where_reads_fall_never_changes_what_is_found(
-            lead in prop::sample::select(vec!["", "\x1e"]),
-            parts in prop::collection::vec(0..9usize, 0..30),
+            output in text_of(&["a", "b", "x", "<a", ">\n", ">", "\n"]),
             sizes in sizes(),
         ) {
-            let scan = |sizes: &[usize]| {
-                let mut scanner = Scanner::new(lead.as_bytes());
-                let (marker, long) = (scanner.next_marker(), "x".repeat(20));
-                let whole = format!("{lead}{marker}");
-                let known = ["a", "\n", "\"", "\x1e", "Q", " 3", &long, &whole, &marker];
-                let output: String = parts.iter().map(|&part| known[part]).collect();
-                seen(&mut scanner, reads(output.as_bytes(), sizes))
-            };
-            prop_assert_eq!(scan(&sizes), scan(&[usize::MAX]));
+            prop_assert_eq!(filtered(&output, &sizes), filtered(&output, &[usize::MAX]));
+        }
+
+        #[test]
+        fn where_reads_fall_never_changes_a_numbered_record(
+            output in text_of(&["a", "\n", "\"", "\x1e", "Q", " 3", "xxxxxxxxxxxxxxxx", "TOKEN01"]),
+            sizes in sizes(),
+        ) {
+            for new in [NumberedMarkers::default, NumberedMarkers::bare] {
+                let whole = numbered(new(), &output, &[usize::MAX]);
+                prop_assert_eq!(numbered(new(), &output, &sizes), whole);
+            }
         }
     }
 }

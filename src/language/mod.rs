@@ -10,11 +10,13 @@ pub mod marker;
 mod one_shot;
 #[cfg(test)]
 mod statement_tests;
+mod stop;
 
 pub use adapter::{Adapter, Dialogue, Job, Launch, PROMPT_QUIET, Start, Step, Wiring};
 pub use arguments::program_name;
 pub use choice::{Choice, Situation};
 pub use facts::{Language, Paste, Typed};
+pub use stop::{StopAction, StopPolicy};
 
 use crate::base::Result;
 use crate::channel::protocol::Command;

@@ -1,11 +1,15 @@
 //! The ways to run a send: in a new process, or in one that stays.
 
 mod adapted;
+mod conversation;
 pub mod once;
 mod piped;
 mod resident;
 mod startup;
+mod stopper;
 mod terminal;
+#[cfg(test)]
+mod tests;
 mod view;
 
 pub use resident::{Line, Outputs, Resident};

@@ -9,7 +9,7 @@ use crate::channel::io::Io;
 use crate::channel::outflow::{Bystander, Outflow};
 use crate::channel::protocol::{Environment, Origin, SendRequest};
 use crate::channel::spool::Spool;
-use crate::language::marker::{Piece, Scanner};
+use crate::language::marker::{Filtered, NumberedMarkers};
 use crate::process::{Input, Link, Plumbing, Process, Sink, Stream};
 use crate::transport::launch;
 use nix::sys::signal::Signal;
@@ -32,7 +32,7 @@ struct Marker {
     template: String,
     /// What was typed after the running send.
     line: Vec<u8>,
-    scanner: Scanner,
+    markers: NumberedMarkers,
 }
 
 #[derive(Clone, Copy)]
@@ -62,7 +62,7 @@ impl Piped {
         let marker = (!command.marker.0.is_empty()).then(|| Marker {
             template: String::from_utf8_lossy(&command.marker.0).into(),
             line: Vec::new(),
-            scanner: Scanner::new(b""),
+            markers: NumberedMarkers::bare(),
         });
         Ok(Self { process, conversion, marker, state: State::Idle, silence: Silence::NothingSent })
     }
@@ -92,8 +92,8 @@ impl Resident for Piped {
             );
         }
         self.process.stdin.push(text);
-        if let Some(Marker { template, line, scanner }) = &mut self.marker {
-            *line = (template.replace("%s", &scanner.next_marker()) + "\n").into();
+        if let Some(Marker { template, line, markers }) = &mut self.marker {
+            *line = (template.replace("%s", &markers.next_marker()) + "\n").into();
             self.process.stdin.push_bytes(line.clone());
         }
         self.state = State::Running { interrupted: false };
@@ -105,7 +105,7 @@ impl Resident for Piped {
         let (marker, state, silence) = (&mut self.marker, &mut self.state, &mut self.silence);
         self.process.advance(&mut Splitter { marker, state, silence, flow });
         if let (Some(marker), Some(_)) = (&mut self.marker, self.process.finished()) {
-            flow.show(&marker.scanner.release());
+            flow.show(&marker.markers.release());
         }
         if matches!(self.silence, Silence::Since(since) if since.elapsed() >= SILENCE) {
             self.silence = Silence::Over;
@@ -172,15 +172,15 @@ impl Sink for Splitter<'_> {
 
     fn take(&mut self, stream: Stream, bytes: &[u8]) {
         *self.silence = Silence::Over;
-        let (Some(Marker { scanner, .. }), Stream::Output) = (&mut self.marker, stream) else {
+        let (Some(Marker { markers, .. }), Stream::Output) = (&mut self.marker, stream) else {
             return Bystander(self.flow).take(stream, bytes);
         };
-        for piece in scanner.scan(bytes) {
-            match (piece, *self.state) {
-                (Piece::Text(text), State::Running { .. }) => self.flow.take(stream, &text),
-                (Piece::Text(text), _) => self.flow.show(&text),
-                (Piece::Record { serial, text }, State::Running { interrupted })
-                    if serial == scanner.serial() =>
+        for filtered in markers.filter(bytes) {
+            match (filtered, *self.state) {
+                (Filtered::Text(text), State::Running { .. }) => self.flow.take(stream, &text),
+                (Filtered::Text(text), _) => self.flow.show(&text),
+                (Filtered::Record(serial, text), State::Running { interrupted })
+                    if serial == markers.serial() =>
                 {
                     let code = String::from_utf8_lossy(&text).trim().parse().unwrap_or(0);
                     let exit = if interrupted { Exit::INTERRUPTED } else { Exit::code(code) };

@@ -1,14 +1,12 @@
-//! Splits SQL into statements as its programs do, and sifts what they print.
+//! Splits SQL into statements as its programs do.
 
 mod dialect;
 mod find;
 mod recover;
-mod sieve;
 mod split;
 mod token;
 
 pub use dialect::{Body, Command, Dialect, Effect, Escapes, Spot};
-pub use sieve::{Sieve, Sifted};
 pub use split::{Ending, Piece, Splitter};
 pub use token::{is_any, joined, words};
 

@@ -109,7 +109,7 @@ impl Site for Local {
         }
     }
 
-    fn nudge(&mut self) {
+    fn wake(&mut self) {
         self.process.groups.signal(Signal::SIGURG);
     }
 

@@ -8,7 +8,7 @@ use super::{frames, launch, words};
 use crate::base::Result;
 use crate::base::sys::Interest;
 use crate::channel::protocol::{Bytes, Command, Environment, SendRequest};
-use crate::language::marker::{Piece, Scanner, random_token};
+use crate::language::marker::{Filtered, NumberedMarkers, random_token};
 use crate::language::{Adapter, Start, Wiring};
 use crate::process::{Link, Plumbing, Process, Stream};
 use nix::sys::signal::Signal;
@@ -37,7 +37,7 @@ pub struct Relay {
     process: Process,
     adapter: &'static Adapter,
     stage: Stage,
-    scanner: Scanner,
+    markers: NumberedMarkers,
     /// The boot script, until it has been tried a second time.
     boot: Option<String>,
     has_banner: bool,
@@ -88,9 +88,9 @@ impl Relay {
         adapter: &'static Adapter,
         environment: &Environment,
     ) -> Result<Self> {
-        let mut scanner = Scanner::default();
+        let mut markers = NumberedMarkers::default();
         let (boot, terminal) =
-            (frames::boot(&scanner.next_marker()), adapter.wiring == Wiring::Terminal);
+            (frames::boot(&markers.next_marker()), adapter.wiring == Wiring::Terminal);
         let wish =
             Wish { adapter: plan.is_named.then_some(adapter), terminal, boot: boot.as_bytes() };
         let (command, route) = rewrite(&send.command, wish)?;
@@ -107,7 +107,7 @@ impl Relay {
             process,
             adapter,
             stage: Stage::Connecting { words: plan.words, command: Box::new(command), variables },
-            scanner,
+            markers,
             boot: Some(boot),
             has_banner: route.has_banner,
             spares_wrapper: route.repeats_signals,
@@ -146,11 +146,11 @@ impl Relay {
         is_connecting.then_some(Heard::Banner(bytes))
     }
 
-    fn hear(&mut self, piece: Piece) -> Option<Heard> {
-        match piece {
-            Piece::Text(text) if self.is_running() => Some(Heard::Program(text)),
-            Piece::Text(text) => self.remark(text),
-            Piece::Record { text, .. } => match text.trim_ascii().strip_prefix(b"hello ") {
+    fn hear(&mut self, filtered: Filtered<u8>) -> Option<Heard> {
+        match filtered {
+            Filtered::Text(text) if self.is_running() => Some(Heard::Program(text)),
+            Filtered::Text(text) => self.remark(text),
+            Filtered::Record(_, text) => match text.trim_ascii().strip_prefix(b"hello ") {
                 Some([has_terminal, b' ', temp @ ..]) => self.launch(*has_terminal == b'1', temp),
                 _ => {
                     self.stage = Stage::Over;
@@ -186,7 +186,7 @@ impl Relay {
 
     /// The wrapper has exited, and all that it wrote has been heard.
     fn explain_exit(&mut self) -> Vec<Heard> {
-        let (held, remarks) = (self.scanner.release(), std::mem::take(&mut self.remarks));
+        let (held, remarks) = (self.markers.release(), std::mem::take(&mut self.remarks));
         match std::mem::replace(&mut self.stage, Stage::Over) {
             Stage::Connecting { .. } => vec![Heard::Wrapper([remarks, held].concat())],
             Stage::Running if !self.process.is_ending() && self.kill_at.is_none() => {
@@ -233,7 +233,7 @@ impl Site for Relay {
             match stream {
                 Stream::Output => {
                     heard.extend(
-                        self.scanner.scan(&bytes).into_iter().filter_map(|it| self.hear(it)),
+                        self.markers.filter(&bytes).into_iter().filter_map(|it| self.hear(it)),
                     );
                 }
                 Stream::Errors => heard.extend(self.remark(bytes)),
@@ -290,8 +290,8 @@ impl Site for Relay {
         }
     }
 
-    /// A terminal has no key for it.
-    fn nudge(&mut self) {
+    /// A program on a far terminal is signalled by keys, and no key sends SIGURG.
+    fn wake(&mut self) {
         if self.keyboard.is_none() {
             self.write(frames::frame("signal", b"URG"));
         }

@@ -52,9 +52,11 @@ pub trait Site {
 
     fn write_job(&mut self, bytes: Vec<u8>);
 
+    /// SIGINT, to the program and its children.
     fn interrupt(&mut self);
 
-    fn nudge(&mut self);
+    /// SIGURG, likewise.
+    fn wake(&mut self);
 
     fn kill(&mut self);
 

@@ -1,6 +1,6 @@
 //! DuckDB, whose shell is talked to as SQLite's is.
 
-use super::sqlite::flavour::Flavour;
+use super::sqlite::flavour::{Flavour, stop_policy};
 use super::sqlite::shell;
 use super::{Adapter, Language, Wiring, sqlite};
 use crate::channel::protocol::Errors;
@@ -58,7 +58,7 @@ const FLAVOUR: Flavour = Flavour {
     reply: "ERROR: Not a boolean value: \"",
     reads_pipes: false,
     errors: &[],
-    most_signals: 2,
+    stop: stop_policy(2),
 };
 
 /// Unlike its parser, the shell knows neither `E'\''` nor nested comments.

@@ -6,11 +6,11 @@ mod statements;
 
 use super::adapter::{Adapter, Launch, Start, Wiring};
 use super::arguments::{is_cluster_of, split_arguments};
+use super::driver::Driver;
 use super::facts::Language;
-use super::sh::dialogue::Shell;
 use super::sh::renaming::Rule;
 use crate::channel::protocol::Errors;
-use dialogue::Fish;
+use dialogue::{Fish, STOP};
 
 pub const LANGUAGE: Language = Language {
     name: "fish",
@@ -61,6 +61,6 @@ fn launch(start: &Start) -> Launch {
     };
     let mut launch = Launch::driver(start, &[], "driver.fish", include_str!("driver.fish"));
     launch.files.push(("run.fish", RUN.into()));
-    launch.dialogue = Box::new(Fish::new(Shell::new(Vec::new(), rules)));
+    launch.dialogue = Box::new(Driver::new(&STOP, Fish::new(rules)));
     launch
 }

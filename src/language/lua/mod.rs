@@ -4,8 +4,9 @@ mod statements;
 
 use super::adapter::{Adapter, Launch, Start, Wiring};
 use super::arguments::split_arguments;
-use super::driver::Driver;
+use super::driver::{self, Driver, NoHooks};
 use super::facts::Language;
+use super::stop::StopPolicy;
 use crate::channel::protocol::Errors;
 use std::iter::repeat_n;
 use std::os::unix::ffi::OsStrExt;
@@ -34,6 +35,9 @@ fn candidates(word: &str) -> &'static [&'static str] {
         _ => &["lua", "lua5.4", "lua54", "lua5.3", "lua53", "lua5.2", "lua5.1", "luajit"],
     }
 }
+
+/// A second SIGINT during one job would end Lua.
+const STOP: StopPolicy = StopPolicy { max_interrupts: 1, ..driver::STOP };
 
 const ADAPTER: Adapter =
     Adapter { name: "lua", programs: &["lua", "luajit"], is_repl, wiring: Wiring::Driver, launch };
@@ -64,7 +68,7 @@ fn launch(start: &Start) -> Launch {
         ],
         arguments: arguments.map(Into::into).collect(),
         environment: Vec::new(),
-        dialogue: Box::new(Driver::with_one_signal_a_job()),
+        dialogue: Box::new(Driver::new(&STOP, NoHooks)),
     }
 }
 

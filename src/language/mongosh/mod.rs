@@ -4,8 +4,11 @@ mod stars;
 
 use super::adapter::{Adapter, Launch, Start, Wiring};
 use super::choice::{Choice, Situation};
+use super::driver::Driver;
 use super::facts::Language;
 use super::node::LINK_FILES;
+use super::stop::StopAction::{Announce, Interrupt};
+use super::stop::StopPolicy;
 use crate::base::Result;
 use crate::channel::protocol::Errors;
 
@@ -30,6 +33,8 @@ pub const LANGUAGE: Language = Language {
 
 const ADAPTER: Adapter =
     Adapter { name: "mongosh", programs: &["mongosh"], is_repl, wiring: Wiring::Driver, launch };
+
+const STOP: StopPolicy = StopPolicy::of(&[(0, Announce), (0, Interrupt)]);
 
 /// Plain `mongosh` would take whatever server listens on this machine.
 fn choose(situation: &Situation) -> Result<Choice> {
@@ -56,7 +61,7 @@ fn launch(start: &Start) -> Launch {
         files: files.map(|(name, source)| (name, source.into())).collect(),
         arguments: arguments.map(Into::into).into(),
         environment: Vec::new(),
-        dialogue: Box::new(stars::WithoutStars::default()),
+        dialogue: Box::new(Driver::new(&STOP, stars::WithoutStars::default())),
     }
 }
 

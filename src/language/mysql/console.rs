@@ -5,15 +5,19 @@
 //! the server's warnings and row counts stay, and no sandbox forbids the command.
 
 use super::dialect::DIALECT;
-use crate::language::marker::random_token;
-use crate::language::{Dialogue, Job, Step};
-use crate::sql::{self, Ending, Escapes, Sieve, Sifted, Splitter, count_lines};
+use crate::language::marker::{Filtered, MarkerFilter, random_token};
+use crate::language::{Dialogue, Job, Step, StopAction, StopPolicy};
+use crate::sql::{self, Ending, Escapes, Splitter, count_lines};
 use memchr::memmem;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// A signal that comes before the query is lost, and a second one kills the connection.
-const GRACE: Duration = Duration::from_millis(50);
-const GREETING_PAUSE: Duration = Duration::from_millis(500);
+const STOP: StopPolicy =
+    StopPolicy { max_interrupts: 1, ..StopPolicy::of(&[(50, StopAction::Interrupt)]) };
+/// A password prompt may swallow the line that asks whether the client is ready. So that line
+/// is typed this long after the password, and then again and again.
+const READY_CHECK_DELAY: Duration = Duration::from_millis(50);
+const READY_CHECK_PAUSE: Duration = Duration::from_millis(500);
 /// Killed, gone away, lost during a query, and idle for too long.
 const LOST_CODES: [&[u8]; 4] = [b"1927 ", b"2006 ", b"2013 ", b"4031 "];
 
@@ -25,12 +29,10 @@ enum Found {
 
 pub struct Console {
     token: String,
-    sieve: Sieve<Found>,
+    markers: MarkerFilter<Found>,
     splitter: Splitter,
     /// The user gave `--force`.
     goes_on: bool,
-    /// When to ask whether the client is ready. A password prompt may eat the question.
-    greet_at: Option<Instant>,
     asks_password: bool,
     is_ready: bool,
     /// How many lines the client had read before this turn.
@@ -49,14 +51,7 @@ struct Send {
     /// An offset in `code`, and its line in the buffer.
     counted: (usize, usize),
     has_failed: bool,
-    stop: Stop,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Stop {
-    No,
-    Asked(Instant),
-    Signalled,
+    is_abandoned: bool,
 }
 
 #[derive(Default)]
@@ -65,7 +60,7 @@ struct Turn {
     lines: usize,
     /// The statement's first line in the buffer.
     line: usize,
-    began: Option<Instant>,
+    has_begun: bool,
     reads_file: bool,
     reconnects: bool,
     /// What our own query for the SQL mode gave.
@@ -85,11 +80,10 @@ impl Console {
             .chain([String::new()])
             .map(|lead| (Found::Marker, format!("{lead}Character set '{token}").into(), "\n"));
         Self {
-            sieve: Sieve::new(markers.chain([(Found::Error, b"ERROR ".into(), ": ")])),
+            markers: MarkerFilter::new(markers.chain([(Found::Error, b"ERROR ".into(), ": ")])),
             token,
             splitter: Splitter::new(&DIALECT),
             goes_on,
-            greet_at: (!asks_password).then(Instant::now),
             asks_password,
             is_ready: false,
             lines_read: 0,
@@ -108,7 +102,7 @@ impl Console {
     fn show(&mut self, text: Vec<u8>, steps: &mut Vec<Step>) {
         self.is_line_open = !text.ends_with(b"\n");
         match &mut self.turn {
-            Some(Turn { began: None, .. }) => {}
+            Some(Turn { has_begun: false, .. }) => {}
             Some(Turn { mode: Some(mode), .. }) => mode.extend(text),
             _ => steps.push(Step::Show(text)),
         }
@@ -137,11 +131,13 @@ impl Console {
     fn hear_marker(&mut self, record: &[u8], steps: &mut Vec<Step>) {
         self.is_line_open = false;
         if record.starts_with(b"ready") {
-            (self.lines_read, self.greet_at) = (self.lines_read + 1, None);
+            self.lines_read += 1;
             steps.extend((!std::mem::replace(&mut self.is_ready, true)).then_some(Step::Ready));
         } else if record.starts_with(b"began") {
-            self.turn.iter_mut().for_each(|turn| turn.began = Some(Instant::now()));
+            self.turn.iter_mut().for_each(|turn| turn.has_begun = true);
+            steps.push(Step::Stoppable(&STOP));
         } else if let Some(turn) = self.turn.take() {
+            steps.push(Step::Unstoppable);
             self.lines_read += turn.lines;
             if let Some(mode) = turn.mode {
                 let has = |name: &str| memmem::find(&mode, name.as_bytes()).is_some();
@@ -169,7 +165,7 @@ impl Console {
     /// Types the next statement, or ends the send.
     fn resume(&mut self, steps: &mut Vec<Step>) {
         let Some(send) = &mut self.send else { return };
-        if send.stop != Stop::No || send.has_failed && (!self.goes_on || self.is_lost) {
+        if send.is_abandoned || send.has_failed && (!self.goes_on || self.is_lost) {
             // The DELIMITER that ends a block must hold, even if the block failed.
             while self.splitter.next(&send.code).is_some() {}
             return self.end(steps);
@@ -227,18 +223,24 @@ impl Send {
 }
 
 impl Dialogue for Console {
+    fn open(&mut self, steps: &mut Vec<Step>) {
+        if !self.asks_password {
+            steps.push(Step::Type(self.marker("ready")));
+        }
+    }
+
     fn receive(&mut self, bytes: &[u8], steps: &mut Vec<Step>) {
-        for sifted in self.sieve.sift(bytes) {
-            match sifted {
-                Sifted::Text(text) => self.show(text, steps),
-                Sifted::Record(Found::Error, record) => self.hear_error(record, steps),
-                Sifted::Record(Found::Marker, record) => self.hear_marker(&record, steps),
+        for filtered in self.markers.filter(bytes) {
+            match filtered {
+                Filtered::Text(text) => self.show(text, steps),
+                Filtered::Record(Found::Error, record) => self.hear_error(record, steps),
+                Filtered::Record(Found::Marker, record) => self.hear_marker(&record, steps),
             }
         }
     }
 
-    fn answered(&mut self) {
-        self.greet_at = Some(Instant::now() + GRACE);
+    fn answered(&mut self, steps: &mut Vec<Step>) {
+        steps.push(Step::SetTimer(READY_CHECK_DELAY));
     }
 
     fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {
@@ -248,7 +250,7 @@ impl Dialogue for Console {
         }
         self.splitter.rewind();
         let (code, counted) = (job.code.into(), (0, job.line));
-        self.send = Some(Send { code, counted, has_failed: false, stop: Stop::No });
+        self.send = Some(Send { code, counted, has_failed: false, is_abandoned: false });
         if !std::mem::take(&mut self.is_lost) {
             return self.resume(steps);
         }
@@ -257,10 +259,8 @@ impl Dialogue for Console {
         self.type_in(b";", b"connect", turn, steps);
     }
 
-    fn interrupt(&mut self, _steps: &mut Vec<Step>) {
-        if let Some(send) = self.send.as_mut().filter(|send| send.stop == Stop::No) {
-            send.stop = Stop::Asked(Instant::now());
-        }
+    fn abandon(&mut self, _steps: &mut Vec<Step>) {
+        self.send.iter_mut().for_each(|send| send.is_abandoned = true);
     }
 
     fn input(&mut self, _line: &[u8], steps: &mut Vec<Step>) {
@@ -268,22 +268,14 @@ impl Dialogue for Console {
     }
 
     fn release(&mut self, steps: &mut Vec<Step>) {
-        let rest = self.sieve.release();
+        let rest = self.markers.release();
         self.show(rest, steps);
     }
 
-    fn deadline(&self) -> Option<Instant> {
-        let Some(Send { stop: Stop::Asked(time), .. }) = self.send else { return self.greet_at };
-        Some(time.max(self.turn.as_ref()?.began?) + GRACE)
-    }
-
-    fn wake(&mut self, steps: &mut Vec<Step>) {
-        if let Some(send) = &mut self.send {
-            send.stop = Stop::Signalled;
-            steps.push(Step::Interrupt);
-        } else {
-            self.greet_at = self.asks_password.then(|| Instant::now() + GREETING_PAUSE);
+    fn on_timer(&mut self, steps: &mut Vec<Step>) {
+        if !self.is_ready {
             steps.push(Step::Type(self.marker("ready")));
+            steps.extend(self.asks_password.then_some(Step::SetTimer(READY_CHECK_PAUSE)));
         }
     }
 }

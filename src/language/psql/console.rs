@@ -6,14 +6,21 @@ use super::dialect::DIALECT;
 use super::prompt::{Prompt, Wants, setting};
 use super::send::Send;
 use super::turn::{Context, Turn};
-use crate::language::{Dialogue, Job, PROMPT_QUIET, Step};
-use crate::sql::{Sieve, Sifted, Splitter, count_lines};
+use crate::language::StopAction::{Announce, FollowUp, Interrupt};
+use crate::language::marker::{Filtered, MarkerFilter};
+use crate::language::{Dialogue, Job, PROMPT_QUIET, Step, StopPolicy};
+use crate::sql::{Splitter, count_lines};
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-/// psql may lose a signal that comes with a line, or the line.
-const GRACE: Duration = Duration::from_millis(40);
-const FIRST_RETRY: Duration = Duration::from_millis(500);
+/// psql may lose a signal that comes together with a line, or the line, so the two are kept
+/// apart. The follow-up asks for a new round of prompts, and all is tried again until one comes.
+const STOP: StopPolicy = StopPolicy {
+    retry_after: Some(Duration::from_millis(500)),
+    ..StopPolicy::of(&[(40, Announce), (40, Interrupt), (80, FollowUp)])
+};
+/// Where psql refuses a new round, the turn is over once no prompt has come for this long.
+const PROMPTS_QUIET: Duration = Duration::from_millis(40);
 
 #[derive(Clone, Copy)]
 enum Found {
@@ -31,15 +38,13 @@ struct Resync {
 
 #[derive(Clone, Copy)]
 enum Alarm {
-    Signal,
-    Resync,
     Resume,
     Ask,
 }
 
 pub struct Console {
     token: String,
-    sieve: Sieve<Found>,
+    markers: MarkerFilter<Found>,
     splitter: Splitter,
     /// The last one; none until psql is ready.
     prompt: Option<Prompt>,
@@ -55,8 +60,7 @@ pub struct Console {
     is_line_open: bool,
     input: VecDeque<Vec<u8>>,
     stops: usize,
-    retry: Duration,
-    alarm: Option<(Instant, Alarm)>,
+    alarm: Option<Alarm>,
     is_closing: bool,
 }
 
@@ -69,7 +73,7 @@ impl Console {
         ];
         Self {
             token,
-            sieve: Sieve::new(patterns),
+            markers: MarkerFilter::new(patterns),
             splitter: Splitter::new(&DIALECT),
             prompt: None,
             round: 0,
@@ -82,14 +86,19 @@ impl Console {
             is_line_open: false,
             input: VecDeque::new(),
             stops: 0,
-            retry: FIRST_RETRY,
             alarm: None,
             is_closing: false,
         }
     }
 
-    fn set_alarm(&mut self, delay: Duration, alarm: Alarm) {
-        self.alarm = Some((Instant::now() + delay, alarm));
+    fn set_alarm(&mut self, delay: Duration, alarm: Alarm, steps: &mut Vec<Step>) {
+        self.alarm = Some(alarm);
+        steps.push(Step::SetTimer(delay));
+    }
+
+    fn allow_signal(&mut self, steps: &mut Vec<Step>) {
+        self.alarm = None;
+        steps.push(Step::Stoppable(&STOP));
     }
 
     fn show(&mut self, text: Vec<u8>, steps: &mut Vec<Step>) {
@@ -185,7 +194,8 @@ impl Console {
             if prompt.round == self.round {
                 self.resume(steps);
             } else if resync.is_refused {
-                self.set_alarm(GRACE, Alarm::Resume);
+                steps.push(Step::Unstoppable);
+                self.set_alarm(PROMPTS_QUIET, Alarm::Resume, steps);
             }
         } else if self.turn.prompts_left > 0 && !is_new_round {
             self.turn.prompts_left -= 1;
@@ -202,7 +212,7 @@ impl Console {
                     self.start_resync(steps);
                 }
                 0 => self.resume(steps),
-                1 if self.stops > 0 => self.set_alarm(GRACE, Alarm::Signal),
+                1 if self.stops > 0 => self.allow_signal(steps),
                 _ => {}
             }
         }
@@ -211,10 +221,11 @@ impl Console {
     /// The turn is over: starts the next, or ends the send.
     fn resume(&mut self, steps: &mut Vec<Step>) {
         (self.resync, self.alarm, self.turn.prompts_left) = (None, None, 0);
+        steps.push(Step::Unstoppable);
         let (Some(send), Some(prompt)) = (&mut self.send, &self.prompt) else { return };
         send.settle(&self.turn, prompt, &mut self.splitter, steps);
         if self.stops > 0 && prompt.wants == Wants::Data {
-            return self.set_alarm(GRACE, Alarm::Signal);
+            return self.allow_signal(steps);
         }
         self.serial += 1;
         let name = send.name.clone();
@@ -253,19 +264,19 @@ impl Console {
         if let Some(line) = is_waiting.then(|| self.input.pop_front()).flatten() {
             (turn.had_input, self.is_line_open) = (true, false);
             steps.push(Step::Type(line));
-        } else if asks && !turn.is_include() && self.alarm.is_none() {
-            self.set_alarm(PROMPT_QUIET, Alarm::Ask);
+        } else if asks && !turn.is_include() && self.alarm.is_none() && self.stops == 0 {
+            self.set_alarm(PROMPT_QUIET, Alarm::Ask, steps);
         }
     }
 }
 
 impl Dialogue for Console {
     fn receive(&mut self, bytes: &[u8], steps: &mut Vec<Step>) {
-        for sifted in self.sieve.sift(bytes) {
-            match sifted {
-                Sifted::Text(text) => self.hear_text(text, steps),
-                Sifted::Record(Found::Label, record) => self.hear_label(&record, steps),
-                Sifted::Record(Found::Prompt, record) => self.hear_prompt(&record, steps),
+        for filtered in self.markers.filter(bytes) {
+            match filtered {
+                Filtered::Text(text) => self.hear_text(text, steps),
+                Filtered::Record(Found::Label, record) => self.hear_label(&record, steps),
+                Filtered::Record(Found::Prompt, record) => self.hear_prompt(&record, steps),
             }
         }
         self.give_input(steps);
@@ -277,19 +288,29 @@ impl Dialogue for Console {
             return;
         }
         self.splitter.rewind();
-        (self.send, self.turn, self.retry) = (Some(Send::new(job)), Turn::chore(), FIRST_RETRY);
+        (self.send, self.turn) = (Some(Send::new(job)), Turn::chore());
         self.resume(steps);
     }
 
     /// A signal empties psql's buffer, so that lines still on their way would run
     /// alone. It waits for them, unless the user insists.
-    fn interrupt(&mut self, _steps: &mut Vec<Step>) {
+    fn abandon(&mut self, steps: &mut Vec<Step>) {
         let Some(send) = &mut self.send else { return };
         send.is_abandoned = true;
         self.stops += 1;
         if self.turn.prompts_left <= 1 || self.stops > 1 {
-            self.set_alarm(GRACE, Alarm::Signal);
+            self.allow_signal(steps);
         }
+    }
+
+    fn announce_interrupt(&mut self, _steps: &mut Vec<Step>) {
+        // The signal brings prompts of its own, and none of them may pass for the awaited one.
+        self.round += 1;
+        self.resync.get_or_insert_default().is_refused = false;
+    }
+
+    fn follow_interrupt(&mut self, steps: &mut Vec<Step>) {
+        self.start_resync(steps);
     }
 
     fn input(&mut self, line: &[u8], steps: &mut Vec<Step>) {
@@ -306,31 +327,15 @@ impl Dialogue for Console {
     }
 
     fn release(&mut self, steps: &mut Vec<Step>) {
-        let rest = self.sieve.release();
+        let rest = self.markers.release();
         self.show(rest, steps);
         steps.extend(self.held.take().map(Step::Show));
     }
 
-    fn deadline(&self) -> Option<Instant> {
-        self.alarm.map(|(time, _)| time)
-    }
-
-    fn wake(&mut self, steps: &mut Vec<Step>) {
+    fn on_timer(&mut self, steps: &mut Vec<Step>) {
         match self.alarm.take() {
-            Some((_, Alarm::Signal)) => {
-                // No prompt is of the next round yet.
-                self.round += 1;
-                self.resync.get_or_insert_default().is_refused = false;
-                steps.push(Step::Interrupt);
-                self.set_alarm(GRACE, Alarm::Resync);
-            }
-            Some((_, Alarm::Resync)) => {
-                self.start_resync(steps);
-                self.set_alarm(self.retry, Alarm::Signal);
-                self.retry *= 2;
-            }
-            Some((_, Alarm::Resume)) => self.resume(steps),
-            Some((_, Alarm::Ask)) if self.is_line_open => {
+            Some(Alarm::Resume) => self.resume(steps),
+            Some(Alarm::Ask) if self.is_line_open => {
                 steps.push(Step::Ask("psql asks for a password"));
             }
             _ => {}

@@ -1,9 +1,10 @@
 //! Starts each shell with its driver, and has its errors name the source file.
 
-use super::dialogue::Shell;
+use super::dialogue::{STOP, Shell};
 use super::renaming::Rule;
 use crate::language::adapter::{Launch, Start};
 use crate::language::arguments::split_arguments;
+use crate::language::driver::Driver;
 
 /// Which shell `sh` is shows only once it runs, so it gets every driver.
 pub fn sh(start: &Start) -> Launch {
@@ -34,7 +35,7 @@ pub fn sh(start: &Start) -> Launch {
         // Job control would put children out of the reach of Stop.
         arguments: vec!["+m".into(), "-c".into(), command.into()],
         environment: Vec::new(),
-        dialogue: Box::new(Shell::new(job_control_warnings(program), rules)),
+        dialogue: Box::new(Driver::new(&STOP, Shell::new(job_control_warnings(program), rules))),
     }
 }
 
@@ -49,7 +50,7 @@ pub fn zsh(start: &Start) -> Launch {
     // No commands from stdin, no line editor and no job control.
     let options = ["+s", "+Z", "+m"];
     Launch {
-        dialogue: Box::new(Shell::new(Vec::new(), rules)),
+        dialogue: Box::new(Driver::new(&STOP, Shell::new(Vec::new(), rules))),
         ..Launch::driver(start, &options, "driver.zsh", include_str!("driver.zsh"))
     }
 }

@@ -1,6 +1,19 @@
 //! How the shells of SQLite and DuckDB differ.
 
+use crate::language::StopAction::{FollowUp, Interrupt};
+use crate::language::StopPolicy;
 use crate::sql::Dialect;
+use std::time::Duration;
+
+/// A signal that comes just before a query starts is lost, so it waits a moment. After
+/// `max_interrupts` in a row, one more would end the shell.
+pub const fn stop_policy(max_interrupts: usize) -> StopPolicy {
+    StopPolicy {
+        retry_after: Some(Duration::from_secs(1)),
+        max_interrupts,
+        ..StopPolicy::of(&[(50, Interrupt), (50, FollowUp)])
+    }
+}
 
 pub struct Flavour {
     pub dialect: &'static Dialect,
@@ -14,6 +27,5 @@ pub struct Flavour {
     pub reads_pipes: bool,
     /// How its errors start, if they name a line. If not, statements get marks.
     pub errors: &'static [&'static str],
-    /// One more SIGINT in a row would end it.
-    pub most_signals: u8,
+    pub stop: StopPolicy,
 }

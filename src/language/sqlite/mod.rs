@@ -8,7 +8,7 @@ use super::arguments::split_arguments;
 use super::{Adapter, Language, Wiring};
 use crate::channel::protocol::Errors;
 use crate::sql::{self, Body, Command, Dialect, Effect, Spot};
-use flavour::Flavour;
+use flavour::{Flavour, stop_policy};
 
 pub const LANGUAGE: Language = Language {
     name: "sqlite",
@@ -55,7 +55,7 @@ const FLAVOUR: Flavour = Flavour {
     reply: "Error: unknown command or invalid arguments:  \"",
     reads_pipes: true,
     errors: &["Parse error near line ", "Runtime error near line ", "Error near line "],
-    most_signals: 1,
+    stop: stop_policy(1),
 };
 
 const DIALECT: Dialect = Dialect {

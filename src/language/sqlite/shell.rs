@@ -7,15 +7,10 @@
 
 use super::flavour::Flavour;
 use super::script::Script;
-use crate::language::marker::random_token;
+use crate::language::marker::{Filtered, MarkerFilter, random_token};
 use crate::language::{Dialogue, Job, Launch, Start, Step};
-use crate::sql::{Sieve, Sifted};
 use std::os::unix::ffi::OsStrExt;
-use std::time::{Duration, Instant};
 
-/// A signal that comes just before a query starts is lost.
-const GRACE: Duration = Duration::from_millis(50);
-const RETRY: Duration = Duration::from_secs(1);
 /// More than an error and the rows that stdout's buffer can hold back behind it.
 const TAIL: usize = 32 << 10;
 const BANNER: &str = "-- Loading resources from ";
@@ -38,7 +33,7 @@ struct Shell {
     token: String,
     /// The command that runs a stored job.
     run: Vec<u8>,
-    sieve: Sieve<Found>,
+    markers: MarkerFilter<Found>,
     script: Script,
     is_showing: bool,
     serial: usize,
@@ -48,10 +43,9 @@ struct Shell {
 #[derive(Default)]
 struct Send {
     name: Vec<u8>,
-    began: Option<Instant>,
+    has_begun: bool,
     has_failed: bool,
-    signal_at: Option<Instant>,
-    signals: u8,
+    was_interrupted: bool,
     /// Output from what may be an error on. It is not shown yet.
     held: Vec<u8>,
     /// The first and last line of the running statement, and the end of its output.
@@ -125,7 +119,7 @@ pub fn launch(flavour: &'static Flavour, start: &Start) -> Launch {
             flavour,
             run: read("run"),
             token,
-            sieve: Sieve::new(patterns),
+            markers: MarkerFilter::new(patterns),
             script,
             is_showing: true,
             serial: 0,
@@ -180,9 +174,13 @@ impl Shell {
                 self.is_showing = false;
                 steps.push(Step::Ready);
             }
-            ("began", Some(send)) => (send.began, self.is_showing) = (Some(Instant::now()), true),
+            ("began", Some(send)) => {
+                (send.has_begun, self.is_showing) = (true, true);
+                steps.push(Step::Stoppable(&self.flavour.stop));
+            }
             ("full", Some(send)) => {
-                (send.began, send.has_failed) = (Some(Instant::now()), true);
+                (send.has_begun, send.has_failed) = (true, true);
+                steps.push(Step::Stoppable(&self.flavour.stop));
                 steps.push(Step::Fail("cannot store the code; is the disk full?".into()));
             }
             ("hide" | "show", Some(_)) => self.is_showing = word == "show",
@@ -202,12 +200,12 @@ impl Shell {
         if !send.held.is_empty() {
             steps.push(Step::Show(if is_ok { send.held } else { error_last(&send.held) }));
         }
-        let is_error = !is_ok && self.script.bails && send.signals == 0;
+        let is_error = !is_ok && self.script.bails && !send.was_interrupted;
         if let Some((first, last)) = send.statement.filter(|_| is_error) {
             let line = last.min(first + line_in_statement(&send.tail).saturating_sub(1));
             steps.push(Step::Show(format!("Error near line {line}\n").into()));
         }
-        if send.began.is_none() {
+        if !send.has_begun {
             steps.push(Step::Fail("the program reads no files in safe mode; close it".into()));
         }
         if !is_ok {
@@ -236,16 +234,16 @@ fn line_in_statement(output: &[u8]) -> usize {
 
 impl Dialogue for Shell {
     fn receive(&mut self, bytes: &[u8], steps: &mut Vec<Step>) {
-        for sifted in self.sieve.sift(bytes) {
-            match sifted {
-                Sifted::Text(text) => self.show(text, steps),
-                Sifted::Record(Found::Word, record) => self.hear(&record, steps),
-                Sifted::Record(Found::Banner, rest) if self.send.is_some() => {
+        for filtered in self.markers.filter(bytes) {
+            match filtered {
+                Filtered::Text(text) => self.show(text, steps),
+                Filtered::Record(Found::Word, record) => self.hear(&record, steps),
+                Filtered::Record(Found::Banner, rest) if self.send.is_some() => {
                     self.show([BANNER.as_bytes(), &rest, b"\n"].concat(), steps);
                 }
-                Sifted::Record(Found::Echo | Found::Banner, _) => {}
-                Sifted::Record(Found::Error(start), _) => self.hold_error(start, steps),
-                Sifted::Record(Found::Path, _) => {
+                Filtered::Record(Found::Echo | Found::Banner, _) => {}
+                Filtered::Record(Found::Error(start), _) => self.hold_error(start, steps),
+                Filtered::Record(Found::Path, _) => {
                     let name = self.send.as_ref().map(|send| send.name.clone());
                     self.show(name.unwrap_or_default(), steps);
                 }
@@ -268,10 +266,10 @@ impl Dialogue for Shell {
         steps.push(Step::Type([setup.as_bytes(), &self.run, &self.end_mark()].concat()));
     }
 
-    fn interrupt(&mut self, _steps: &mut Vec<Step>) {
-        if let Some(send) = &mut self.send {
-            send.signal_at = send.signal_at.or(Some(Instant::now() + GRACE));
-        }
+    fn follow_interrupt(&mut self, steps: &mut Vec<Step>) {
+        self.send.iter_mut().for_each(|send| send.was_interrupted = true);
+        // A child of `.shell` may have read the end mark that was typed with the job.
+        steps.push(Step::Type(self.end_mark()));
     }
 
     fn input(&mut self, _line: &[u8], steps: &mut Vec<Step>) {
@@ -279,20 +277,8 @@ impl Dialogue for Shell {
     }
 
     fn release(&mut self, steps: &mut Vec<Step>) {
-        let rest = self.sieve.release();
+        let rest = self.markers.release();
         self.show(rest, steps);
         steps.extend(self.send.take().map(|send| Step::Show(send.held)));
-    }
-
-    fn deadline(&self) -> Option<Instant> {
-        let send = self.send.as_ref().filter(|send| send.signals < self.flavour.most_signals)?;
-        Some(send.signal_at?.max(send.began? + GRACE))
-    }
-
-    fn wake(&mut self, steps: &mut Vec<Step>) {
-        let Some(send) = &mut self.send else { return };
-        (send.signal_at, send.signals) = (Some(Instant::now() + RETRY), send.signals + 1);
-        // A child of `.shell` may have read the first one.
-        steps.extend([Step::Interrupt, Step::Type(self.end_mark())]);
     }
 }

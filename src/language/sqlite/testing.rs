@@ -14,9 +14,7 @@ pub fn converse(
     let start = Start { words: &[], folder: "/folder".as_ref(), kernel: b"", auto: false };
     let Launch { files, mut dialogue, .. } = launch(&start);
     let (mut steps, mut seen) = (Vec::new(), String::new());
-    if dialogue.deadline().is_some() {
-        dialogue.wake(&mut steps);
-    }
+    dialogue.open(&mut steps);
     let texts = files.iter().map(|(_, text)| String::from_utf8_lossy(text).into_owned());
     let typed = steps.iter().filter_map(|step| match step {
         Step::Type(text) => String::from_utf8(text.clone()).ok(),
