@@ -28,6 +28,7 @@ def bulk(program, runs):
         filter=run("Filter()"),
         plain=run("NeoPipe(0)", use("s")),
         pauses=run("NeoPipe(1)", use("s")),
+        kept=run("NeoPipe(0)", use("s", "{'inline': 1}")),
         again=run("NeoPipe(1)", [*use("s"), "NeoPipe", "call Finish()"]),
         top=run("NeoPipe(0)", use("s", "{'append': 'top'}")),
         bottom=run("NeoPipe(0)", use("s", "{'append': 'bottom'}")),
@@ -38,6 +39,7 @@ def bulk(program, runs):
     row("NeoPipe 's'", plain, base, "1.2 ×")
     row("until `:NeoPipe` returns", got["plain"]["returns"], base, "0.4 ×")
     row("longest pause after that", got["pauses"]["pause"], target="16 ms")
+    row("with a mark that keeps the result, to 's'", got["kept"]["total"], plain, "1.1 ×")
     row("again, replacing that result", got["again"]["total"], base)
     row("longest pause in that", got["again"]["pause"], target="30 ms")
     for name, work in [("top", "'top'"), ("bottom", "'bottom'"), ("open", "'c', `npipe_tty` 0")]:
