@@ -17,6 +17,10 @@ command! -range=% -nargs=? -complete=customlist,neopipe#feature#complete#shell N
 command! -nargs=? -bang NeoPipeInput
       \ call neopipe#editor#message#guard('neopipe#feature#control#input', <bang>0, <q-args>)
 command! -nargs=? NeoPipeYank call neopipe#editor#message#guard('neopipe#feature#yank#result', <q-args>)
+command! -bar -bang -range=% NeoPipeEach
+      \ call neopipe#editor#message#guard('neopipe#feature#each#command', <bang>0, <line1>, <line2>)
+command! -bar -bang NeoPipeInner
+      \ call neopipe#editor#message#guard('neopipe#feature#run#inner', <bang>0)
 command! -bar -bang -range NeoPipeRun
       \ call neopipe#editor#message#guard('neopipe#feature#run#command', <bang>0, <range>, <line1>, <line2>)
 command! -bar -range NeoPipeInsert
@@ -34,9 +38,15 @@ command! -bar NeoPipeErrors call neopipe#editor#message#guard('neopipe#feature#q
 command! -bar NeoPipeInfo call neopipe#editor#message#guard('neopipe#feature#info#show')
 command! -bar NeoPipeBuild call neopipe#editor#message#guard('neopipe#feature#build#start')
 
-nnoremap <expr> <Plug>(neopipe-run) neopipe#feature#run#keys('stay')
-xnoremap <expr> <Plug>(neopipe-run) neopipe#feature#run#keys('selection')
-nnoremap <expr> <Plug>(neopipe-run-next) neopipe#feature#run#keys('advance')
+nnoremap <silent> <expr> <Plug>(neopipe-run) neopipe#feature#run#keys('stay')
+xnoremap <expr> <Plug>(neopipe-run) neopipe#feature#run#selection_keys()
+nnoremap <silent> <expr> <Plug>(neopipe-run-next) neopipe#feature#run#keys('advance')
+nnoremap <silent> <expr> <Plug>(neopipe-inner) neopipe#feature#run#keys('inner_stay')
+nnoremap <silent> <expr> <Plug>(neopipe-inner-next) neopipe#feature#run#keys('inner_advance')
+nnoremap <silent> <Plug>(neopipe-each) :<C-U>NeoPipeEach<CR>
+xnoremap <silent> <Plug>(neopipe-each) :NeoPipeEach<CR>
+noremap <silent> <expr> <Plug>(neopipe-goto-next) neopipe#feature#cell#motion_keys(1)
+noremap <silent> <expr> <Plug>(neopipe-goto-previous) neopipe#feature#cell#motion_keys(-1)
 nnoremap <expr> <Plug>(npipe-operator) neopipe#feature#operator#start('send')
 xnoremap <expr> <Plug>(npipe-operator) neopipe#feature#operator#start('send')
 nnoremap <expr> <Plug>(neopipe-operator) neopipe#feature#operator#start('send')
@@ -70,6 +80,7 @@ if empty(get(g:, 'neopipe_do_no_mappings'))
   " Not if the user has ,r or a longer one, whose keys would then be in doubt.
   if stridx(execute('nmap ,r'), ',r') < 0 | nmap ,r <Plug>(neopipe-run)| endif
   if stridx(execute('xmap ,r'), ',r') < 0 | xmap ,r <Plug>(neopipe-run)| endif
+  if stridx(execute('nmap ,R'), ',R') < 0 | nmap ,R <Plug>(neopipe-inner)| endif
 endif
 
 let &cpoptions = s:cpoptions

@@ -2,6 +2,7 @@
 //! languages, so nothing in it can become a command.
 
 use crate::base::Result;
+use crate::channel::protocol::decision::Document;
 use crate::language::{self, KERNEL_ADAPTER, LANGUAGES, Language, program_name};
 
 /// A word from a file is cut to this in a message.
@@ -15,12 +16,16 @@ pub struct Clue {
     pub source: &'static str,
 }
 
+pub fn document(document: &Document) -> Result<Clue> {
+    let Document { filetype, fence, shebang, path, .. } = document;
+    let by_name = by_suffix(&path.0).filter(|_| fence.is_empty());
+    by_name.map_or_else(|| language(filetype, fence, &shebang.0), Ok)
+}
+
 pub fn language(filetype: &str, fence: &str, first_line: &[u8]) -> Result<Clue> {
     let shebang = by_shebang(first_line);
     if !fence.is_empty() {
-        let word = fence.to_lowercase();
-        let named = lookup(&word, "The block's language", |it| [it.filetypes, it.fences]);
-        let named = named.ok_or_else(|| unknown("a block of", fence))?;
+        let named = by_fence(fence).ok_or_else(|| unknown("a block of", fence))?;
         // It may say which shell.
         return Ok(shebang.filter(|it| it.language.name == named.language.name).unwrap_or(named));
     }
@@ -38,6 +43,10 @@ pub fn language(filetype: &str, fence: &str, first_line: &[u8]) -> Result<Clue> 
 pub fn kernel() -> Result<Clue> {
     let (language, adapter) = language::adapter_named(KERNEL_ADAPTER)?;
     Ok(Clue { language, word: adapter.name, source: "With npipe_kernel, the adapter" })
+}
+
+pub fn by_fence(fence: &str) -> Option<Clue> {
+    lookup(&fence.to_lowercase(), "The block's language", |it| [it.filetypes, it.fences])
 }
 
 pub fn by_suffix(path: &[u8]) -> Option<Clue> {

@@ -1,4 +1,4 @@
-//! Small wrappers for descriptors and terminals.
+//! Small wrappers for descriptors, terminals and files.
 
 use nix::fcntl::{FcntlArg, FdFlag, OFlag, fcntl};
 use nix::libc;
@@ -10,7 +10,7 @@ use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::os::fd::{AsFd, AsRawFd};
-use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -147,4 +147,15 @@ pub fn close_inherited_descriptors() {
         // SAFETY: this runs first, before anything in the process owns a descriptor.
         unsafe { libc::close(descriptor) };
     }
+}
+
+pub fn is_repository(folder: &Path) -> bool {
+    [".git", ".hg", ".jj", ".svn"].iter().any(|name| folder.join(name).exists())
+}
+
+/// Whether the user or root owns a file. A link counts by its own owner, who chose where it leads.
+pub fn is_ours(path: &Path) -> bool {
+    // SAFETY: geteuid() has no arguments and cannot fail.
+    let user = unsafe { libc::geteuid() };
+    path.symlink_metadata().is_ok_and(|it| it.uid() == user || it.uid() == 0)
 }

@@ -2,6 +2,8 @@
 //! other end; raise `VERSION` in both when a message changes.
 //! Events are numbered, and one can arrive twice; see `wire.rs`.
 
+pub mod decision;
+
 use crate::base::Exit;
 use serde::{Deserialize, Serialize, Serializer};
 use std::ffi::OsStr;
@@ -27,6 +29,12 @@ pub struct Bytes(pub Vec<u8>);
 enum WireBytes {
     Text(String),
     Numbers(Vec<u8>),
+}
+
+impl Bytes {
+    pub fn of(text: impl AsRef<OsStr>) -> Self {
+        Self(text.as_ref().as_bytes().into())
+    }
 }
 
 impl From<WireBytes> for Bytes {
@@ -93,17 +101,8 @@ pub enum Request {
 #[derive(Debug, Deserialize)]
 #[serde(tag = "about", rename_all = "snake_case")]
 pub enum Question {
-    /// The top-level statement at a line of a whole buffer.
-    Statement { text: Text, line: usize, filetype: String, command: Option<Command> },
-    /// What type 'auto' runs. `fence` is a Markdown block's language.
-    Program {
-        filetype: String,
-        fence: String,
-        first_line: Bytes,
-        path: Bytes,
-        directory: Bytes,
-        kernel: Bytes,
-    },
+    /// Gets a `Decision`.
+    Send(decision::SendQuestion),
 }
 
 #[derive(Debug, Deserialize)]
@@ -179,7 +178,7 @@ pub struct Origin {
 }
 
 /// What to run. A long-running command restarts when any of this changes.
-#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
 #[serde(default)]
 pub struct Command {
     pub mode: Mode,
@@ -195,6 +194,8 @@ pub struct Command {
     pub marker: Bytes,
     pub encoding: String,
     pub editor_encoding: String,
+    /// What a chosen program needs. The value of `PATH` goes in front of the editor's.
+    pub variables: Environment,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]

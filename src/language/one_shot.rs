@@ -36,6 +36,7 @@ impl OneShot {
             adapter: None,
             label: program.file_name().unwrap_or_default().display().to_string(),
             why: format!("{} gets all of the text at each send", program.display()),
+            ..Choice::default()
         }
     }
 }

@@ -37,6 +37,12 @@ pub fn build(
     let mut program = std::process::Command::new(argv.first().cloned().unwrap_or_default());
     program.args(argv.iter().skip(1)).current_dir(Path::new(&send.directory));
     program.env_clear().envs(environment.iter().map(|(name, value)| (name, value)));
+    for (name, value) in &command.variables {
+        match variable(environment, "PATH").filter(|_| name.0 == b"PATH") {
+            Some(rest) => program.env(name, [value.as_ref(), rest].join(":".as_ref())),
+            None => program.env(name, value),
+        };
+    }
     program.env_remove("COLUMNS").env_remove("LINES").envs(variables(send));
     program
 }

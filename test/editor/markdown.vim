@@ -31,7 +31,7 @@ function! Test_each_block_goes_to_its_languages_session() abort
 endfunction
 
 function! Test_a_range_runs_in_order_and_stops_at_a_failure() abort
-  call s:Document('rmd', [
+  call s:Document('markdown', [
         \ '```json', '{}', '```',
         \ '```sh', 'sleep 0.1; echo 1 >>log', '```',
         \ '```output', 'echo output >>log', '```', '```', 'echo bare >>log', '```',
@@ -43,11 +43,11 @@ function! Test_a_range_runs_in_order_and_stops_at_a_failure() abort
   %NeoPipeRun
   call assert_equal(1, Finish().code)
   call assert_equal(['1', '2', '3'], FileLines('log'))
-  call assert_match('the blocks after line 25 were not run$', Messages()[-1])
+  call assert_match('stopped at line 24, block 3 of 4$', Messages()[-1])
   1,3NeoPipeRun
   call Until('this range has no code block of a known language', {-> Messages()[-1]})
   7,12NeoPipeRun
-  call assert_equal('this range has no code block to run', Messages()[-1])
+  call Until('this range has no code block to run', {-> Messages()[-1]})
 endfunction
 
 function! Test_stop_ends_a_range() abort

@@ -32,10 +32,11 @@ function! s:Cells(position) abort
 endfunction
 
 " In an 'operatorfunc': the {'first', 'last', 'lines'} of its area, and a
-" .pattern that matches it. {columns} are a block's, or [] if not known.
+" .pattern that matches it. .skipped is how many bytes of the first line stand
+" before a characterwise area. {columns} are a block's, or [] if not known.
 function! neopipe#editor#selection#of_operator(kind, columns) abort
   let [l:start, l:end] = [getpos("'["), getpos("']")]
-  let l:area = {'first': l:start[1], 'last': max([l:start[1], l:end[1]])}
+  let l:area = {'first': l:start[1], 'last': max([l:start[1], l:end[1]]), 'skipped': 0}
   let l:area.lines = getline(l:area.first, l:area.last)
   let l:rows = printf('\%%>%dl\%%<%dl', l:area.first - 1, l:area.last + 1)
   if a:kind ==# 'block'
@@ -47,8 +48,11 @@ function! neopipe#editor#selection#of_operator(kind, columns) abort
     " The mark may be on any byte of the last character.
     let l:size = matchend(l:area.lines[-1], '^\%(\%<' . (l:end[2] + 1) . 'c.\)*')
     let l:area.lines[-1] = strpart(l:area.lines[-1], 0, l:size)
-    let l:area.lines[0] = strpart(l:area.lines[0], l:start[2] - 1)
-    let l:rows .= printf('\%%(\%%%dl\%%<%dc\|\%%%dl\%%>%dc\)\@!', l:area.first, l:start[2], l:area.last, l:size)
+    let l:area.skipped = l:start[2] - 1
+    let l:area.lines[0] = strpart(l:area.lines[0], l:area.skipped)
+    let l:before = printf('\%%%dl\%%<%dc', l:area.first, l:start[2])
+    let l:after = printf('\%%%dl\%%>%dc', l:area.last, l:size)
+    let l:rows .= '\%(' . l:before . '\|' . l:after . '\)\@!'
   endif
   return extend(l:area, {'pattern': l:rows . '.'})
 endfunction

@@ -9,14 +9,17 @@ endfunction
 function! neopipe#feature#control#stop(kill) abort
   let l:session = s:Busy(neopipe#session#registry#find())
   let l:dropped = neopipe#session#outbox#drop(neopipe#session#source#find())
+  let l:dropped += neopipe#session#outbox#drop_series_in(l:session)
   if l:dropped
-    call neopipe#editor#message#warning('dropped ' . neopipe#editor#message#count(l:dropped, 'queued send'))
+    let l:sends = neopipe#editor#message#count(l:dropped, 'queued send')
+    call neopipe#editor#message#warning('dropped ' . l:sends)
     call neopipe#session#dispatch#flush()
   endif
   if empty(l:session) || empty(l:session.backend)
     return l:dropped || neopipe#editor#message#note('nothing is running')
   endif
-  call neopipe#session#registry#control(l:session, {'do': 'stop', 'how': a:kill ? 'kill' : 'interrupt'})
+  let l:how = a:kill ? 'kill' : 'interrupt'
+  call neopipe#session#registry#control(l:session, {'do': 'stop', 'how': l:how})
 endfunction
 
 function! neopipe#feature#control#restart() abort
@@ -29,28 +32,41 @@ function! neopipe#feature#control#restart() abort
     throw 'NeoPipe: the source window is closed, and its options with it'
   endif
   try
-    let l:send = neopipe#session#send#new(neopipe#session#options#resolve(''), 1, 1)
-    let l:is_same = !empty(l:session.principal) && (l:session.key =~# '^auto ' || empty(l:send.options.npipe_com))
-    if l:is_same && (l:send.options.npipe_type !=# '' || l:session.key !~# '^window ')
-      call neopipe#session#choice#borrow(l:send, l:session.principal)
-    endif
-    let l:send.key = l:session.key
-    call neopipe#session#registry#control(l:session, {'do': 'stop', 'how': 'end'})
-    let l:mode = l:send.command.mode ==# 'auto' && l:is_same ? l:session.principal.result.mode : l:send.command.mode
-    if index(['repl', 'terminal'], l:mode) < 0
-      return neopipe#editor#message#note('ended what was running; each send starts its command anew')
-    endif
-    " What the new process prints goes after the old output, and replaces nothing.
-    let l:send.options.npipe_append = l:send.options.npipe_append ==# 'top' ? 'top' : 'bottom'
-    call extend(l:send, {'starts_only': 1, 'silent': 1, 'on_begin': {_ -> 0}})
-    call map(values(l:session.sends), 'extend(v:val, {"reported": 1})')
-    call neopipe#session#dispatch#start(l:send)
-    call neopipe#editor#message#note('restarted ' . l:send.label . '; its state is new')
+    call s:RestartHere(l:session)
   finally
     if win_getid() != l:home.window
       call neopipe#editor#focus#return(l:home)
     endif
   endtry
+endfunction
+
+function! s:RestartHere(session) abort
+  let l:send = neopipe#session#send#new(neopipe#session#options#resolve(''), 1, 1)
+  let l:send.key = a:session.key
+  let l:keeps_command = s:KeepsCommand(a:session, l:send.options)
+  if l:keeps_command
+    call neopipe#session#send#run_like(l:send, a:session.command_send)
+  endif
+  call neopipe#session#command#give(l:send)
+  call neopipe#session#lifetime#end_program(a:session)
+  let l:was_resolved = l:send.command.mode ==# 'auto' && l:keeps_command
+  let l:mode = l:was_resolved ? a:session.command_send.result.mode : l:send.command.mode
+  if index(['repl', 'terminal'], l:mode) < 0
+    call neopipe#session#dispatch#flush()
+    return neopipe#editor#message#note('ended what was running; each send starts its command anew')
+  endif
+  " What the new process prints goes after the old output, and replaces nothing.
+  let l:send.options.npipe_append = l:send.options.npipe_append ==# 'top' ? 'top' : 'bottom'
+  call extend(l:send, {'starts_only': 1, 'silent': 1, 'on_begin': {_ -> 0}})
+  call neopipe#session#dispatch#start(l:send)
+  call neopipe#editor#message#note('restarted ' . l:send.label . '; its state is new')
+endfunction
+
+" Whether a restart takes the session's last command, and not that of the {options}.
+function! s:KeepsCommand(session, options) abort
+  let l:only_echoes = a:options.npipe_type ==# '' && a:session.key.by ==# 'window'
+  let l:names_another = !empty(a:options.npipe_com) && a:session.key.by !=# 'project'
+  return !empty(a:session.command_send) && !l:only_echoes && !l:names_another
 endfunction
 
 function! neopipe#feature#control#input(secret, text) abort

@@ -36,11 +36,12 @@ function! s:Session(session) abort
   if empty(a:session)
     return []
   endif
-  let l:lines = [printf('Session: %d, shared by %s', a:session.id, neopipe#session#choice#describe_key(a:session.key))]
-  let l:send = a:session.principal
+  let l:sharers = neopipe#session#key#describe(a:session.key)
+  let l:lines = [printf('Session: %d, shared by %s', a:session.id, l:sharers)]
+  let l:send = a:session.command_send
   if !empty(get(l:send, 'program'))
     let l:words = map(copy(l:send.command.argv), 'strtrans(neopipe#channel#request#text(v:val))')
-    call add(l:lines, printf("Choice:  %s, type '%s'", join(l:words), l:send.program.type))
+    call add(l:lines, printf("Choice:  %s, type '%s'", join(l:words), l:send.options.npipe_type))
     call add(l:lines, '         ' . neopipe#channel#request#text(l:send.program.why))
   elseif !empty(l:send) && l:send.command.mode ==# 'auto' && l:send.result.mode !=# ''
     let l:choice = l:send.result.mode ==# 'repl' ? "'c', because an adapter fits" : "'s', because no adapter fits"

@@ -1,141 +1,113 @@
-" :NeoPipeRun in Markdown: each fenced block goes to its own language's session.
+" Running Markdown: each fenced block goes to its own language's session.
 
-let s:cpoptions = &cpoptions
-set cpoptions&vim
-
-" How R Markdown, in a fence, and Quarto, in the code, say "only for show".
-let s:FENCE_FOR_SHOW = '{.*\<eval\s*=\s*F\%(ALSE\)\=\>'
-let s:LINE_FOR_SHOW = '^\S\{1,2}|\s*eval:\s*false\>'
-
-" {range} is [first, last], or [] for the block at the cursor.
+" :NeoPipeRun. {range} is [first, last], or [] for the block at the cursor. A range
+" within one block's code is those lines, and any other is a series of whole blocks.
 function! neopipe#feature#markdown#run(options, range, advance) abort
-  let l:blocks = neopipe#editor#fence#blocks()
-  let l:chosen = empty(a:range) ? [s:AtCursor(l:blocks)] : s:InRange(l:blocks, a:range[0], a:range[1])
-  let l:is_series = !empty(a:range) && !has_key(get(l:chosen, 0, {}), 'is_part')
-  if l:is_series
-    call filter(l:chosen, 's:MayRun(v:val) && !s:IsForShow(v:val)')
-  endif
-  if empty(l:chosen)
-    throw 'NeoPipe: this range has no code block to run'
-  elseif l:chosen[0].first > l:chosen[0].last
+  let l:block = empty(a:range) ? s:AtCursor() : call('neopipe#feature#markdown#part', a:range)
+  if empty(l:block)
+    let l:send = neopipe#feature#markdown#search(a:options, a:range[0], a:range[1])
+  elseif l:block.first > l:block.last
     call neopipe#editor#message#note('this block is empty')
-    return a:advance && s:Advance(l:blocks, l:chosen[0].closing)
-  elseif l:chosen[0].language ==# '' && empty(a:options.npipe_com) && a:options.npipe_kernel ==# ''
-    throw 'NeoPipe: this block names no language; write one after its opening fence, or set npipe_com'
+    return a:advance && neopipe#editor#cursor#to_code(s:NextBlock(l:block.closing))
+  else
+    let l:send = neopipe#session#send#new(a:options, l:block.first, l:block.last)
+    let l:send.lines = neopipe#editor#fence#lines(l:block)
+    let l:send.fence = s:Language(l:block, a:options)
+    call neopipe#session#search#add_context(l:send, l:block.opening + 1)
+    call neopipe#editor#flash#lines(l:block.first, l:block.last)
   endif
-  let l:sends = map(copy(l:chosen), 's:Send(a:options, v:val)')
-  if l:is_series
-    call s:Chain(l:sends)
-  endif
-  call neopipe#session#dispatch#start(l:sends[0])
-  call neopipe#editor#flash#lines(l:chosen[0].first, l:chosen[-1].last)
+  let l:last = empty(l:block) ? a:range[1] : l:block.last
   if a:advance
-    call s:Advance(l:blocks, max([l:chosen[-1].last] + a:range))
-    let l:sends[0].on_begin = function('s:AdvanceAgain', [l:sends[0].on_begin, l:blocks, s:Cursor()])
+    call neopipe#editor#cursor#to_code(s:NextBlock(l:last))
   endif
+  let l:place = neopipe#editor#cursor#place()
+  let l:send.on_decided = function('s:OnDecided', [l:place, a:advance ? l:last : 0])
+  if empty(l:block)
+    call neopipe#session#series#start(l:send, [], 'block', 0)
+  else
+    call neopipe#session#dispatch#start(l:send)
+  endif
+endfunction
+
+" At the editor's first send, the backend had not yet named its languages. So the cursor
+" may have gone from line {moved_from}, or 0, to a block that cannot run.
+function! s:OnDecided(place, moved_from, steps) abort
+  if !empty(a:steps) && neopipe#editor#cursor#has_same_text(a:place)
+    call neopipe#editor#flash#lines(a:steps[0].first, a:steps[-1].last)
+  endif
+  if a:moved_from && neopipe#editor#cursor#rests_at(a:place)
+    call neopipe#editor#cursor#to_code(s:NextBlock(a:moved_from))
+  endif
+endfunction
+
+" A send that searches for the blocks which a run of these lines takes.
+function! neopipe#feature#markdown#search(options, first, last) abort
+  let l:search = {'find': 'blocks', 'blocks': [], 'first': a:first, 'last': a:last}
+  let l:send = neopipe#session#search#new(a:options, l:search)
+  let l:send.searched_lines = copy(l:send.buffer_lines)
+  for l:block in neopipe#editor#fence#blocks()
+    let l:lines = {'first': l:block.first, 'last': l:block.last}
+    call add(l:search.blocks, extend(l:lines, {'fence': l:block.language}))
+    if l:block.first <= l:block.last
+      let l:code = neopipe#editor#fence#lines(l:block)
+      let l:send.searched_lines[l:block.first - 1 : l:block.last - 1] = l:code
+    endif
+  endfor
+  return l:send
+endfunction
+
+" Confines a send's search at the cursor to the block there. Returns the first line of
+" the next block that can run, or 0.
+function! neopipe#feature#markdown#confine(send) abort
+  let l:block = s:AtCursor()
+  let a:send.fence = s:Language(l:block, a:send.options)
+  let a:send.lines = neopipe#editor#fence#lines(l:block)
+  " Empty lines take the place of the prose, so that line numbers stay as they are.
+  let a:send.searched_lines = repeat([''], l:block.first - 1) + a:send.lines
+  let l:removed = len(getline('.')) - len(get(a:send.searched_lines, line('.') - 1, ''))
+  let a:send.search.column = max([col('.') - l:removed, 1])
+  return s:NextBlock(l:block.last)
+endfunction
+
+" The block whose code holds all of these lines, cut down to them, or {}.
+function! neopipe#feature#markdown#part(first, last) abort
+  let l:around = neopipe#editor#fence#blocks()
+  call filter(l:around, 'v:val.first <= a:first && a:last <= v:val.last')
+  return empty(l:around) ? {} : extend(l:around[0], {'first': a:first, 'last': a:last})
 endfunction
 
 " Blank lines lead to the block below them. Prose does not: that block may be
 " far out of sight.
-function! s:AtCursor(blocks) abort
+function! s:AtCursor() abort
   let l:line = max([nextnonblank(line('.')), line('.')])
-  let l:around = filter(copy(a:blocks), 'v:val.opening <= l:line && line(".") <= v:val.last + v:val.is_closed')
+  let l:around = neopipe#editor#fence#blocks()
+  call filter(l:around, 'v:val.opening <= l:line && line(".") <= v:val.last + v:val.is_closed')
   if empty(l:around)
     throw 'NeoPipe: the cursor is not in a fenced code block'
   endif
   return l:around[0]
 endfunction
 
-" A range within one block's code is those lines. Any other takes whole blocks.
-function! s:InRange(blocks, first, last) abort
-  let l:touched = filter(copy(a:blocks), 'v:val.opening <= a:last && a:first <= v:val.last + v:val.is_closed')
-  if len(l:touched) == 1 && l:touched[0].first <= a:first && a:last <= l:touched[0].last
-    return [extend({'first': a:first, 'last': a:last, 'is_part': 1}, l:touched[0], 'keep')]
+function! s:Language(block, options) abort
+  if a:block.language ==# '' && empty(a:options.npipe_com) && a:options.npipe_kernel ==# ''
+    let l:cure = 'write one after its opening fence, or set npipe_com'
+    throw 'NeoPipe: this block names no language; ' . l:cure
   endif
-  return l:touched
+  return a:block.language
 endfunction
 
-function! s:MayRun(block) abort
-  return a:block.first <= a:block.last && a:block.language !~# '^\%(output\)\=$'
+" The blocks that have code and name a language. Those of inserted results do not count.
+function! neopipe#feature#markdown#code_blocks() abort
+  let l:blocks = filter(neopipe#editor#fence#blocks(), 'v:val.first <= v:val.last')
+  return filter(l:blocks, 'v:val.language !=# "" && v:val.language !=# "output"')
 endfunction
 
-function! s:IsForShow(block) abort
-  return getline(a:block.opening) =~# s:FENCE_FOR_SHOW || match(neopipe#editor#fence#lines(a:block), s:LINE_FOR_SHOW) >= 0
-endfunction
-
-function! s:IsUnknown(fence) abort
-  return !empty(get(neopipe#channel#backend#current(), 'languages')) && empty(neopipe#channel#backend#fence_language(a:fence))
-endfunction
-
-function! s:Send(options, block) abort
-  let l:send = neopipe#session#send#new(copy(a:options), a:block.first, a:block.last)
-  return extend(l:send, {'lines': neopipe#editor#fence#lines(a:block), 'fence': a:block.language})
-endfunction
-
-" Blocks go to several sessions, so each waits here for the one before it.
-"
-" waiting  the sends that have not been started
-" skipped  how many were of no known language
-" size     how many there are in all
-function! s:Chain(sends) abort
-  let l:series = {'waiting': a:sends[1:], 'skipped': 0, 'size': len(a:sends)}
-  for l:send in a:sends
-    let l:send.on_done = function('s:OnDone', [l:series])
-    let l:send.on_refused = function('s:OnRefused', [l:series, l:send.on_refused])
-    let l:send.failure_note = l:send is# a:sends[-1] ? '' : '; the blocks after line ' . (l:send.origin.last + 1) . ' were not run'
+" The first line of the next block below line {after} that can run, or 0.
+function! s:NextBlock(after) abort
+  let l:knows_languages = !empty(get(neopipe#channel#backend#current(), 'languages'))
+  for l:block in filter(neopipe#feature#markdown#code_blocks(), 'v:val.opening > a:after')
+    if !l:knows_languages || !empty(neopipe#channel#backend#fence_language(l:block.language))
+      return l:block.first
+    endif
   endfor
 endfunction
-
-function! s:OnDone(series, session) abort dict
-  " CTRL-C can make a hook run twice.
-  let l:self.on_done = function('empty')
-  if l:self.result.code <= 0 && l:self.result.error ==# '' && !l:self.result.died
-    call s:StartNext(a:series)
-  endif
-endfunction
-
-function! s:OnRefused(series, Report, reason) abort dict
-  if a:reason ==# '' || !s:IsUnknown(l:self.fence)
-    return a:Report(a:reason ==# '' ? '' : a:reason . l:self.failure_note)
-  endif
-  let a:series.skipped += 1
-  if a:series.skipped == a:series.size
-    return a:Report('this range has no code block of a known language')
-  endif
-  call s:StartNext(a:series)
-endfunction
-
-function! s:StartNext(series) abort
-  if empty(a:series.waiting) || !neopipe#session#source#is_open(a:series.waiting[0].source)
-    return
-  endif
-  try
-    call neopipe#session#dispatch#start(remove(a:series.waiting, 0))
-  catch /^NeoPipe: /
-    call neopipe#editor#message#exception()
-  endtry
-endfunction
-
-function! s:Cursor() abort
-  return [win_getid(), bufnr('%'), b:changedtick, line('.')]
-endfunction
-
-function! s:Advance(blocks, after) abort
-  let l:later = filter(copy(a:blocks), 'v:val.opening > a:after && s:MayRun(v:val) && !s:IsUnknown(v:val.language)')
-  if !empty(l:later)
-    call cursor(l:later[0].first, match(getline(l:later[0].first), '\S\|$') + 1)
-  endif
-endfunction
-
-" At the editor's first send, the backend had not yet named its languages.
-function! s:AdvanceAgain(Begin, blocks, cursor, session) abort dict
-  if s:Cursor() ==# a:cursor && mode(1) ==# 'n'
-    let l:here = filter(copy(a:blocks), 'v:val.first == line(".") && v:val.first > l:self.origin.last')
-    if !empty(l:here) && s:IsUnknown(l:here[0].language)
-      call s:Advance(a:blocks, line('.'))
-    endif
-  endif
-  return call(a:Begin, [a:session], l:self)
-endfunction
-
-let &cpoptions = s:cpoptions

@@ -2,20 +2,27 @@
 
 function! neopipe#feature#pipe#range(first, last, command) abort
   let l:options = neopipe#session#options#resolve(a:command)
-  if l:options.npipe_type ==# 'auto' && empty(l:options.npipe_com) && neopipe#editor#fence#is_markdown()
+  let l:chooses_program = l:options.npipe_type ==# 'auto' && empty(l:options.npipe_com)
+  if l:chooses_program && neopipe#editor#fence#is_markdown()
     return neopipe#feature#markdown#run(l:options, [max([a:first, 1]), a:last], 0)
   endif
-  call neopipe#session#dispatch#start(neopipe#session#send#new(l:options, max([a:first, 1]), a:last))
+  let l:send = neopipe#session#send#new(l:options, max([a:first, 1]), a:last)
+  call neopipe#session#dispatch#start(neopipe#session#search#add_context(l:send, 1))
 endfunction
 
 " For a script's arguments, which may be anything.
 function! neopipe#feature#pipe#between(first, last) abort
-  call call('neopipe#feature#pipe#range', sort([s:LineNumber(a:first), s:LineNumber(a:last)], 'n') + [''])
+  let [l:first, l:last] = sort([s:LineNumber(a:first), s:LineNumber(a:last)], 'n')
+  call neopipe#feature#pipe#range(l:first, l:last, '')
 endfunction
 
 function! s:LineNumber(line) abort
-  let l:number = type(a:line) != v:t_string ? a:line : a:line =~# '^\d\+$' ? str2nr(a:line) : line(a:line)
-  if type(l:number) != v:t_number || l:number < 0 || l:number > line('$') || (l:number == 0 && a:line isnot# 0)
+  let l:number = a:line
+  if type(a:line) == v:t_string
+    let l:number = a:line =~# '^\d\+$' ? str2nr(a:line) : line(a:line)
+  endif
+  let l:lowest = a:line is# 0 ? 0 : 1
+  if type(l:number) != v:t_number || l:number < l:lowest || l:number > line('$')
     throw 'NeoPipe: this buffer has no line ' . string(a:line)
   endif
   return max([l:number, 1])

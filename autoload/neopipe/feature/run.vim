@@ -1,14 +1,12 @@
-" :NeoPipeRun: the statement under the cursor, a range or a selection.
+" :NeoPipeRun and :NeoPipeInner: a statement under the cursor, a range or a selection.
 
 let s:cpoptions = &cpoptions
 set cpoptions&vim
 
-" Beyond these, copying the buffer for the backend would hold up the editor.
-let s:MAX_LINES = 100000
-let s:MAX_BYTES = 4 * 1024 * 1024
-
 " The search for a statement that was started last, while it is unanswered.
-let s:search = {}
+let s:pending = {}
+" The view in which the user pressed a key of these commands.
+let s:view = {}
 " The columns of the last Visual block, and whether the operator has had it.
 let s:columns = []
 let s:is_repeat = 0
@@ -19,139 +17,153 @@ function! neopipe#feature#run#command(advance, has_range, first, last) abort
   if neopipe#editor#fence#is_markdown()
     return neopipe#feature#markdown#run(l:options, a:has_range ? [l:first, a:last] : [], a:advance)
   elseif !a:has_range
-    return s:Statement(l:options, a:advance)
+    let l:search = {'find': 'statement', 'line': line('.')}
+    return s:Search(neopipe#session#search#new(l:options, l:search), a:advance, 0)
   endif
-  call neopipe#session#dispatch#start(neopipe#session#send#new(l:options, l:first, a:last))
+  let l:send = neopipe#session#send#new(l:options, l:first, a:last)
+  call neopipe#session#dispatch#start(neopipe#session#search#add_context(l:send, 1))
   call neopipe#editor#flash#lines(l:first, a:last)
   if a:advance
-    call s:MoveTo(nextnonblank(a:last + 1))
+    call neopipe#editor#cursor#to_code(nextnonblank(a:last + 1))
   endif
 endfunction
 
-" The keys of a mapping. Being g@ operators, they repeat with the . key.
-function! neopipe#feature#run#keys(operator) abort
-  let &operatorfunc = 'neopipe#feature#run#' . a:operator
-  let [s:columns, s:is_repeat] = [mode() ==# "\<C-V>" ? neopipe#editor#selection#block_columns() : [], 0]
-  return a:operator ==# 'selection' ? 'g@' : 'g@l'
+function! neopipe#feature#run#inner(advance) abort
+  let l:search = {'find': 'inner', 'line': line('.'), 'column': col('.')}
+  let l:send = neopipe#session#search#new(neopipe#session#options#for_run(), l:search)
+  let l:is_markdown = neopipe#editor#fence#is_markdown()
+  call s:Search(l:send, a:advance, l:is_markdown ? neopipe#feature#markdown#confine(l:send) : 0)
+endfunction
+
+" Starts a send whose statement the backend finds. With {advance} the cursor then goes
+" to the next statement, or to line {after_last} if there is none.
+"
+" place     where the user is expected to be; a follower shares it
+" follower  a search that was typed at the same place before this one was answered, or {}
+function! s:Search(send, advance, after_last) abort
+  let l:search = {'send': a:send, 'advance': a:advance, 'after_last': a:after_last, 'follower': {}}
+  let l:search.place = neopipe#editor#cursor#place()
+  if get(s:pending, 'advance') && s:pending.place ==# l:search.place
+    if s:pending.send.result.state ==# 'queued'
+      " The key came ahead of the move, so it is meant for the following statement.
+      let [s:pending.follower, l:search.place] = [l:search, s:pending.place]
+    endif
+  endif
+  let a:send.on_decided = function('s:OnFound', [l:search])
+  let a:send.on_refused = function('s:OnRefused', [l:search, a:send.on_refused])
+  call neopipe#session#dispatch#start(a:send)
+  let s:pending = l:search
+endfunction
+
+function! s:OnFound(search, steps) abort
+  let l:found = a:steps[0]
+  if neopipe#editor#cursor#has_same_text(a:search.place)
+    call neopipe#editor#flash#lines(l:found.first, l:found.last)
+  endif
+  if a:search.advance && neopipe#editor#cursor#rests_at(a:search.place)
+    call neopipe#editor#cursor#to_code(l:found.next ? l:found.next : a:search.after_last)
+    let a:search.place.line = line('.')
+  endif
+  if !empty(a:search.follower) && l:found.next
+    call extend(a:search.follower.send.search, {'line': l:found.next, 'column': 1})
+  elseif !empty(a:search.follower)
+    let a:search.follower.send.refusal = 'there is no statement after this one'
+  endif
+  let a:search.follower = {}
+  let s:pending = s:pending is# a:search ? {} : s:pending
+endfunction
+
+" A follower cannot know its statement now, and needs no message of its own.
+function! s:OnRefused(search, Report, reason) abort
+  if !empty(a:search.follower)
+    let a:search.follower.send.refusal = ''
+  endif
+  call a:Report(a:reason)
+endfunction
+
+" The keys of a Normal mode mapping that calls {name}. It is a g@ operator, so that the
+" . key repeats it. An operator moves the cursor to the start of a closed fold, so its
+" motion is a command that notes where the cursor was.
+function! neopipe#feature#run#keys(name) abort
+  let &operatorfunc = 'neopipe#feature#run#' . a:name
+  return "g@:\<C-U>call neopipe#feature#run#note_view()\<CR>"
+endfunction
+
+function! neopipe#feature#run#note_view() abort
+  let s:view = winsaveview()
+  " The . key has shown this call on the command line.
+  echo ''
 endfunction
 
 function! neopipe#feature#run#stay(kind) abort
-  call neopipe#editor#message#guard('neopipe#feature#run#command', 0, 0, 0, 0)
+  call s:InNotedView('neopipe#feature#run#command', [0, 0, 0, 0])
 endfunction
 
 function! neopipe#feature#run#advance(kind) abort
-  call neopipe#editor#message#guard('neopipe#feature#run#command', 1, 0, 0, 0)
+  call s:InNotedView('neopipe#feature#run#command', [1, 0, 0, 0])
+endfunction
+
+function! neopipe#feature#run#inner_stay(kind) abort
+  call s:InNotedView('neopipe#feature#run#inner', [0])
+endfunction
+
+function! neopipe#feature#run#inner_advance(kind) abort
+  call s:InNotedView('neopipe#feature#run#inner', [1])
+endfunction
+
+function! s:InNotedView(function, arguments) abort
+  call winrestview(s:view)
+  call call('neopipe#editor#message#guard', [a:function] + a:arguments)
+endfunction
+
+" The keys of the Visual mode mapping.
+function! neopipe#feature#run#selection_keys() abort
+  let &operatorfunc = 'neopipe#feature#run#selection'
+  let s:columns = mode() ==# "\<C-V>" ? neopipe#editor#selection#block_columns() : []
+  let s:is_repeat = 0
+  return 'g@'
 endfunction
 
 function! neopipe#feature#run#selection(kind) abort
-  let l:columns = s:is_repeat && !empty(s:columns) ? neopipe#editor#selection#repeated_columns(s:columns) : s:columns
+  let l:columns = s:columns
+  if s:is_repeat && !empty(s:columns)
+    let l:columns = neopipe#editor#selection#repeated_columns(s:columns)
+  endif
   let s:is_repeat = 1
   call neopipe#editor#message#guard(function('s:Selection'), a:kind, l:columns)
 endfunction
 
 function! s:Selection(kind, columns) abort
   let l:area = neopipe#editor#selection#of_operator(a:kind, a:columns)
-  let l:send = neopipe#session#send#new(neopipe#session#options#for_run(), l:area.first, l:area.last)
-  let l:send.lines = l:area.lines
+  let l:options = neopipe#session#options#for_run()
+  let l:send = neopipe#session#send#new(l:options, l:area.first, l:area.last)
+  let [l:code, l:top] = [getline(l:area.first, l:area.last), 1]
   if neopipe#editor#fence#is_markdown()
-    let l:around = filter(neopipe#editor#fence#blocks(), 'v:val.first <= l:area.first && l:area.last <= v:val.last')
-    if empty(l:around)
+    let l:block = neopipe#feature#markdown#part(l:area.first, l:area.last)
+    if empty(l:block)
       return neopipe#feature#run#command(0, 1, l:area.first, l:area.last)
     endif
-    let l:send.fence = l:around[0].language
-    " Lines that are selected from their start lose the block's indent.
-    let l:code = neopipe#editor#fence#lines(extend(l:around[0], {'first': l:area.first, 'last': l:area.last}))
-    call map(l:send.lines, 'a:kind ==# "block" ? v:val : s:Within(v:val, getline(l:area.first + v:key), l:code[v:key])')
+    let [l:code, l:top] = [neopipe#editor#fence#lines(l:block), l:block.opening + 1]
+    let l:send.fence = l:block.language
   endif
-  call neopipe#session#dispatch#start(l:send)
+  let l:send.lines = a:kind ==# 'block' ? l:area.lines : s:Cut(l:code, l:area)
+  call neopipe#session#dispatch#start(neopipe#session#search#add_context(l:send, l:top))
   call neopipe#editor#flash#pattern(l:area.pattern)
 endfunction
 
-function! s:Within(part, line, code) abort
-  return stridx(a:line, a:part) ? a:part : strpart(a:code, 0, len(a:code) - len(a:line) + len(a:part))
-endfunction
-
-" send     waits for the statement
-" line     where to look
-" cursor   where the user is expected to be; shared with .then
-" advance  whether to move on afterwards
-" then     a search that was made from the same place before this was answered
-function! s:Statement(options, advance) abort
-  if line('$') > s:MAX_LINES || line2byte(line('$') + 1) > s:MAX_BYTES
-    throw 'NeoPipe: this buffer is too large to search; select the code'
-  endif
-  let l:send = neopipe#session#send#new(a:options, line('.'), line('.'))
-  call extend(l:send, {'buffer_lines': getline(1, '$'), 'lines': [], 'waits_for': {'statement': 1}})
-  let l:search = {'send': l:send, 'line': line('.'), 'cursor': s:Cursor(), 'advance': a:advance, 'then': {}}
-  call neopipe#session#dispatch#start(l:send)
-  let [l:before, s:search] = [s:search, l:search]
-  if get(l:before, 'advance') && l:before.cursor ==# l:search.cursor
-    " Typed ahead of the move, so it is meant for the following statement.
-    let [l:before.then, l:search.cursor] = [l:search, l:before.cursor]
-  else
-    call s:Ask(l:search)
-  endif
-endfunction
-
-function! s:Cursor() abort
-  return [win_getid(), bufnr('%'), b:changedtick, line('.')]
-endfunction
-
-" The send is in the outbox, so there must be an answer whatever happens.
-function! s:Ask(search) abort
-  let [l:send, l:failure] = [a:search.send, {'error': 'interrupted; nothing was sent'}]
-  try
-    let l:backend = neopipe#session#dispatch#backend()
-    call neopipe#channel#request#ask(l:backend, {
-          \ 'about': 'statement', 'text': neopipe#channel#spool#lines(l:backend.spool, l:send.buffer_lines),
-          \ 'line': a:search.line, 'filetype': neopipe#channel#request#bytes(l:send.origin.filetype),
-          \ 'command': neopipe#session#choice#known_command(l:send),
-          \ }, function('s:OnAnswer', [a:search]))
-    let l:failure = {}
-  catch /^NeoPipe: /
-    let l:failure.error = neopipe#editor#message#reason()
-  finally
-    if !empty(l:failure)
-      call s:OnAnswer(a:search, l:failure)
-    endif
-  endtry
-endfunction
-
-function! s:OnAnswer(search, answer) abort
-  let s:search = s:search is# a:search ? {} : s:search
-  let [l:send, l:found] = [a:search.send, get(a:answer, 'value', {})]
-  if empty(l:found)
-    let l:send.refusal = a:answer.error
-  elseif type(l:send.buffer_lines) == v:t_list
-    call neopipe#session#send#narrow(l:send, l:found.first, l:found.last)
-  endif
-  call neopipe#session#dispatch#resume(l:send, 'statement')
-  let l:is_in_place = !empty(l:found) && l:send.result.state !=# 'dropped' && s:Cursor()[:2] ==# a:search.cursor[:2]
-  if l:is_in_place
-    call neopipe#editor#flash#lines(l:found.first, l:found.last)
-  endif
-  if l:is_in_place && a:search.advance && s:Cursor() ==# a:search.cursor && mode(1) ==# 'n'
-    call s:MoveTo(l:found.next)
-    let a:search.cursor[-1] = line('.')
-  endif
-  call s:Continue(a:search, get(l:found, 'next'))
-endfunction
-
-function! s:Continue(search, next) abort
-  let [l:then, a:search.then] = [a:search.then, {}]
-  if !empty(l:then) && a:next
-    call s:Ask(extend(l:then, {'line': a:next}))
-  elseif !empty(l:then)
-    call s:OnAnswer(l:then, {'error': 'there is no statement after this one'})
-  endif
-endfunction
-
-function! s:MoveTo(line) abort
-  if a:line
-    call cursor(a:line, match(getline(a:line), '\S\|$') + 1)
-    " cursor() in a callback does not scroll; asking what is in view does.
-    call line('w0')
-  endif
+" The selected part of {code}, which is the area's whole lines without what a Markdown
+" list or quote puts before them. So places are counted from the ends of lines.
+function! s:Cut(code, area) abort
+  let l:is_one_line = len(a:code) == 1
+  let l:from_start = len(getline(a:area.first)) - a:area.skipped
+  let l:start = max([len(a:code[0]) - l:from_start, 0])
+  let l:after_end = len(getline(a:area.last)) - len(a:area.lines[-1])
+  let l:after_end -= l:is_one_line ? a:area.skipped : 0
+  " Without its indent, the first line would no longer line up with the others.
+  let l:keeps_indent = !l:is_one_line && strpart(a:code[0], 0, l:start) !~# '\S'
+  let a:code[-1] = strpart(a:code[-1], 0, len(a:code[-1]) - l:after_end)
+  let a:code[0] = strpart(a:code[0], l:keeps_indent ? 0 : l:start)
+  return a:code
 endfunction
 
 let &cpoptions = s:cpoptions

@@ -20,8 +20,10 @@ endfunction
 function! s:Columns(session) abort
   let l:pid = get(a:session.process, 'pid')
   let l:names = map(neopipe#session#source#users_of(a:session.id), 's:WindowName(v:val.window)')
-  let l:columns = [neopipe#session#status#text(a:session), has_key(get(a:session.backend, 'groups', {}), l:pid) ? string(l:pid) : '-']
-  return l:columns + [neopipe#session#choice#describe_key(a:session.key), empty(l:names) ? '-' : join(sort(l:names), ', ')]
+  let l:is_alive = has_key(get(a:session.backend, 'groups', {}), l:pid)
+  let l:state = [neopipe#session#status#text(a:session), l:is_alive ? string(l:pid) : '-']
+  let l:windows = empty(l:names) ? '-' : join(sort(l:names), ', ')
+  return l:state + [neopipe#session#key#describe(a:session.key), l:windows]
 endfunction
 
 function! s:WindowName(window) abort

@@ -62,7 +62,7 @@ function! s:SessionFor(send) abort
   if empty(l:session)
     " This one has no process until the window sends something to it.
     let l:Status = function('neopipe#session#status#text')
-    let l:session = neopipe#session#registry#ensure('window ' . l:source.id, l:Status)
+    let l:session = neopipe#session#registry#ensure(neopipe#session#key#of_window(l:source), l:Status)
     let l:session.latest = a:send
   endif
   call neopipe#session#source#join(l:source, l:session.id, bufnr('%'))

@@ -3,60 +3,66 @@
 let s:cpoptions = &cpoptions
 set cpoptions&vim
 
+" npipe_type: the backend's name for it.
 let s:MODES = {'': 'echo', 's': 'once', 'c': 'repl', 't': 'terminal', 'auto': 'auto'}
 let s:MAX_LABEL = 40
+let s:SHELL_WORD = '\%(\\.\|"[^"]*"\|\S\)\+'
+let s:Bytes = function('neopipe#channel#request#bytes')
 
-" Returns {'request': for the backend, 'label': for messages}.
-function! neopipe#session#command#describe(options) abort
-  let l:settings = [&shell, &shellcmdflag, &encoding]
-  if get(a:options.derived, 'settings', []) !=# l:settings
-    call extend(a:options.derived, {'request': s:Request(a:options), 'label': s:Label(a:options)})
-    let a:options.derived.settings = l:settings
+" Gives a send the .command and .label of its options, unless it has them.
+function! neopipe#session#command#give(send) abort
+  if empty(a:send.command)
+    call extend(a:send, {'command': s:Command(a:send.options), 'label': s:Label(a:send.options)})
   endif
-  return a:options.derived
 endfunction
 
-" The same for the backend's answer about a program.
-function! neopipe#session#command#chosen(options, program) abort
-  let l:options = extend({'npipe_type': a:program.type, 'npipe_com': [], 'npipe_marker': ''}, a:options, 'keep')
-  let l:request = extend(s:Request(l:options), {'argv': a:program.argv, 'adapter': a:program.adapter})
-  let l:request.auto = a:options.npipe_type ==# 'auto' ? v:true : v:false
-  return {'request': l:request, 'label': s:Shorten(neopipe#channel#request#text(a:program.label))}
+" The npipe_type that goes with a command.
+function! neopipe#session#command#type(command) abort
+  return keys(filter(copy(s:MODES), 'v:val ==# a:command.mode'))[0]
 endfunction
 
-function! s:Request(options) abort
-  let l:command = {'mode': a:options.npipe_kernel ==# '' ? s:MODES[a:options.npipe_type] : 'repl'}
+" Command in src/channel/protocol.rs explains the keys.
+function! s:Command(options) abort
   if a:options.npipe_type ==# ''
-    return l:command
+    return {'mode': 'echo'}
   endif
-  let l:is_list = type(a:options.npipe_com) == v:t_list
-  return extend(l:command, {
-        \ 'argv': map(l:is_list ? copy(a:options.npipe_com) : s:Shell(), 'neopipe#channel#request#bytes(v:val)'),
-        \ 'script': l:is_list ? v:null : neopipe#channel#request#bytes(a:options.npipe_com),
+  let l:com = a:options.npipe_com
+  let l:is_script = type(l:com) != v:t_list && !empty(l:com)
+  let l:words = l:is_script ? s:Shell() : empty(l:com) ? [] : copy(l:com)
+  return {
+        \ 'mode': a:options.npipe_kernel ==# '' ? s:MODES[a:options.npipe_type] : 'repl',
+        \ 'argv': map(l:words, 's:Bytes(v:val)'),
+        \ 'script': l:is_script ? s:Bytes(l:com) : v:null,
         \ 'tty': a:options.npipe_tty < 0 ? v:null : a:options.npipe_tty ? v:true : v:false,
-        \ 'adapter': a:options.npipe_adapter, 'marker': neopipe#channel#request#bytes(a:options.npipe_marker),
-        \ 'encoding': a:options.npipe_encoding, 'editor_encoding': &encoding,
-        \ 'kernel': neopipe#channel#request#bytes(a:options.npipe_kernel), 'auto': v:false,
-        \ })
+        \ 'adapter': a:options.npipe_adapter,
+        \ 'marker': s:Bytes(a:options.npipe_marker),
+        \ 'encoding': a:options.npipe_encoding,
+        \ 'editor_encoding': &encoding,
+        \ 'kernel': s:Bytes(a:options.npipe_kernel),
+        \ }
 endfunction
 
 " 'shell' may hold arguments, and spaces in quotes or after a backslash.
 function! s:Shell() abort
   let l:shell = &shell =~# '\s' && executable(&shell) ? escape(&shell, ' \') : &shell
-  let l:words = []
-  call substitute(l:shell . ' ' . &shellcmdflag, '\%(\\.\|"[^"]*"\|\S\)\+', '\=len(add(l:words, submatch(0)))', 'g')
+  let [l:line, l:words] = [l:shell . ' ' . &shellcmdflag, []]
+  call substitute(l:line, s:SHELL_WORD, '\=len(add(l:words, submatch(0)))', 'g')
   return map(l:words, {_, word -> substitute(word, '\\\(.\)\|"', '\1', 'g')})
 endfunction
 
 function! s:Label(options) abort
   let l:com = a:options.npipe_type ==# '' ? 'echo' : a:options.npipe_com
   let l:com = a:options.npipe_kernel ==# '' ? l:com : fnamemodify(a:options.npipe_kernel, ':t')
-  return s:Shorten(type(l:com) == v:t_list ? join(l:com) : l:com)
+  return neopipe#session#command#shorten(type(l:com) == v:t_list ? join(l:com) : l:com)
 endfunction
 
-function! s:Shorten(label) abort
+" Makes a label fit a status line.
+function! neopipe#session#command#shorten(label) abort
   let l:label = strtrans(tr(a:label, "\n", ' '))
-  return strchars(l:label) > s:MAX_LABEL ? strcharpart(l:label, 0, s:MAX_LABEL - 3) . '...' : l:label
+  if strchars(l:label) <= s:MAX_LABEL
+    return l:label
+  endif
+  return strcharpart(l:label, 0, s:MAX_LABEL - 3) . '...'
 endfunction
 
 let &cpoptions = s:cpoptions

@@ -1,11 +1,18 @@
-" The path of every send: its session, its window, its text, the request.
+" The path of every send: the backend's decision, its session, its window, the request.
 
 let s:cpoptions = &cpoptions
 set cpoptions&vim
 
 let s:LISTENER = neopipe#session#events#listener()
 let s:Status = function('neopipe#session#status#text')
+" A narrower output window does not set the width of a program's tables.
+let s:MIN_COLUMNS = 20
+
+let s:outbox = neopipe#session#outbox#sends()
 let s:sends_made = 0
+" The send that the backend was last asked about. Only the outbox's first send is
+" asked about, so each question knows the sessions that earlier sends have made.
+let s:asked = {}
 
 call neopipe#session#lifetime#follow_windows()
 
@@ -13,104 +20,109 @@ function! neopipe#session#dispatch#backend() abort
   return neopipe#channel#backend#ensure(s:LISTENER)
 endfunction
 
-" Sends now if it can, and throws if that fails. Otherwise the send waits in
-" the outbox until its .waits_for is empty and its turn has come.
+" For a command: sends now if it can, and throws if that fails. Otherwise it queues.
 function! neopipe#session#dispatch#start(send) abort
-  if a:send.source.is_closed
-    return
+  if empty(s:outbox) && !neopipe#session#decision#is_needed(a:send)
+    call neopipe#session#dispatch#at_once(a:send)
+  else
+    " A missing backend is thrown here, before any option is pinned.
+    call neopipe#session#dispatch#backend()
+    call neopipe#session#dispatch#queue(a:send)
   endif
-  let l:asks = neopipe#session#choice#needs_answer(a:send)
-  if !l:asks && empty(a:send.waits_for) && !neopipe#session#outbox#holds_up(a:send)
-    return neopipe#session#dispatch#at_once(a:send)
-  endif
-  let l:backend = neopipe#session#dispatch#backend()
+endfunction
+
+" Puts a send in the outbox. It is safe in any mode, and a failure goes to .on_refused().
+function! neopipe#session#dispatch#queue(send) abort
+  call neopipe#session#command#give(a:send)
   if type(a:send.lines) != v:t_list && !a:send.starts_only
+    " The buffer may change while the send waits.
     let a:send.lines = getbufline(a:send.origin.buffer, a:send.origin.first, a:send.origin.last)
   endif
-  let l:entry = neopipe#session#outbox#add(a:send)
-  if l:asks
-    call s:Ask(l:backend, l:entry)
-  endif
+  call add(s:outbox, a:send)
   call s:Pin(a:send)
   call neopipe#session#status#start_clock()
-endfunction
-
-function! s:Ask(backend, entry) abort
-  let l:send = a:entry[0]
-  let l:send.waits_for.program = 1
-  call neopipe#channel#request#environment(a:backend)
-  let l:question = neopipe#session#choice#question(l:send, l:send.options.npipe_kernel)
-  call neopipe#channel#request#ask(a:backend, l:question, function('s:OnAnswer', [a:backend, a:entry]))
-endfunction
-
-function! s:OnAnswer(backend, entry, answer) abort
-  let l:send = a:entry[0]
-  if get(a:answer, 'error', 'none') !=# '' && neopipe#session#choice#is_foreign(l:send, a:backend.languages)
-    call neopipe#session#choice#leave_open(l:send)
-    return s:Ask(a:backend, a:entry)
-  endif
-  let a:entry[1] = a:answer
-  call neopipe#session#dispatch#resume(l:send, 'program')
-endfunction
-
-" Says that one thing which {send} waits for has happened.
-function! neopipe#session#dispatch#resume(send, what) abort
-  call filter(a:send.waits_for, 'v:key !=# a:what')
   call neopipe#session#dispatch#flush()
 endfunction
 
-" Hands over the waiting sends whose turn has come.
+" Sends ahead of any that wait, and returns the session. The send must need no decision.
+function! neopipe#session#dispatch#at_once(send) abort
+  call neopipe#session#command#give(a:send)
+  return s:Deliver(a:send, 1)
+endfunction
+
+" Sends to a given session, and touches no window and no option.
+function! neopipe#session#dispatch#in_background(session, send) abort
+  call neopipe#session#command#give(a:send)
+  call neopipe#session#registry#connect(a:session, neopipe#session#dispatch#backend())
+  call s:HandOver(a:session, a:send, s:Spool(a:session.backend, a:send))
+endfunction
+
+" Hands over the sends of the outbox in order, up to one that has to wait.
 function! neopipe#session#dispatch#flush() abort
-  while 1
-    let l:entry = neopipe#session#outbox#take(function('s:CanGoNow'))
-    if empty(l:entry)
-      return
-    endif
-    let l:send = l:entry[0]
+  while !empty(s:outbox) && s:outbox[0] isnot# s:asked
+    let l:send = s:outbox[0]
     try
-      let l:refusal = s:Complete(l:send, l:entry[1])
-      if l:refusal is# v:null
-        call s:Deliver(l:send, neopipe#editor#window#is_idle())
+      if l:send.refusal isnot# v:null
+        call s:Refuse(l:send, l:send.refusal)
+      elseif neopipe#session#decision#is_needed(l:send)
+        call s:Ask(l:send)
+      elseif l:send.options.npipe_type ==# 't' && !neopipe#editor#window#is_idle()
+        " A terminal cannot run without its window, which cannot open in this mode.
+        return neopipe#editor#window#when_idle(function('neopipe#session#dispatch#flush'))
+      else
+        call s:Deliver(remove(s:outbox, 0), neopipe#editor#window#is_idle())
       endif
-    catch /^\%(Vim:Interrupt\)\@!/
-      let l:refusal = neopipe#editor#message#reason()
+    catch /^Vim:Interrupt$/
+      call s:Refuse(l:send, 'interrupted')
+    catch
+      call s:Refuse(l:send, neopipe#editor#message#reason())
     endtry
-    if l:refusal isnot# v:null
-      let l:send.result.state = 'dropped'
-      call s:Unpin(l:send)
-      call l:send.on_refused(l:refusal)
-    endif
   endwhile
 endfunction
 
-" A terminal cannot run without its window, which cannot open in every mode.
-function! s:CanGoNow(send) abort
-  if a:send.options.npipe_type !=# 't' || neopipe#editor#window#is_idle()
-    return 1
-  endif
-  call neopipe#editor#window#when_idle(function('neopipe#session#dispatch#flush'))
+function! s:Ask(send) abort
+  let l:backend = neopipe#session#dispatch#backend()
+  call neopipe#channel#request#environment(l:backend)
+  let l:question = neopipe#session#decision#question(a:send, l:backend)
+  call neopipe#channel#request#ask(l:backend, l:question, function('s:OnAnswer', [a:send]))
+  let s:asked = a:send
 endfunction
 
-" Returns why a send that has waited cannot go, or v:null.
-function! s:Complete(send, answer) abort
-  let l:refusal = neopipe#session#choice#settle(a:send, a:answer)
-  if l:refusal isnot# v:null || !get(a:send.program, 'whole') || a:send.capture || a:send.fence !=# '' || !a:send.origin.buffer
-    return l:refusal is# v:null ? a:send.refusal : l:refusal
+function! s:OnAnswer(send, answer) abort
+  if get(s:outbox, 0) isnot# a:send
+    " The send was dropped meanwhile.
+  elseif has_key(a:answer, 'value')
+    call neopipe#session#decision#apply(a:send, a:answer.value)
+    call a:send.on_decided(a:answer.value.steps)
+  elseif a:answer.error ==# ''
+    " The backend has died, and with it the state that the waiting sends were meant for.
+    call map(copy(s:outbox), 'extend(v:val, {"refusal": ""})')
+  else
+    let a:send.refusal = neopipe#session#decision#refusal(a:send, a:answer.error)
   endif
-  let l:has_copy = type(a:send.buffer_lines) == v:t_list
-  let a:send.lines = l:has_copy ? a:send.buffer_lines : getbufline(a:send.origin.buffer, 1, '$')
-  " Its mark stays where the user is, and takes the place of the last run's.
-  call extend(a:send.origin, {'line': 1, 'first': 1, 'text': []})
-  return v:null
+  let s:asked = s:asked is# a:send ? {} : s:asked
+  call neopipe#session#dispatch#flush()
+endfunction
+
+function! s:Refuse(send, reason) abort
+  call filter(s:outbox, 'v:val isnot# a:send')
+  if a:send.id
+    " The backend has the send already, so it will run and be reported.
+    return neopipe#editor#message#error(a:reason)
+  endif
+  let a:send.result.state = 'dropped'
+  call s:Unpin(a:send)
+  call a:send.on_refused(a:reason)
 endfunction
 
 function! s:Pin(send) abort
-  if !empty(a:send.options.unpinned) && empty(a:send.pinned)
+  if empty(a:send.pinned)
     let a:send.pinned = neopipe#session#source#pin(a:send.source, a:send.options.unpinned)
   endif
 endfunction
 
-" Later sends that have found these options pinned inherit the duty.
+" The window's next waiting send uses the options that this one pinned, so it must be
+" the one to unpin them if it is refused too.
 function! s:Unpin(send) abort
   let l:next = get(neopipe#session#outbox#of(a:send.source), 0, {})
   if empty(l:next)
@@ -123,59 +135,36 @@ endfunction
 function! s:Deliver(send, may_open_windows) abort
   let l:backend = neopipe#session#dispatch#backend()
   let l:text = s:Spool(l:backend, a:send)
+  let a:send.key = empty(a:send.key) ? s:KeyByOptions(a:send) : a:send.key
   let l:session = neopipe#session#registry#ensure(a:send.key, s:Status)
   call neopipe#session#source#join(a:send.source, l:session.id, a:send.origin.buffer)
-  if l:session.backend isnot# l:backend || !neopipe#session#display#is_ready(l:session, a:send)
-    call s:Prepare(l:session, l:backend, a:send, l:text, a:may_open_windows)
+  if empty(l:session.latest) && a:may_open_windows
+    call neopipe#view#window#wipe_restored(a:send.title)
   endif
-  if empty(l:session.principal) || a:send.options.npipe_type ==# ''
-    call s:Explain(l:session, a:send)
-  endif
+  call neopipe#session#registry#connect(l:session, l:backend)
+  try
+    call call(a:may_open_windows ? 's:Show' : 's:ShowLater', [l:session, a:send])
+  catch
+    call neopipe#channel#spool#discard(l:backend.spool, l:text is# v:null ? {} : l:text)
+    throw substitute(v:exception, '\C^Vim\%((\a*)\)\=:', 'NeoPipe: ', '')
+  endtry
+  call s:Explain(l:session, a:send)
   call s:Pin(a:send)
+  call a:send.on_session(l:session)
   call s:HandOver(l:session, a:send, l:text)
   return l:session
 endfunction
 
-function! s:Prepare(session, backend, send, text, may_open_windows) abort
-  if empty(a:session.latest) && a:may_open_windows
-    call neopipe#view#window#wipe_restored(a:send.title)
+" The key of a send that needed no decision. The output of a {cmd} goes to the window
+" that is in use already.
+function! s:KeyByOptions(send) abort
+  let l:in_use = neopipe#session#registry#of_buffer(a:send.source, a:send.origin.buffer)
+  if a:send.options.has_own_command && !empty(l:in_use)
+    return l:in_use.key
+  elseif a:send.options.npipe_session !=# ''
+    return neopipe#session#key#of_name(a:send.options.npipe_session)
   endif
-  call neopipe#session#registry#connect(a:session, a:backend)
-  try
-    call call(a:may_open_windows ? 's:Show' : 's:ShowLater', [a:session, a:send])
-  catch
-    call neopipe#channel#spool#discard(a:backend.spool, a:text is# v:null ? {} : a:text)
-    throw substitute(v:exception, '\C^Vim\%((\a*)\)\=:', 'NeoPipe: ', '')
-  endtry
-endfunction
-
-function! s:ShowLater(session, send) abort
-  call neopipe#editor#window#when_idle({-> neopipe#session#registry#is_open(a:session) && s:Show(a:session, a:send)})
-endfunction
-
-function! s:Explain(session, send) abort
-  if !empty(a:send.program) && empty(a:session.principal)
-    call neopipe#editor#message#note('chose ' . a:send.label . '; :NeoPipeInfo says why')
-  elseif a:send.options.npipe_type !=# '' || has_key(a:send.options.found, 'npipe_type')
-    return
-  elseif !empty(get(a:send.options.found, 'npipe_com', [''])[0])
-    call neopipe#editor#message#hint("only echoed: npipe_com needs npipe_type, such as 'auto'")
-  else
-    let l:key = maparg(',r', 'n') ==# '<Plug>(neopipe-run)' ? ',r' : ':NeoPipeRun'
-    call neopipe#editor#message#hint('only echoed, as npipe_type is not set; ' . l:key . ' runs the text')
-  endif
-endfunction
-
-" Sends ahead of any that wait, and returns the session.
-function! neopipe#session#dispatch#at_once(send) abort
-  call neopipe#session#choice#settle(a:send, {})
-  return s:Deliver(a:send, 1)
-endfunction
-
-" Sends to a given session, and touches no window and no option.
-function! neopipe#session#dispatch#in_background(session, send) abort
-  call neopipe#session#registry#connect(a:session, neopipe#session#dispatch#backend())
-  call s:HandOver(a:session, a:send, s:Spool(a:session.backend, a:send))
+  return neopipe#session#key#of_window(a:send.source)
 endfunction
 
 function! s:Spool(backend, send) abort
@@ -184,7 +173,8 @@ function! s:Spool(backend, send) abort
   elseif type(a:send.lines) == v:t_list
     return neopipe#channel#spool#lines(a:backend.spool, a:send.lines)
   endif
-  return neopipe#channel#spool#range(a:backend.spool, a:send.origin.buffer, a:send.origin.first, a:send.origin.last)
+  let [l:first, l:last] = [a:send.origin.first, a:send.origin.last]
+  return neopipe#channel#spool#range(a:backend.spool, a:send.origin.buffer, l:first, l:last)
 endfunction
 
 function! s:Show(session, send) abort
@@ -196,27 +186,63 @@ function! s:Show(session, send) abort
   endif
 endfunction
 
+function! s:ShowLater(session, send) abort
+  let l:Show = {-> neopipe#session#registry#is_open(a:session) && s:Show(a:session, a:send)}
+  call neopipe#editor#window#when_idle(l:Show)
+endfunction
+
+" Tells the user of a program that was chosen for them, or of text that was only echoed.
+function! s:Explain(session, send) abort
+  let l:found = a:send.options.found
+  if !empty(a:send.program) && empty(a:session.command_send)
+    let l:path = fnamemodify(neopipe#channel#request#text(a:send.program.project_file), ':~:.')
+    let l:from = empty(a:send.program.project_file) ? '' : ' from ' . l:path
+    call neopipe#editor#message#note('chose ' . a:send.label . l:from . '; :NeoPipeInfo says why')
+  elseif a:send.options.npipe_type !=# '' || has_key(l:found, 'npipe_type')
+    return
+  elseif !empty(get(l:found, 'npipe_com', [''])[0])
+    call neopipe#editor#message#hint("only echoed: npipe_com needs npipe_type, such as 'auto'")
+  else
+    let l:key = maparg(',r', 'n') ==# '<Plug>(neopipe-run)' ? ',r' : ':NeoPipeRun'
+    let l:cure = l:key . ' runs the text'
+    call neopipe#editor#message#hint('only echoed, as npipe_type is not set; ' . l:cure)
+  endif
+endfunction
+
 function! s:HandOver(session, send, text) abort
   let s:sends_made += 1
-  call extend(a:send, {'id': s:sends_made, 'session': a:session.id, 'backend': a:session.backend, 'lines': v:null, 'buffer_lines': v:null})
+  call extend(a:send, {'id': s:sends_made, 'session': a:session.id, 'backend': a:session.backend})
+  " A mark keeps its send for long, so the send lets go of its copies of the text.
+  call extend(a:send, {'lines': v:null, 'buffer_lines': v:null, 'searched_lines': v:null})
   let [a:session.sends[a:send.id], a:session.latest] = [a:send, a:send]
-  let a:session.principal = a:send.options.has_own_command ? a:session.principal : a:send
-  let l:width = winwidth(bufwinnr(a:session.output.buffer))
-  call neopipe#channel#request#send(a:session.backend, a:session.id, {
-        \ 'id': a:send.id, 'command': a:send.command, 'text': a:text,
-        \ 'origin': {'name': neopipe#channel#request#bytes(a:send.origin.name), 'line': a:send.origin.line},
-        \ 'directory': neopipe#channel#request#bytes(a:send.directory),
-        \ 'columns': l:width >= 20 && a:session.output.buffer ? l:width : &columns, 'rows': &lines,
-        \ 'color': a:send.options.npipe_color && neopipe#editor#compat#has_colors() ? v:true : v:false,
-        \ 'capture': a:send.capture ? v:true : v:false, 'has_own_command': a:send.options.has_own_command ? v:true : v:false,
-        \ })
-  call neopipe#session#marks#queue(a:send, len(a:session.sends) == 1)
-  " A send that starts at once changes the status when it begins.
-  if len(a:session.sends) > 1
-    call neopipe#session#status#changed()
-  else
-    call neopipe#session#status#start_clock()
+  if !a:send.options.has_own_command
+    let a:session.command_send = a:send
+    let a:session.directory = empty(a:session.process) ? a:send.directory : a:session.directory
   endif
+  let l:request = s:Request(a:session, a:send, a:text)
+  call neopipe#channel#request#send(a:session.backend, a:session.id, l:request)
+  call neopipe#session#marks#queue(a:send, len(a:session.sends) == 1)
+  call neopipe#session#status#start_clock()
+  call neopipe#session#status#changed()
+endfunction
+
+" SendRequest in src/channel/protocol.rs explains the keys.
+function! s:Request(session, send, text) abort
+  let l:width = a:session.output.buffer ? winwidth(bufwinnr(a:session.output.buffer)) : 0
+  let l:has_color = a:send.options.npipe_color && neopipe#editor#compat#has_colors()
+  let l:name = neopipe#channel#request#bytes(a:send.origin.name)
+  return {
+        \ 'id': a:send.id,
+        \ 'command': a:send.command,
+        \ 'text': a:text,
+        \ 'origin': {'name': l:name, 'line': a:send.origin.line},
+        \ 'directory': neopipe#channel#request#bytes(a:send.directory),
+        \ 'columns': l:width >= s:MIN_COLUMNS ? l:width : &columns,
+        \ 'rows': &lines,
+        \ 'color': l:has_color ? v:true : v:false,
+        \ 'capture': a:send.capture ? v:true : v:false,
+        \ 'has_own_command': a:send.options.has_own_command ? v:true : v:false,
+        \ }
 endfunction
 
 let &cpoptions = s:cpoptions

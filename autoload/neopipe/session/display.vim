@@ -20,12 +20,6 @@ function! neopipe#session#display#show(session, send) abort
   let a:send.source.shown[a:session.id] = 1
 endfunction
 
-" Whether the output is in view just as {send} wants it, and nothing else is.
-function! neopipe#session#display#is_ready(session, send) abort
-  let l:is_shown = a:session.output.buffer && bufwinnr(a:session.output.buffer) > 0 && has_key(a:send.source.shown, a:session.id)
-  return l:is_shown && a:session.output.filetype ==# a:send.options.npipe_ft && !a:session.terminal.buffer && a:send.options.npipe_type !=# 't'
-endfunction
-
 function! s:ShowTerminal(session, send) abort
   call neopipe#editor#compat#require_terminal()
   let l:Enter = function('neopipe#view#terminal#enter', [a:session.terminal, a:session.backend, a:send.title])

@@ -63,9 +63,7 @@ function! s:ON.begin(session, event) abort
   let l:adapter = a:event.mode ==# 'repl' ? get(a:session.process, 'adapter', '') : ''
   call extend(l:send.result, {'state': 'running', 'began': reltime(), 'adapter': l:adapter})
   let a:session.current = l:send
-  if !empty(l:send.mark) || l:send.command.mode ==# 'auto' || a:event.renewed
-    call s:TellOfBegin(a:session, l:send)
-  endif
+  call s:TellOfBegin(a:session, l:send)
   call neopipe#view#statusline#refresh()
 endfunction
 
@@ -199,7 +197,7 @@ endfunction
 function! s:Report(send) abort
   let l:result = a:send.result
   if l:result.error !=# ''
-    return neopipe#editor#message#error(l:result.error)
+    return neopipe#editor#message#error(l:result.error . a:send.failure_note)
   elseif l:result.code <= 0 && !l:result.died
     return
   endif
@@ -214,8 +212,8 @@ function! s:Report(send) abort
   let l:masked = l:may_be_a_typo ? neopipe#session#source#masked_command(a:send.source) : ''
   if l:masked !=# ''
     let l:text .= '; to use the new ' . l:masked . ', run :NeoPipeClose'
-  else
-    let l:text .= l:result.died ? '; the next send starts it again' : a:send.failure_note
+  elseif l:result.died
+    let l:text .= '; the next send starts it again'
   endif
-  call neopipe#editor#message#error(a:send.label . ': ' . l:text)
+  call neopipe#editor#message#error(a:send.label . ': ' . l:text . a:send.failure_note)
 endfunction

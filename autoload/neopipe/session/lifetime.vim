@@ -7,7 +7,6 @@ function! neopipe#session#lifetime#close_window() abort
   let l:sessions = neopipe#session#registry#of_source(l:source)
   if !empty(l:source)
     call neopipe#session#outbox#drop(l:source)
-    let l:source.is_closed = 1
     call neopipe#session#marks#clear(0, l:source.id)
     call neopipe#session#source#forget(l:source)
   endif
@@ -28,10 +27,18 @@ function! neopipe#session#lifetime#close_window() abort
   endif
 endfunction
 
+" Ends a session's program and its unfinished sends, so that the next send starts it anew.
+function! neopipe#session#lifetime#end_program(session) abort
+  call neopipe#session#outbox#drop_series_in(a:session)
+  call map(values(a:session.sends), 'extend(v:val, {"reported": 1})')
+  call neopipe#session#registry#control(a:session, {'do': 'stop', 'how': 'end'})
+endfunction
+
 function! s:Close(session) abort
   if !neopipe#session#registry#is_open(a:session)
     return
   endif
+  call neopipe#session#outbox#drop_series_in(a:session)
   call neopipe#view#terminal#close(a:session.terminal)
   call neopipe#editor#window#wipe(a:session.output.buffer)
   if exists('*neopipe#view#figure#forget')
@@ -58,7 +65,7 @@ function! s:IsAbandoned(session) abort
   return empty(l:views) && empty(neopipe#session#source#users_of(a:session.id))
 endfunction
 
-" After the event, because a window that is being closed still exists.
+" The sweep runs after the event, because a window that is being closed still exists.
 function! s:ScheduleSweep() abort
   if !empty(neopipe#session#registry#all()) && !exists('s:sweep_timer')
     let s:sweep_timer = timer_start(0, function('s:Sweep'))
@@ -72,14 +79,19 @@ function! s:Sweep(timer) abort
   endfor
   let l:abandoned = filter(values(neopipe#session#registry#all()), 's:IsAbandoned(v:val)')
   if !empty(l:abandoned)
-    call neopipe#editor#window#when_idle({-> map(filter(l:abandoned, 's:IsAbandoned(v:val)'), 's:Close(v:val)')})
+    call neopipe#editor#window#when_idle(function('s:CloseIfStillAbandoned', [l:abandoned]))
   endif
+endfunction
+
+function! s:CloseIfStillAbandoned(sessions) abort
+  call map(filter(a:sessions, 's:IsAbandoned(v:val)'), 's:Close(v:val)')
 endfunction
 
 " From now on, sessions end with their windows.
 function! neopipe#session#lifetime#follow_windows() abort
   let l:events = ['WinClosed', 'WinEnter', 'BufWinLeave', 'TabClosed', 'CursorHold']
   augroup neopipe_lifetime
-    execute 'autocmd!' neopipe#editor#compat#supported_events(l:events) '* call s:ScheduleSweep()'
+    execute 'autocmd!' neopipe#editor#compat#supported_events(l:events)
+          \ '* call s:ScheduleSweep()'
   augroup END
 endfunction

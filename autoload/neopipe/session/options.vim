@@ -22,18 +22,20 @@ let s:OPTIONS = {
       \ 'npipe_kernel': ['', 'string'],
       \ 'npipe_inline': [-1, 'flag'],
       \ 'npipe_graphics': ['auto', 'graphics'],
-      \ 'npipe_cell': ['^\s*\%(#\|--\|//\)\s*%%', 'string'],
+      \ 'npipe_cell': ['^\s*\%(#\|--\|//\)\s*%%\a\@!', 'string'],
       \ }
+
+let s:GRAPHICS = ['auto', 'kitty', 'sixel', 'none']
 
 " Kind: [what it must be, a test of the value].
 let s:KINDS = {
       \ 'any': ['', {v -> 1}],
-      \ 'command': ['a String or a List of Strings', {v -> type(v) == v:t_string || s:IsWords(v)}],
+      \ 'command': ['a String or a List of Strings', {v -> s:IsString(v) || s:IsWords(v)}],
       \ 'lines': ['a List of Strings', {v -> s:IsWords(v)}],
-      \ 'string': ['a String', {v -> type(v) == v:t_string}],
-      \ 'filetype': ['a filetype name', {v -> type(v) == v:t_string && v =~# '^[a-zA-Z0-9_.-]*$'}],
-      \ 'marker': ['a String that holds %s', {v -> type(v) == v:t_string && v =~# '%s'}],
-      \ 'graphics': ["'auto', 'kitty', 'sixel' or 'none'", {v -> index(['auto', 'kitty', 'sixel', 'none'], v) >= 0}],
+      \ 'string': ['a String', {v -> s:IsString(v)}],
+      \ 'filetype': ['a filetype name', {v -> s:IsString(v) && v =~# '^[a-zA-Z0-9_.-]*$'}],
+      \ 'marker': ['a String that holds %s', {v -> s:IsString(v) && v =~# '%s'}],
+      \ 'graphics': ["'auto', 'kitty', 'sixel' or 'none'", {v -> index(s:GRAPHICS, v) >= 0}],
       \ 'flag': ['0 or 1', {v -> v is# 0 || v is# 1}],
       \ 'number': ['a Number, 0 or more', {v -> type(v) == v:t_number && v >= 0}],
       \ 'count': ['a Number above 0', {v -> type(v) == v:t_number && v > 0}],
@@ -46,8 +48,11 @@ let s:IGNORED = {
       \ }
 let s:UNSET = [0, '', v:false, v:null]
 let s:NAMES = keys(s:OPTIONS)
-let s:memo = {'options': {'found': {}}, 'state': []}
 let s:DEFAULTS = map(copy(s:OPTIONS), 'v:val[0]')
+
+function! s:IsString(value) abort
+  return type(a:value) == v:t_string
+endfunction
 
 function! s:IsWords(value) abort
   return type(a:value) == v:t_list
@@ -63,7 +68,8 @@ endfunction
 function! neopipe#session#options#look_up(with_window) abort
   let l:found = {}
   let l:projected = neopipe#session#projection#values(s:NAMES)
-  for [l:scope, l:values] in [['g:', g:], ['the projection', l:projected], ['b:', b:], ['w:', a:with_window ? w: : {}]]
+  let l:scopes = [['g:', g:], ['the projection', l:projected], ['b:', b:]]
+  for [l:scope, l:values] in l:scopes + (a:with_window ? [['w:', w:]] : [])
     for l:name in filter(copy(s:NAMES), 'has_key(l:values, v:val)')
       let l:found[l:name] = [l:values[l:name], l:scope]
     endfor
@@ -75,34 +81,18 @@ endfunction
 " part of it that a send must copy to the window. A {command} that is not empty
 " stands in for npipe_com, with type 's', and pins nothing.
 function! neopipe#session#options#resolve(command) abort
-  if a:command !=# '' || !empty(get(b:, 'projectionist'))
-    return s:Resolve(a:command, 0)
-  elseif s:State(s:memo.options.found) ==# s:memo.state
-    return copy(s:memo.options)
-  endif
-  let l:options = s:Resolve('', 0)
-  if empty(l:options.unpinned) && l:options.npipe_type !=# ''
-    let s:memo = {'options': copy(l:options), 'state': s:State(l:options.found)}
-  endif
-  return l:options
-endfunction
-
-" Once all that is set is pinned, the options stay the same until one of those
-" {found} changes, or a variable comes or goes.
-function! s:State(found) abort
-  return [keys(w:), keys(b:), keys(g:), map(copy(a:found), 'string(get(w:, v:key))')]
+  return s:Resolve(a:command, 0)
 endfunction
 
 " The same for :NeoPipeRun, which takes an unset type as 'auto'.
 function! neopipe#session#options#for_run() abort
-  let l:options = empty(get(w:, 'npipe_type')) ? s:Resolve('', 1) : neopipe#session#options#resolve('')
+  let l:options = s:Resolve('', 1)
   let l:options.npipe_inline = l:options.npipe_inline != 0
   return l:options
 endfunction
 
 function! s:Resolve(command, is_run) abort
-  " Copies share .derived, where others keep what they work out from the options.
-  let l:options = extend({'derived': {}}, s:DEFAULTS)
+  let l:options = copy(s:DEFAULTS)
   let l:options.found = neopipe#session#options#look_up(1)
   if a:is_run && index(s:UNSET, get(l:options.found, 'npipe_type', [''])[0]) >= 0
     let l:options.found.npipe_type = ['auto', ':NeoPipeRun']
@@ -121,7 +111,7 @@ function! s:Resolve(command, is_run) abort
   if l:options.has_own_command
     let l:options.npipe_com = a:command
   elseif l:type =~# '^[sct]$' && empty(l:options.npipe_com) && l:options.npipe_kernel ==# ''
-    throw printf("NeoPipe: npipe_type is '%s' but npipe_com is not set; see :help npipe_com", l:type)
+    throw "NeoPipe: npipe_type is '" . l:type . "' but npipe_com is not set; see :help npipe_com"
   endif
   if l:options.npipe_inline < 0 && l:type ==# 'auto'
     let l:options.npipe_inline = 1
@@ -138,10 +128,9 @@ function! s:Type(found) abort
     return l:type
   elseif index(s:UNSET, l:type) >= 0
     return empty(get(a:found, 'npipe_kernel', [''])[0]) ? '' : 'auto'
-  else
-    call neopipe#editor#message#warning(printf("%s is %s, not 's', 'c', 't' or 'auto'; echoing the text",
-          \ neopipe#session#options#place('npipe_type', l:scope), string(l:type)))
   endif
+  let l:fault = neopipe#session#options#place('npipe_type', l:scope) . ' is ' . string(l:type)
+  call neopipe#editor#message#warning(l:fault . ", not 's', 'c', 't' or 'auto'; echoing the text")
   return ''
 endfunction
 
@@ -152,10 +141,12 @@ function! s:Checked(name, entry) abort
   if l:value is# v:null || l:value is# '' || (l:value is# 0 && type(l:default) != v:t_number)
     return l:default
   elseif !s:KINDS[l:kind][1](l:value)
+    let l:place = neopipe#session#options#place(a:name, a:entry[1])
     throw printf('NeoPipe: %s must be %s, not %s; see :help %s',
-          \ neopipe#session#options#place(a:name, a:entry[1]), s:KINDS[l:kind][0], string(l:value)[: 60], a:name)
+          \ l:place, s:KINDS[l:kind][0], string(l:value)[: 60], a:name)
   endif
-  return type(l:value) == v:t_list && l:kind !=# 'any' ? map(copy(l:value), '"" . v:val') : l:value
+  let l:is_words = type(l:value) == v:t_list && l:kind !=# 'any'
+  return l:is_words ? map(copy(l:value), '"" . v:val') : l:value
 endfunction
 
 function! neopipe#session#options#place(name, scope) abort

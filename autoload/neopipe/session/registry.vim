@@ -14,7 +14,8 @@ let s:announced = {}
 " process   {'pid', 'adapter', 'label'} of the long-running command, or {}
 " sends     id: send, for those that the backend has not finished
 " latest    the last send that was handed over
-" principal the last one that had no command of its own
+" command_send  the last one that set the session's command, so not one to a {cmd}
+" directory where that command was started
 " current   the send that new output belongs to
 " last      the send whose result is the last one
 " watch     {} or, while :NeoPipeWatch is on, its .source and a function .stop()
@@ -23,9 +24,10 @@ function! s:New(key, Status) abort
   let s:sessions_made += 1
   let l:link = {'session': s:sessions_made}
   let l:session = {
-        \ 'id': s:sessions_made, 'key': a:key, 'backend': {}, 'process': {},
-        \ 'sends': {}, 'latest': {}, 'principal': {}, 'current': {}, 'last': {}, 'watch': {},
-        \ 'output': neopipe#view#output#new(l:link), 'terminal': neopipe#view#terminal#new(l:link),
+        \ 'id': s:sessions_made, 'key': a:key, 'backend': {}, 'process': {}, 'directory': '',
+        \ 'sends': {}, 'latest': {}, 'command_send': {}, 'current': {}, 'last': {}, 'watch': {},
+        \ 'output': neopipe#view#output#new(l:link),
+        \ 'terminal': neopipe#view#terminal#new(l:link),
         \ }
   let l:link.status = function(a:Status, [l:session])
   return l:session
@@ -55,7 +57,8 @@ endfunction
 
 " The sessions that a source has sent to, the latest first.
 function! neopipe#session#registry#of_source(source) abort
-  return map(filter(copy(get(a:source, 'sessions', [])), 'has_key(s:sessions, v:val)'), 's:sessions[v:val]')
+  let l:open = filter(copy(get(a:source, 'sessions', [])), 'has_key(s:sessions, v:val)')
+  return map(l:open, 's:sessions[v:val]')
 endfunction
 
 " The one of them that last got text from {buffer}, else the latest, or {}.
@@ -78,7 +81,8 @@ function! neopipe#session#registry#find() abort
     return neopipe#session#registry#shown()
   endif
   let l:name = get(w:, 'npipe_session', get(b:, 'npipe_session', get(g:, 'npipe_session')))
-  return type(l:name) == v:t_string ? neopipe#session#registry#with_key('named ' . l:name) : {}
+  let l:key = type(l:name) == v:t_string ? neopipe#session#key#of_name(l:name) : {}
+  return neopipe#session#registry#with_key(l:key)
 endfunction
 
 function! neopipe#session#registry#subject() abort

@@ -22,15 +22,17 @@ let s:MAX_KEPT_LINES = 2000
 "   filetype      the buffer's 'filetype'
 "   top_line      the buffer's first line, which may be a shebang
 " lines         the text, or v:null for the origin's lines
-" buffer_lines  the whole buffer when it was made, or v:null
+" search        what code the backend is to find, or {}; see search.vim
+" buffer_lines  for a search: the whole buffer when the send was made, else v:null
+" searched_lines  the same as the language reads it, without Markdown's indents
 " fence         the language word of its Markdown block, or ''
 " starts_only   whether it has no text, and only starts the command
-" command       the command, as the backend takes it
+" command       the command as the backend takes it, or {} for that of the options
 " label         the command in a few words
-" key           which session it goes to, or '' to have that chosen
-" program       the backend's answer about what should run it, or {}
-" waits_for     what must happen before it is handed over, as keys
-" refusal       why its text could not be found, or v:null
+" program       what is known of a program that the backend chose, or {}
+" key           which session it goes to, or {} to have that decided; see key.vim
+" project       what stands in for its file's project in that decision, or ''
+" refusal       why it cannot be sent, or v:null; '' needs no message
 " mark          its inline mark, or {}
 " directory     where the command starts
 " title         what to name an output buffer after
@@ -38,6 +40,7 @@ let s:MAX_KEPT_LINES = 2000
 " silent        whether User NeoPipeDone is not fired
 " reported      whether a failure needs no message
 " failure_note  what to add to that message
+" progress      its place in a series, such as "12 of 40", or ''
 " id            its number, or 0 until the backend has it
 " session       the id of its session, or 0 until then
 " backend       that backend, or {}
@@ -45,41 +48,79 @@ let s:MAX_KEPT_LINES = 2000
 " result        what became of it
 "
 " Hooks, each called with the session first, and with the send as "self":
+" on_session    it is about to be handed over
 " on_begin      it starts; may return 'again' to get another turn
 " on_output     a piece of output has come
 " on_captured   the captured file is whole
 " on_done       .result is final; not called for a send that is dropped
 "
-" on_refused    gets only the reason, when it has waited and cannot be sent
+" Two hooks come before it has a session:
+" on_decided    gets the steps that its search has found; it has taken the first
+" on_refused    gets the reason why it cannot be sent, after it has waited
 function! neopipe#session#send#new(options, first, last) abort
   let l:file = &buftype ==# '' && @% !=# '' ? expand('%:p') : ''
-  let l:command = neopipe#session#command#describe(a:options)
+  let l:origin = extend(s:Lines(bufnr('%'), a:first, a:last), {
+        \ 'buffer': bufnr('%'), 'name': l:file ==# '' ? '<buffer ' . bufnr('%') . '>' : l:file,
+        \ 'file': l:file, 'filetype': &filetype, 'top_line': getline(1),
+        \ })
   return extend(deepcopy(s:BLANK), {
-        \ 'options': a:options, 'source': neopipe#session#source#ensure(), 'command': l:command.request, 'label': l:command.label,
+        \ 'options': a:options, 'source': neopipe#session#source#ensure(), 'origin': l:origin,
         \ 'directory': getcwd(), 'title': @% ==# '' ? '[No Name]' : expand('%:t'),
-        \ 'origin': extend(s:Lines(bufnr('%'), a:first, a:last), {
-        \   'buffer': bufnr('%'), 'name': l:file ==# '' ? '<buffer ' . bufnr('%') . '>' : l:file,
-        \   'file': l:file, 'filetype': &filetype, 'top_line': getline(1),
-        \ })})
+        \ })
 endfunction
 
 function! s:Lines(buffer, first, last) abort
   let l:text = a:last - a:first < s:MAX_KEPT_LINES ? getbufline(a:buffer, a:first, a:last) : []
-  return {'first': a:first, 'last': a:last, 'line': a:first, 'text': l:text, 'tick': getbufvar(a:buffer, 'changedtick')}
+  let l:tick = getbufvar(a:buffer, 'changedtick')
+  return {'first': a:first, 'last': a:last, 'line': a:first, 'text': l:text, 'tick': l:tick}
 endfunction
 
-" A fresh send like {send}, of other lines of its buffer.
-function! neopipe#session#send#again(send, first, last) abort
-  let l:origin = extend(s:Lines(a:send.origin.buffer, a:first, a:last), a:send.origin, 'keep')
-  let l:fresh = {'origin': l:origin, 'lines': v:null, 'waits_for': {}, 'mark': {}, 'id': 0, 'pinned': []}
-  return extend(extend(copy(a:send), l:fresh), {'result': neopipe#session#result#new()})
+" A send like {template}, which must never have been started itself.
+function! neopipe#session#send#copy(template) abort
+  let l:own = {'origin': copy(a:template.origin), 'options': copy(a:template.options)}
+  call extend(l:own, {'mark': {}, 'pinned': [], 'result': neopipe#session#result#new()})
+  return extend(l:own, a:template, 'keep')
 endfunction
 
-" Gives a send the lines {first} to {last} of its .buffer_lines.
-function! neopipe#session#send#narrow(send, first, last) abort
-  let a:send.lines = a:send.buffer_lines[a:first - 1 : a:last - 1]
-  let l:text = a:last - a:first < s:MAX_KEPT_LINES ? a:send.lines : []
-  call extend(a:send.origin, {'first': a:first, 'last': a:last, 'line': a:first, 'text': l:text})
+" The same, of other lines of its buffer as they are now.
+function! neopipe#session#send#again(template, first, last) abort
+  let l:send = neopipe#session#send#copy(a:template)
+  call extend(l:send.origin, s:Lines(l:send.origin.buffer, a:first, a:last))
+  return l:send
+endfunction
+
+" Gives a send the lines .first to .last of its .searched_lines. {step} may have
+" other .code for them, and a .fence: see Step in src/channel/protocol/decision.rs.
+function! neopipe#session#send#narrow(send, step) abort
+  let [l:first, l:last] = [a:step.first, a:step.last]
+  let l:is_short = l:last - l:first < s:MAX_KEPT_LINES
+  let l:text = l:is_short ? a:send.buffer_lines[l:first - 1 : l:last - 1] : []
+  call extend(a:send.origin, {'first': l:first, 'last': l:last, 'line': l:first, 'text': l:text})
+  let a:send.fence = get(a:step, 'fence', a:send.fence)
+  if has_key(a:step, 'code')
+    let a:send.lines = map(copy(a:step.code.lines), 'neopipe#channel#request#text(v:val)')
+    let a:send.origin.line = a:step.code.line
+  else
+    let a:send.lines = a:send.searched_lines[l:first - 1 : l:last - 1]
+  endif
+endfunction
+
+" Gives a send all of its buffer. Its mark stays where the user is, and takes the place
+" of the last run's.
+function! neopipe#session#send#widen(send) abort
+  let l:has_copy = type(a:send.buffer_lines) == v:t_list
+  let a:send.lines = l:has_copy ? a:send.buffer_lines : getbufline(a:send.origin.buffer, 1, '$')
+  call extend(a:send.origin, {'line': 1, 'first': 1, 'text': []})
+endfunction
+
+" Gives a send the .command, .label and .program of {other}, whatever its options say.
+function! neopipe#session#send#run_like(send, other) abort
+  let [a:send.command, a:send.label] = [a:other.command, a:other.label]
+  let a:send.program = a:other.program
+  let a:send.options.npipe_type = neopipe#session#command#type(a:other.command)
+  if !empty(get(a:other.program, 'directory'))
+    let a:send.directory = neopipe#channel#request#text(a:other.program.directory)
+  endif
 endfunction
 
 " The [first, last] lines where a send's code stands now, or [] if it has been
@@ -103,16 +144,18 @@ function! neopipe#session#send#place(send) abort
     endif
     let l:index = index(l:lines, l:origin.text[0], l:index + 1)
   endwhile
-  return len(l:places) == 1 ? l:places[0] : get(filter(l:places, 'v:val[0] == l:origin.first'), 0, [])
+  return get(len(l:places) > 1 ? filter(l:places, 'v:val[0] == l:origin.first') : l:places, 0, [])
 endfunction
 
 " The `language` event for a send that has begun, or {}.
 function! neopipe#session#send#language(send) abort
-  return a:send.result.language ==# '' ? {} : get(a:send.backend.languages, a:send.result.language, {})
+  let l:name = a:send.result.language
+  return l:name ==# '' ? {} : get(a:send.backend.languages, l:name, {})
 endfunction
 
 function! s:OnBegin(session) abort dict
-  if l:self.options.npipe_type !=# 't' && neopipe#view#output#begin(a:session.output, l:self) is# 'again'
+  let l:has_output = l:self.options.npipe_type !=# 't'
+  if l:has_output && neopipe#view#output#begin(a:session.output, l:self) is# 'again'
     return 'again'
   endif
   let a:session.last = l:self
@@ -128,7 +171,7 @@ function! neopipe#session#send#show(session, send, piece) abort
   call neopipe#view#output#add(a:session.output, a:send, a:piece)
 endfunction
 
-" The backend's death has had its own message.
+" An empty reason, such as the backend's death, has had its own message.
 function! s:OnRefused(reason) abort
   if a:reason !=# ''
     call neopipe#editor#message#error(a:reason)
@@ -140,11 +183,15 @@ endfunction
 
 " The rest of a new send.
 let s:BLANK = {
-      \ 'lines': v:null, 'buffer_lines': v:null, 'fence': '', 'starts_only': 0, 'result': neopipe#session#result#new(),
-      \ 'key': '', 'program': {}, 'waits_for': {}, 'refusal': v:null, 'mark': {},
-      \ 'capture': 0, 'silent': 0, 'reported': 0, 'failure_note': '', 'id': 0, 'session': 0, 'backend': {}, 'pinned': [],
-      \ 'on_begin': function('s:OnBegin'), 'on_output': function('s:OnOutput'),
-      \ 'on_captured': function('s:Ignore'), 'on_done': function('s:Ignore'), 'on_refused': function('s:OnRefused'),
+      \ 'lines': v:null, 'search': {}, 'buffer_lines': v:null, 'searched_lines': v:null,
+      \ 'fence': '', 'starts_only': 0, 'command': {}, 'label': '', 'program': {}, 'key': {},
+      \ 'project': '', 'refusal': v:null, 'mark': {}, 'capture': 0, 'silent': 0, 'reported': 0,
+      \ 'failure_note': '', 'progress': '', 'id': 0, 'session': 0, 'backend': {}, 'pinned': [],
+      \ 'result': neopipe#session#result#new(),
+      \ 'on_session': function('s:Ignore'), 'on_begin': function('s:OnBegin'),
+      \ 'on_output': function('s:OnOutput'), 'on_captured': function('s:Ignore'),
+      \ 'on_done': function('s:Ignore'),
+      \ 'on_decided': function('s:Ignore'), 'on_refused': function('s:OnRefused'),
       \ }
 
 let &cpoptions = s:cpoptions

@@ -12,11 +12,10 @@ let s:moving = {}
 " sessions   the ids of the sessions that it has sent to, the latest first
 " by_buffer  buffer number: the id of the last session that got text from it
 " shown      the ids of the sessions whose output it has been shown, as keys
-" is_closed  whether :NeoPipeClose has ended it
 function! s:New(window) abort
   let s:sources_made += 1
   let l:source = {'id': s:sources_made, 'window': a:window, 'pinned': {}, 'sessions': []}
-  return extend(l:source, {'by_buffer': {}, 'shown': {}, 'is_closed': 0})
+  return extend(l:source, {'by_buffer': {}, 'shown': {}})
 endfunction
 
 function! neopipe#session#source#all() abort

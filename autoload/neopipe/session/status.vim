@@ -13,6 +13,9 @@ function! neopipe#session#status#text(session) abort
     return ''
   endif
   let l:notes = [s:State(a:session, l:send.result)]
+  if l:send.progress !=# ''
+    call add(l:notes, l:send.progress)
+  endif
   if len(l:sends) > 1
     call add(l:notes, (len(l:sends) - 1) . ' queued')
   endif
@@ -28,20 +31,23 @@ endfunction
 " Whether a send of {source}, or of {session}, is unfinished. Either may be {}.
 function! neopipe#session#status#is_busy(source, session) abort
   let l:sessions = neopipe#session#registry#of_source(a:source) + [a:session]
-  let l:is_waiting = !(empty(a:source) && empty(a:session)) && !empty(neopipe#session#outbox#of(a:source))
+  let l:has_sent = !empty(a:source) || !empty(a:session)
+  let l:is_waiting = l:has_sent && !empty(neopipe#session#outbox#of(a:source))
   return l:is_waiting || !empty(filter(l:sessions, '!empty(get(v:val, "sends"))'))
 endfunction
 
 function! s:State(session, result) abort
   if a:result.state !=# 'done'
-    return printf('running %.0fs', empty(a:result.began) ? 0.0 : reltimefloat(reltime(a:result.began)))
+    let l:seconds = empty(a:result.began) ? 0.0 : reltimefloat(reltime(a:result.began))
+    return printf('running %.0fs', l:seconds)
   elseif a:result.code < 0
     return empty(a:session.process) ? 'ended' : 'running'
   elseif a:result.code > 0
     return 'failed (' . neopipe#session#result#describe_exit(a:result) . ')'
   endif
   let l:time = a:result.milliseconds
-  return l:time < 1000 ? printf('done in %dms', l:time) : printf('done in %d.%ds', l:time / 1000, l:time % 1000 / 100)
+  let l:seconds = printf('%d.%ds', l:time / 1000, l:time % 1000 / 100)
+  return 'done in ' . (l:time < 1000 ? l:time . 'ms' : l:seconds)
 endfunction
 
 function! neopipe#session#status#changed() abort
@@ -50,7 +56,8 @@ function! neopipe#session#status#changed() abort
 endfunction
 
 function! s:StopClockIfIdle() abort
-  if s:ticker && empty(filter(values(neopipe#session#registry#all()), '!empty(v:val.sends)')) && empty(neopipe#session#outbox#of({}))
+  let l:busy = filter(values(neopipe#session#registry#all()), '!empty(v:val.sends)')
+  if empty(l:busy) && empty(neopipe#session#outbox#sends())
     call timer_stop(s:ticker)
     let s:ticker = 0
   endif

@@ -41,7 +41,7 @@ fn launch(start: &Start) -> Launch {
 fn choose(situation: &Situation) -> Result<Choice> {
     let python = match (project::python(situation), behind_jupyter(situation)) {
         (Ok(own), _) if own.has("jupyter_client", situation) => own,
-        (_, Some(path)) => Python { path, role: "the Python behind jupyter on $PATH".into() },
+        (_, Some(path)) => Python::new(path, "the Python behind jupyter on $PATH".into()),
         (own, None) => own?,
     };
     Ok(python.choice(ADAPTER.name, "jupyter", ", and drives the kernel"))

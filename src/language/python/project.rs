@@ -5,35 +5,39 @@ use crate::language::{Choice, Situation};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ACTIVE: [(&str, &str); 2] =
-    [("VIRTUAL_ENV", "virtualenv"), ("CONDA_PREFIX", "conda environment")];
-const NEARBY: [&str; 2] = [".venv", "venv"];
+const NEARBY: [&str; 4] =
+    [".venv/bin/python3", ".venv/bin/python", "venv/bin/python3", "venv/bin/python"];
 const LIBRARIES: [&str; 3] = ["lib", "lib64", "local/lib"];
 
 pub struct Python {
     pub path: PathBuf,
     /// Completes "PATH is ...".
     pub role: String,
+    /// Its virtualenv, if that was found among the project's files and so is not active.
+    pub venv: Option<PathBuf>,
 }
 
 pub fn python(situation: &Situation) -> Result<Python> {
-    let active = ACTIVE.iter().find_map(|(variable, kind)| {
+    let active = |variable, kind| {
         let path = in_folder(&Path::new(situation.variable(variable)?).join("bin"))?;
-        Some(Python { path, role: format!("the Python of the active {kind}") })
-    });
+        Some(Python::new(path, format!("the Python of the active {kind}")))
+    };
+    let conda = || active("CONDA_PREFIX", "conda environment");
+    // Conda activates `base` in every shell, so that says nothing of what the user wants.
+    let is_base = situation.variable("CONDA_DEFAULT_ENV").is_some_and(|name| name == "base");
     let nearest = || {
-        let mut folders = situation.folder.ancestors().flat_map(|it| NEARBY.map(|name| (it, name)));
-        folders.find_map(|(folder, name)| {
-            let path = in_folder(&folder.join(name).join("bin"))?;
-            Some(Python { path, role: format!("the Python of the nearest {name}") })
-        })
+        let path = situation.nearest(&NEARBY)?;
+        let venv = path.ancestors().nth(2)?.to_owned();
+        let role = format!("the Python of the nearest {}", venv.file_name()?.display());
+        Some(Python { path, role, venv: Some(venv) })
     };
     let on_path = || {
         let found = |name| Some((name, situation.find(name)?));
         let (name, path) = found("python3").or_else(|| found("python"))?;
-        Some(Python { path, role: format!("the {name} on $PATH") })
+        Some(Python::new(path, format!("the {name} on $PATH")))
     };
-    let python = active.or_else(nearest).or_else(on_path);
+    let wanted = active("VIRTUAL_ENV", "virtualenv").or_else(|| conda().filter(|_| !is_base));
+    let python = wanted.or_else(nearest).or_else(conda).or_else(on_path);
     python.ok_or_else(|| "python3 is not installed; install it, or set npipe_com".into())
 }
 
@@ -42,9 +46,22 @@ pub fn in_folder(bin: &Path) -> Option<PathBuf> {
 }
 
 impl Python {
+    pub fn new(path: PathBuf, role: String) -> Self {
+        Self { path, role, venv: None }
+    }
+
     pub fn choice(self, adapter: &'static str, label: &str, more: &str) -> Choice {
         let why = format!("{} is {}{more}", self.path.display(), self.role);
-        Choice { argv: vec![self.path.into()], adapter: Some(adapter), label: label.into(), why }
+        // As its `activate` script would, so that `!pip install` goes to this virtualenv.
+        let activate = |venv: &PathBuf| [("PATH", venv.join("bin")), ("VIRTUAL_ENV", venv.clone())];
+        Choice {
+            project_file: self.venv.is_some().then(|| self.path.clone()),
+            variables: self.venv.iter().flat_map(activate).collect(),
+            argv: vec![self.path.into()],
+            adapter: Some(adapter),
+            label: label.into(),
+            why,
+        }
     }
 
     /// Whether it is a stand-in that picks a Python when it runs, as with pyenv, asdf and mise.

@@ -1,7 +1,7 @@
 use crate::channel::protocol::Bytes;
 use crate::language::{Job, Language, Paste, Situation, adapter_for, jupyter, python};
 use std::fs;
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::fs::{PermissionsExt, lchown, symlink};
 use std::process::Command;
 use tempfile::TempDir;
 
@@ -33,7 +33,8 @@ impl Disk {
     fn choice(&self, language: &Language, variables: &[(&str, &str)]) -> String {
         let root = format!("{}/", self.0.path().display());
         let variable = |&(name, value): &(&str, &str)| {
-            (Bytes(name.into()), Bytes(format!("{root}{value}").into()))
+            let folder = if name == "CONDA_DEFAULT_ENV" { "" } else { &root };
+            (Bytes::of(name), Bytes::of(format!("{folder}{value}")))
         };
         let environment = variables.iter().map(variable).collect();
         let folder = &self.0.path().join("app/src");
@@ -61,6 +62,42 @@ fn the_active_environment_wins_and_then_the_nearest() {
     let conda = ("CONDA_PREFIX", "conda");
     assert_eq!(choice(&[conda]), "conda/bin/python python");
     assert_eq!(choice(&[conda, ("VIRTUAL_ENV", ".venv")]), ".venv/bin/python python");
+}
+
+#[test]
+fn the_base_of_conda_gives_way_to_a_project() {
+    let disk = Disk::with(&["usr/bin/python3.12", "conda/bin/python"]);
+    let conda = [("CONDA_PREFIX", "conda"), ("CONDA_DEFAULT_ENV", "base")];
+    assert_eq!(disk.choice(&python::LANGUAGE, &conda), "conda/bin/python python");
+    disk.venv("app/.venv", "");
+    assert_eq!(disk.choice(&python::LANGUAGE, &conda), "app/.venv/bin/python python");
+}
+
+#[test]
+fn no_virtualenv_is_taken_from_above_the_repository_or_home() {
+    let disk = Disk::with(&["usr/bin/python3", "usr/bin/python3.12"]);
+    let choice = |variables: &[_]| disk.choice(&python::LANGUAGE, variables);
+    disk.venv(".venv", "");
+    disk.write("app/src/a.py", "");
+    assert_eq!(choice(&[PATH, ("HOME", "")]), ".venv/bin/python python");
+    assert_eq!(choice(&[PATH, ("HOME", "app")]), "usr/bin/python3 python");
+    disk.write("app/.git", "");
+    assert_eq!(choice(&[PATH]), "usr/bin/python3 python");
+    disk.venv("app/.venv", "");
+    assert_eq!(choice(&[PATH]), "app/.venv/bin/python python");
+}
+
+#[test]
+fn no_virtualenv_is_taken_of_which_another_user_owns_a_part() {
+    const NOBODY: u32 = 65534;
+    for part in ["app/.venv", "app/.venv/bin", "app/.venv/bin/python"] {
+        let disk = Disk::with(&["usr/bin/python3", "usr/bin/python3.12"]);
+        disk.venv("app/.venv", "");
+        if lchown(disk.0.path().join(part), Some(NOBODY), None).is_err() {
+            return eprintln!("skipped: only root can give a file to another user");
+        }
+        assert_eq!(disk.choice(&python::LANGUAGE, &[PATH]), "usr/bin/python3 python", "{part}");
+    }
 }
 
 #[test]

@@ -22,11 +22,9 @@ pub const LANGUAGE: Language = Language {
 const RUN: OneShot = OneShot { name: "typescript", script: include_str!("run.sh") };
 
 fn choose(situation: &Situation) -> Result<Choice> {
-    let mut modules = situation.folder.ancestors().map(|folder| folder.join("node_modules"));
-    let modules = modules.find(|folder| folder.is_dir());
-    let own = modules.as_ref().map(|folder| folder.join(".bin/tsx")).filter(|tsx| tsx.is_file());
-    let mut choice = match own {
-        Some(tsx) => RUN.with(&tsx),
+    let modules = situation.nearest(&["node_modules"]);
+    let mut choice = match situation.nearest(&["node_modules/.bin/tsx"]) {
+        Some(tsx) => Choice { project_file: Some(tsx.clone()), ..RUN.with(&tsx) },
         None => RUN.first_of(situation, &["tsx", "node"])?,
     };
     choice.argv.extend(modules.map(Into::into));
