@@ -1,9 +1,20 @@
 //! Reads a program's command line.
 
-/// `.venv/bin/python3.13` is `python`.
+/// Without its folder, its version and the kind of its build: `.venv/bin/python3.13t` is `python`,
+/// and so are `python@3.12` and `python3-dbg`.
 pub fn program_name(path: &str) -> &str {
     let name = path.rsplit('/').next().unwrap_or(path);
-    name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.')
+    let name = name.split('@').next().unwrap_or(name);
+    let name =
+        [".exe", "-dbg", "-static"].iter().find_map(|it| name.strip_suffix(it)).unwrap_or(name);
+    let is_version = |c: char| c.is_ascii_digit() || c == '.';
+    // Free-threaded and debug builds of Python have letters after the version.
+    match name.trim_end_matches(['t', 'd', 'm']) {
+        versioned if versioned.ends_with(is_version) => {
+            versioned.trim_end_matches(is_version).trim_end_matches('-')
+        }
+        _ => name,
+    }
 }
 
 /// Splits arguments into options and operands. The options in `with_value`

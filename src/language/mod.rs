@@ -106,6 +106,11 @@ pub fn adapter_for(words: &[String]) -> Option<Fit> {
     })
 }
 
+/// Whether a program is a REPL when it has no arguments.
+pub fn is_repl_name(program: &str) -> bool {
+    adapter_for(&[program.into()]).is_some()
+}
+
 /// The language without an adapter that type 'auto' chose this command for.
 pub fn one_shot_of(command: &Command) -> Option<&'static Language> {
     let name = one_shot::name_in(command)?;

@@ -44,6 +44,8 @@ pub struct Session {
     /// Exited commands whose background children live on.
     leftovers: Vec<Process>,
     outputs: Outputs,
+    /// The hints that it has given, each only once.
+    hints: Vec<String>,
     closed: bool,
 }
 
@@ -88,17 +90,26 @@ impl Session {
             state_lost: false,
             leftovers: Vec::new(),
             outputs: Outputs { flow: Outflow::new(id), view: View::default() },
+            hints: Vec::new(),
             closed: false,
         }
     }
 
     pub fn enqueue(&mut self, mut send: SendRequest, environment: Rc<Environment>) {
         let plan = Plan::of(&send.command);
+        self.hint(plan.as_ref().ok().and_then(|plan| plan.missed_adapter(&send.command)));
         if send.command.mode == Mode::Auto {
             let stays = plan.as_ref().map_or(true, |plan| plan.has_exact_ends(&send.command));
             send.command.mode = if stays { Mode::Repl } else { Mode::Once };
         }
         self.queue.push_back(Queued { send, plan, environment, since: Instant::now() });
+    }
+
+    fn hint(&mut self, text: Option<String>) {
+        if let Some(text) = text.filter(|text| !self.hints.contains(text)) {
+            self.outputs.flow.note(&text);
+            self.hints.push(text);
+        }
     }
 
     pub fn is_over(&self) -> bool {

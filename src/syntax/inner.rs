@@ -32,14 +32,14 @@ pub fn find(
     let (mut reader, budget) = (Reader::new(grammar)?, Budget::for_lines(rows.len()));
     let source = [lines.text(rows.clone()), b"\n"].concat();
     let tree = reader.parse_whole(&source, &budget)?;
-    let outer =
-        Outer { grammar, root: tree.root_node(), text: Lines::new(text).text(rows.clone()) };
+    let original = Lines::new(text).text(rows.clone());
+    let outer = Outer { grammar, root: tree.root_node(), text: original, mended: &source };
     let nested = outer.statements();
-    let cursor = match line.checked_sub(top.first) {
-        Some(row) => outer.cursor(Point::new(row, column.saturating_sub(1)), &nested),
-        None => outer.cursor(Point::new(0, 0), &nested),
+    let point = match line.checked_sub(top.first) {
+        Some(row) => Point::new(row, column.saturating_sub(1)),
+        None => Point::new(0, 0),
     };
-    let Some(cursor) = cursor else {
+    let Some(cursor) = outer.cursor(point, &nested) else {
         return if top.next > 0 { find(grammar, text, top.next, 1) } else { Ok(None) };
     };
     let found = nested.iter().rfind(|it| it.node.byte_range().contains(&cursor));
@@ -50,6 +50,7 @@ pub fn find(
     };
     let (row, mut code) = outer.runnable(found.node)?;
     let mut last = grammar.last_row(found.node);
+    // The text of its heredocs may lie outside a statement's node.
     let mut is_whole = reader.is_whole(&source[outer.extent(found.node)], &budget)?;
     while let Some(heredoc) = outer.heredoc_below(last).filter(|_| !is_whole) {
         code.extend(outer.lines(last + 1..heredoc.end_position().row + 1));
@@ -74,8 +75,9 @@ pub fn find(
 struct Outer<'a> {
     grammar: &'a Grammar,
     root: Node<'a>,
-    /// As it is in the buffer, not as it was mended for the parser.
     text: &'a [u8],
+    /// The same, as the parser got it.
+    mended: &'a [u8],
 }
 
 impl<'a> Outer<'a> {
@@ -114,13 +116,13 @@ impl<'a> Outer<'a> {
     /// The offset of the code that a cursor at `point` means: the nearest on its line, or on a
     /// line without code the next statement.
     fn cursor(&self, point: Point, nested: &[Nested]) -> Option<usize> {
-        let lines = Lines::new(self.text);
+        let lines = Lines::new(self.mended);
         let start = lines.text(0..point.row).len();
         let end = start + lines.text(point.row..point.row + 1).trim_ascii_end().len();
         let is_code = |&at: &usize| {
             let node = self.root.descendant_for_byte_range(at, at + 1);
             let is_comment = ancestors(node).take(2).any(|it| self.grammar.is_inert(&it));
-            !b" \t;".contains(&self.text[at]) && !is_comment && node != Some(self.root)
+            !b" \t;&".contains(&self.mended[at]) && !is_comment && node != Some(self.root)
         };
         let at = (start + point.column).min(end);
         let is_in_indent = at < start + lines.indent(point.row);
@@ -160,10 +162,12 @@ impl<'a> Outer<'a> {
         [b"\n", Lines::new(self.text).text(rows).trim_ascii_end()].concat()
     }
 
-    /// The bytes of a node, without the comments that a block takes in at its end.
+    /// The bytes of a statement: without the comments that a block takes in at its end, and with
+    /// an `&` that puts it in the background.
     fn extent(&self, node: Node) -> Range<usize> {
         let end_of_row = Lines::new(self.text).text(0..self.grammar.last_row(node) + 1).len();
-        node.start_byte()..node.end_byte().min(end_of_row)
+        let last = node.next_sibling().filter(|it| it.kind() == "&").unwrap_or(node);
+        node.start_byte()..last.end_byte().min(end_of_row)
     }
 
     /// The code to send for a statement, and its first row.

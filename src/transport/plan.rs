@@ -64,6 +64,23 @@ impl Plan {
         self.fit.is_some() || !command.marker.0.is_empty()
     }
 
+    /// A line for the user, if the command names a REPL and gets no adapter without being told so.
+    pub fn missed_adapter(&self, command: &Command) -> Option<String> {
+        let outcome = match command.mode {
+            _ if self.has_exact_ends(command) || command.adapter == "none" => return None,
+            Mode::Auto => "each send starts it afresh",
+            Mode::Repl => "a send has no known end",
+            Mode::Echo | Mode::Once | Mode::Terminal => return None,
+        };
+        let line = match &self.words[..] {
+            [] => String::from_utf8_lossy(&line_of(command)).into(),
+            words => words.join(" "),
+        };
+        let mut words = line.split(|c: char| c.is_whitespace() || "'\"|&;()<>".contains(c));
+        let name = program_name(words.find(|word| language::is_repl_name(word))?);
+        Some(format!("{name} gets no adapter here, so {outcome}; see :help npipe_adapter"))
+    }
+
     /// Whether the program can read the spool.
     pub fn shares_disk(&self) -> bool {
         self.reach != Reach::Far

@@ -55,6 +55,18 @@ fn a_repl_gets_its_adapter_behind_any_known_wrapper() {
             Direct,
         ),
         ("uv run --with rich -p 3.12 python", "python", Direct),
+        ("uv run --index-strategy unsafe-best-match python", "python", Direct),
+        ("uv --new-a x run --new-b --new-c y --frozen --new-d z ipython", "ipython", Direct),
+        ("uv run --python python3.12 --new x env A=1 python -q", "python", Direct),
+        ("uv tool run ipython@latest", "ipython", Direct),
+        ("conda run --new x python", "python", Relayed),
+        ("sudo --new x psql", "psql", Far),
+        ("docker --log-level warn compose --env-file e exec db psql", "psql", Far),
+        ("kubectl --request-timeout 5s exec pod -- bash", "sh", Far),
+        ("python3.13t", "python", Direct),
+        ("/usr/bin/python3.11-dbg", "python", Direct),
+        ("python3.14td", "python", Direct),
+        ("zsh-5.9", "zsh", Direct),
         ("poetry -C app run python", "python", Direct),
         ("bundle exec ruby", "ruby", Direct),
         ("npx -y node", "node", Direct),
@@ -103,6 +115,13 @@ fn other_uses_of_the_programs_get_none() {
         "(python3)",
         "python3 'open",
         "python2",
+        "python2.7d",
+        "python3-config",
+        "uv run pytest python",
+        "uv run --frozen which python",
+        "uv run --no-sync which python",
+        "uv run --new=x which python",
+        "uv --new",
         "sqlite3 my.db .dump",
         "psql -Atc 'select 1'",
         "psql --file=x.sql",
@@ -122,6 +141,23 @@ fn other_uses_of_the_programs_get_none() {
     ] {
         assert_eq!(adapter(&command(line)), None, "{line}");
     }
+}
+
+#[test]
+fn a_repl_that_gets_no_adapter_is_named() {
+    let hint = |command: Command| Plan::of(&command).unwrap().missed_adapter(&command);
+    let auto = |line| Command { mode: Mode::Auto, ..command(line) };
+    let afresh =
+        "python gets no adapter here, so each send starts it afresh; see :help npipe_adapter";
+    for line in ["unknown run python3.13t", "python3 | cat", "ssh box 'odd python3'"] {
+        assert_eq!(hint(auto(line)).as_deref(), Some(afresh), "{line}");
+    }
+    assert!(hint(command("odd node")).unwrap().contains("no known end"));
+    for line in ["python3", "sh -c cat", "jq .node"] {
+        assert_eq!(hint(auto(line)), None, "{line}");
+    }
+    assert_eq!(hint(Command { adapter: "none".into(), ..auto("odd python3") }), None);
+    assert_eq!(hint(Command { mode: Mode::Once, ..auto("odd python3") }), None);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! arguments, and which options they need to pass a conversation through.
 
 use super::words::{Edit, Word, is_assignment};
-use crate::language::program_name;
+use crate::language::{is_repl_name, program_name};
 
 /// What stands between NeoPipe and a wrapper's command.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
@@ -41,27 +41,26 @@ pub struct Need {
     pub is_far: bool,
 }
 
-/// The options that take the next word: letters, and long names between spaces.
+/// The options that are known to take the next word: letters, and long names between spaces.
+/// A long name is needed here only if its value can look like a program; see `skip_to`.
 struct Valued(&'static str, &'static str);
 
 const UV: Valued = Valued(
     "pwiPCf",
-    "python with with-editable with-requirements extra no-extra group no-group only-group package \
-     project directory env-file index default-index index-url extra-index-url find-links from \
-     config-file cache-dir color python-preference resolution prerelease exclude-newer link-mode",
+    "python with with-editable extra no-extra group no-group only-group package project directory \
+     from upgrade-package refresh-package reinstall-package no-binary-package no-build-package",
 );
 const SUDO: Valued = Valued(
     "CDghpRrTtUu",
     "close-from chdir group host prompt chroot role command-timeout type other-user user",
 );
-const ENGINE: Valued = Valued(
-    "cHl",
-    "config context host log-level tlscacert tlscert tlskey connection url identity root runroot \
-     runtime storage-driver cgroup-manager events-backend namespace",
-);
-const COMPOSE: Valued =
-    Valued("fp", "file project-name profile env-file project-directory ansi progress parallel");
-const KUBECTL: Valued = Valued("ns", "namespace context kubeconfig cluster user server as token");
+const ENGINE: Valued = Valued("cHl", "context connection namespace");
+const COMPOSE: Valued = Valued("fp", "project-name profile project-directory");
+const KUBECTL: Valued = Valued("ns", "namespace context cluster user");
+
+/// Common options that take no value, so that `uv run --frozen which python` runs `which`.
+const SWITCHES: &str = "quiet verbose yes frozen locked offline isolated active exact script module \
+    all-extras all-groups all-packages dev refresh upgrade live-stream login non-interactive";
 
 /// Of the options of `run` and `exec`, nearly all others take a value.
 const CONTAINER_SWITCHES: &str = "interactive tty no-TTY no-tty rm rmi privileged init read-only \
@@ -73,20 +72,20 @@ const CONTAINER_SWITCHES: &str = "interactive tty no-TTY no-tty rm rmi privilege
 pub fn hop(words: &[Word], need: Need) -> Option<Hop> {
     let direct = |command| Some(Hop { command, ..Hop::default() });
     let uv = |command| Some(Hop { command, repeats_signals: true, ..Hop::default() });
-    let after = |valued: &Valued, verb: &str| {
-        let at = skip_options(words, 1, valued);
-        (words.get(at)?.as_str() == verb).then(|| skip_options(words, at + 1, valued))
-    };
+    let command = |at: usize, valued: &Valued| skip_to(words, at, valued, starts_known_program);
+    let after =
+        |valued: &Valued, verb: &str| Some(command(find_verb(words, 1, valued, verb)? + 1, valued));
     match program_name(words[0].as_str()) {
         "exec" | "command" => direct(skip_options(words, 1, &Valued("a", ""))),
         "env" => env(words),
-        "nice" | "ionice" => {
-            direct(skip_options(words, 1, &Valued("nc", "adjustment class classdata")))
-        }
+        "nice" | "ionice" => direct(command(1, &Valued("nc", "adjustment class classdata"))),
         "stdbuf" => direct(skip_options(words, 1, &Valued("ioe", "input output error"))),
-        "npx" | "bunx" => direct(skip_options(words, 1, &Valued("pw", "package workspace prefix"))),
-        "uvx" => uv(skip_options(words, 1, &UV)),
-        "uv" => uv(after(&UV, "run")?),
+        "npx" | "bunx" => direct(command(1, &Valued("pw", "package workspace prefix"))),
+        "uvx" => uv(command(1, &UV)),
+        "uv" => {
+            let tool = find_verb(words, 1, &UV, "tool").unwrap_or(0);
+            uv(command(find_verb(words, tool + 1, &UV, "run")? + 1, &UV))
+        }
         "poetry" => direct(after(&Valued("CP", "directory project"), "run")?),
         "pipenv" | "pipx" => direct(after(&Valued("", "spec python"), "run")?),
         "bundle" | "bundler" | "pyenv" | "rbenv" => direct(after(&Valued("", "gemfile"), "exec")?),
@@ -110,6 +109,37 @@ pub fn hop(words: &[Word], need: Need) -> Option<Hop> {
 /// The first word from `at` on that is neither an option, nor its value, nor a `--`.
 fn skip_options(words: &[Word], at: usize, Valued(letters, names): &Valued) -> usize {
     skip(words, at, |letter| letters.contains(letter), |name| is_listed(name, names))
+}
+
+/// The same, but an unknown long option takes the next word too, if only so the words that are left
+/// are what `is_goal` wants. No list of a wrapper's options stays complete.
+fn skip_to(words: &[Word], at: usize, valued: &Valued, is_goal: impl Fn(&[Word]) -> bool) -> usize {
+    let first = skip_options(words, at, valued);
+    let past_value = |&operand: &usize| {
+        let name = words
+            .get(operand - 1)
+            .filter(|_| operand < words.len())?
+            .as_str()
+            .strip_prefix("--")?;
+        let is_switch = name.is_empty()
+            || name.contains('=')
+            || name.starts_with("no-")
+            || is_listed(name, SWITCHES);
+        (!is_switch).then(|| skip_options(words, operand + 1, valued))
+    };
+    std::iter::successors(Some(first), past_value)
+        .find(|&operand| operand < words.len() && is_goal(&words[operand..]))
+        .unwrap_or(first)
+}
+
+/// Where one of `verbs` stands, after the options from `at` on.
+fn find_verb(words: &[Word], at: usize, valued: &Valued, verbs: &str) -> Option<usize> {
+    let is_verb = |rest: &[Word]| rest.first().is_some_and(|word| is_listed(word.as_str(), verbs));
+    Some(skip_to(words, at, valued, is_verb)).filter(|&verb| words.get(verb..).is_some_and(is_verb))
+}
+
+fn starts_known_program(words: &[Word]) -> bool {
+    is_repl_name(words[0].as_str()) || hop(words, Need { terminal: false, is_far: false }).is_some()
 }
 
 fn is_listed(name: &str, names: &str) -> bool {
@@ -165,7 +195,7 @@ fn shell(words: &[Word]) -> Option<Hop> {
 }
 
 fn sudo(words: &[Word], need: Need) -> Option<Hop> {
-    let command = skip_assignments(words, skip_options(words, 1, &SUDO));
+    let command = skip_assignments(words, skip_to(words, 1, &SUDO, starts_known_program));
     let asks_on_stdin = need.is_far && !need.terminal && words[0].as_str().ends_with("sudo");
     let edit = words.get(1).filter(|_| asks_on_stdin).map(|word| word.after_words(&[b"-S"]));
     Some(Hop { command, reach: Reach::Far, edits: edit.into_iter().collect(), ..Hop::default() })
@@ -200,7 +230,7 @@ fn ssh(words: &[Word], need: Need) -> Option<Hop> {
 }
 
 fn engine(words: &[Word], need: Need) -> Option<Hop> {
-    let mut verb = skip_options(words, 1, &ENGINE);
+    let mut verb = find_verb(words, 1, &ENGINE, "compose container exec run")?;
     match words.get(verb)?.as_str() {
         "compose" => return compose(words, verb + 1, need),
         "container" => verb += 1,
@@ -223,7 +253,7 @@ fn container(words: &[Word], verb: usize) -> Option<usize> {
 
 /// Compose gives a terminal unless `-T` is given, and refuses that beside `-t`.
 fn compose(words: &[Word], from: usize, need: Need) -> Option<Hop> {
-    let verb = skip_options(words, from, &COMPOSE);
+    let verb = find_verb(words, from, &COMPOSE, "exec run")?;
     let target = container(words, verb)?;
     let options = &words[verb..target];
     let (unwanted, wanted) = if need.terminal { ('T', b'i') } else { ('t', b'T') };
@@ -236,10 +266,10 @@ fn compose(words: &[Word], from: usize, need: Need) -> Option<Hop> {
 }
 
 fn kubectl(words: &[Word], need: Need) -> Option<Hop> {
-    let verb = words.get(skip_options(words, 1, &KUBECTL))?.as_str();
+    let verb = words[find_verb(words, 1, &KUBECTL, "exec run")?].as_str();
     let dashes = words.iter().position(|word| word.as_str() == "--")?;
     let tty: &[u8] = if need.terminal { b"--tty=true" } else { b"--tty=false" };
-    matches!(verb, "exec" | "run").then(|| Hop {
+    Some(Hop {
         command: dashes + 1,
         reach: Reach::Far,
         edits: vec![words[dashes].after_words(&[b"--stdin", tty])],

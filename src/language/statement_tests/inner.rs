@@ -133,13 +133,14 @@ fn r_lua_php_and_fish() {
             ("<?php\nclass A {\n function f() {\n  ^echo \"$a\";\n }\n}", "4-4 >0 @4 echo \"$a\";"),
             ("<?php function f() {\n  ^return $a;\n}", "2-2 >0 @2 $a"),
             ("function f() {\n  ^yield $a => 1;\n}", "2-2 >0 @2 [$a => 1]"),
-            ("<?php if ($a): ?>\n<b><?php ^f() ?></b>\n<?php endif ?>", "2-2 >0 @2 f() ?>"),
+            ("<?php if ($a): ?>\n^<b><?php f() ?></b>\n<?php endif ?>", "2-2 >0 @2 f() ?>"),
         ],
     );
     check(
         "fish",
         &[
             ("function f\n  ^echo \"a\" | cat\n  b\nend", "2-2 >3 @2 echo \"a\" | cat"),
+            ("function f\n  sleep 1 ^&\nend", "2-2 >0 @2 sleep 1 &"),
             ("function f\n  x=1 ^a\nend", "2-2 >0 @2 x=1 a"),
             ("if ^a\n  b\nend", "1-3 >0 @1 if a\n  b\nend"),
             ("function f\n  ^return 1\nend", &cannot_run("return")),
