@@ -3,7 +3,7 @@
 use super::python::bundle::{self, Module, literal, modules};
 use super::python::project::{self, Python};
 use super::{Adapter, Choice, Language, Launch, Situation, Start, Wiring};
-use super::{ipython, program_name, python};
+use super::{ipython, program_name, python, r};
 use crate::base::Result;
 use std::fs::File;
 use std::io::Read;
@@ -29,12 +29,17 @@ const MODULES: &[Module] =
     modules!["frontend", "kernels", "outputs", "positions", "asking", "helper"];
 /// The driver passes it on to a Python kernel, with the helper.
 const LOADER: &[Module] = &[("loader", bundle::LOADER)];
+const FOR_R_KERNELS: [(&str, &str); 2] =
+    [("ask.R", include_str!("ask.R")), ("questions.R", r::QUESTIONS)];
 const LONGEST_SHEBANG: u64 = 512;
 
 fn launch(start: &Start) -> Launch {
     let modules = [&[MODULES, python::LINK, ipython::DISPLAYS, LOADER], python::VALUES].concat();
     let settings = format!("kernel={}", literal(start.kernel));
-    bundle::launch(start, &[], &bundle::statement(&modules, "frontend", &settings))
+    let mut launch =
+        bundle::launch(start, &[], &bundle::statement(&modules, "frontend", &settings));
+    launch.files.extend(FOR_R_KERNELS.map(|(name, source)| (name, source.into())));
+    launch
 }
 
 /// If neither has jupyter_client, the project's Python gets to say so.

@@ -51,7 +51,7 @@ fn is_repl(_: &str, arguments: &[String]) -> bool {
 }
 
 /// R code that defines `answer()` and `summarise()`, and needs no driver.
-const QUESTIONS: &str = concat!(
+pub const QUESTIONS: &str = concat!(
     include_str!("questions/text.R"),
     include_str!("questions/values.R"),
     include_str!("questions/completion.R"),

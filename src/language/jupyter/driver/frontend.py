@@ -13,7 +13,7 @@ import sys
 from time import monotonic
 from typing import Any
 
-from asking import ForeignKernel, PythonKernel
+from asking import Asker, asker_for
 from displays import Displays
 from kernels import Kernel, Refusal, library, reach
 from link import Job, Link
@@ -51,7 +51,7 @@ class Frontend:
         self.kernel = kernel
         self.displays = Displays(link)
         self.positions = Positions()
-        self.asking = ForeignKernel(kernel, link)
+        self.asker = Asker(kernel, link)
         self.request: Request | None = None
         # The kernel's unanswered input request.
         self.input_request: dict[str, Any] | None = None
@@ -134,8 +134,7 @@ class Frontend:
                 complain_at = float("inf")
         # ipykernel sends what reaches its stdout as messages too; others' would be lost.
         self.shows_log = info.get("implementation") != "ipython"
-        if not self.shows_log:
-            self.asking = PythonKernel(kernel, self.link, self.positions)
+        self.asker = asker_for(info.get("implementation"), kernel, self.link, self.positions)
         self.end(0)
 
     def receive_jobs(self) -> None:
@@ -207,7 +206,7 @@ class Frontend:
             self.displays.begin()
             self.log_tail = b""
             options: dict[str, Any] = {"silent": False, "store_history": True}
-            options.update(user_expressions=self.asking.cell_expressions())
+            options.update(user_expressions=self.asker.cell_expressions())
             options.update(code=job.text[:-1], allow_stdin=True, stop_on_error=False)
             message_id = self.kernel.send(self.kernel.shell, "execute_request", **options)
             self.request = Request(job, message_id)
@@ -219,7 +218,7 @@ class Frontend:
             self.link.record("end", "1")
             self.link.marker = self.request.job.marker
             return
-        message_id = self.asking.ask(job.text)
+        message_id = self.asker.ask(job.text)
         if message_id:
             self.request = Request(job, message_id)
         else:
@@ -285,10 +284,10 @@ class Frontend:
             return
         content = message["content"]
         if request.job.is_question:
-            request.status = self.asking.on_answer(request.job.text, content)
+            request.status = self.asker.on_answer(request.job.text, content)
             return
         request.status = int(content.get("status") != "ok")
-        self.asking.on_cell_reply(content)
+        self.asker.on_cell_reply(content)
         # IRkernel says "abort", the older word, of code that it has run until an interrupt.
         if content.get("status") in ("aborted", "abort") and not request.has_run:
             self.link.record("fail", NEVER_RAN)
@@ -357,7 +356,7 @@ def main(kernel: bytes) -> None:
         try:
             frontend.serve()
         finally:
-            frontend.asking.leave()
+            frontend.asker.leave()
             frontend.kernel.close(is_idle=not frontend.request)
     except Refusal as refusal:
         link.refuse(str(refusal))
