@@ -2,9 +2,9 @@
 CARGO_FLAGS = --locked --target-dir target
 TOOLS = target/venv/bin
 DEMO_EDITOR = vim
-sources = $(shell find src -name '*.$(1)')
+QUICK_EDITOR = $(shell command -v vim >/dev/null && echo vim || echo nvim)
 
-.PHONY: all backend install uninstall demo dist tools lint check-targets test bench clean
+.PHONY: all backend install uninstall demo dist tools lint check-targets quick test soak bench clean
 
 all: backend doc/tags
 
@@ -33,22 +33,21 @@ tools:
 	scripts/install-test-tools
 
 lint: tools
-	cargo fmt --check
-	cargo clippy --all-targets $(CARGO_FLAGS) -- -D warnings
-	$(TOOLS)/vint --style-problem autoload plugin test doc/demo/vimrc
-	$(TOOLS)/ruff check src test
-	$(TOOLS)/ruff format --check src test
-	$(TOOLS)/mypy --strict --cache-dir target/mypy $(call sources,py)
-	shellcheck .ci/run scripts/* $(call sources,sh) $(call sources,bash)
-	for file in $(call sources,cjs); do node --check $$file || exit; done
-	for file in $(call sources,rb); do ruby -wc $$file || exit; done
+	scripts/lint
 
 check-targets:
 	scripts/check-targets
 
+quick: all
+	cargo test $(CARGO_FLAGS)
+	NEOPIPE_TEST_EDITORS=$(QUICK_EDITOR) scripts/pytest -n 3 test/test_vimscript.py $(PYTEST_FLAGS)
+
 test: all lint check-targets
 	cargo test $(CARGO_FLAGS)
-	$(TOOLS)/pytest -n 3 $(PYTEST_FLAGS)
+	scripts/pytest -n 3 $(PYTEST_FLAGS)
+
+soak: all tools
+	$(TOOLS)/pytest test/soak.py $(PYTEST_FLAGS)
 
 bench: all tools
 	$(TOOLS)/python -m test.bench $(BENCH_FLAGS)

@@ -9,12 +9,26 @@ from pathlib import Path
 import pytest
 
 from .support.editor import ROOT, vim_string, wait_for
+from .support.tools import missing, need
 
 TESTS = [
     pytest.param(path, name, id=f"{path.stem}-{name[5:]}")
     for path in sorted((ROOT / "test/editor").glob("*.vim"))
     for name in re.findall(r"^function! (Test_\w+)", path.read_text(), re.MULTILINE)
 ]
+
+# A test that names one of these programs is skipped where it is not installed.
+PROGRAMS = re.compile(r"\b(?:bc|git|jq|sqlite3|ruby|irb|pry|node|ipython|Rscript|lua|php|zsh)\b")
+
+
+def programs_of(path, name):
+    """Those that the test names, or a helper of its file that it calls."""
+    functions = re.findall(
+        r"^function! ([\w:]+)(.*?)^endfunction", path.read_text(), re.MULTILINE | re.DOTALL
+    )
+    body = dict(functions)[name]
+    helpers = [text for helper, text in functions if f"{helper}(" in body]
+    return sorted(set(PROGRAMS.findall("".join([body, *helpers]))))
 
 
 @cache
@@ -28,6 +42,7 @@ def python_313():
 
 @pytest.mark.parametrize(("path", "name"), TESTS)
 def test(editor, request, path, name):
+    need(*programs_of(path, name))
     environment = {"NEOPIPE_TEST_PYTHON313": python_313()}
     if "psql" in name:
         environment |= request.getfixturevalue("postgres")
@@ -41,5 +56,7 @@ def test(editor, request, path, name):
     problems = report.read_text(errors="replace")
     if problems.startswith("skip: "):
         pytest.skip(problems.splitlines()[0][6:])
+    if problems.startswith("missing: "):
+        missing(problems.splitlines()[0][9:])
     if problems:
         pytest.fail(problems[:6000], pytrace=False)

@@ -152,8 +152,9 @@ def stop_right_after_a_send(repl, table):
 
 @row
 def stdin_gets_input_and_no_send(repl, table):
-    repl.start(table.read, then=[repl.send_command(table.print_read.split("\n"))])
-    repl.editor.run("call neopipe#wait(200)")
+    queued = repl.send_command(table.print_read.split("\n"))
+    repl.start(f"{repl.say('reading')}\n{table.read}", then=[queued])
+    repl.shows("^reading$")
     assert repl.editor.eval("g:results") == [], "the code did not wait for its line"
     repl.input('a "b" | é')
     repl.finish()

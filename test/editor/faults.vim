@@ -18,11 +18,11 @@ function! Test_stop_interrupts_and_drops_the_queue() abort
 endfunction
 
 function! Test_stop_with_bang_kills() abort
-  call Use('s', 'trap "" INT TERM; echo started; sleep 100')
+  call Use('s', 'trap "" INT TERM; sleep 100 & trap "echo ignored" INT; echo started; wait; wait')
   NeoPipe
   call Until(['started'], {-> Output()})
   NeoPipeStop
-  call assert_false(neopipe#wait(100))
+  call Until(['started', 'ignored'], {-> Output()})
   NeoPipeStop!
   call assert_equal(137, Finish().code)
 endfunction
@@ -161,7 +161,7 @@ endfunction
 function! Test_other_process_groups_are_found_without_proc() abort
   let l:hide = 'mount -t tmpfs none /proc'
   if system('unshare --mount ' . l:hide . ' && echo may') !=# "may\n"
-    throw 'skip: hiding /proc needs an unshare that may mount'
+    throw 'missing: an unshare that may mount'
   endif
   call writefile(['#!/bin/sh', 'exec unshare --mount sh -c ''' . l:hide . ' && exec "$@"'' sh '
         \ . shellescape(neopipe#channel#backend#path()) . ' "$@"'], 'blind')

@@ -5,14 +5,17 @@ function! s:Projection(values) abort
   let b:projectionist = a:values
 endfunction
 
-function! s:RealProjection(values, file) abort
+" Edits {file} under a projection for *.txt. The real plugin applies it if the tests are given
+" one, and otherwise the stand-in.
+function! s:EditProjected(values, file) abort
+  call writefile(['{"b": 1}'], a:file)
   if $NEOPIPE_TEST_PROJECTIONIST ==# ''
-    throw 'skip: NEOPIPE_TEST_PROJECTIONIST names no checkout of vim-projectionist'
+    execute 'edit!' fnameescape(a:file)
+    return s:Projection(a:values)
   endif
   let &runtimepath .= ',' . $NEOPIPE_TEST_PROJECTIONIST
   runtime plugin/projectionist.vim
   call writefile([json_encode({'*.txt': a:values})], '.projections.json')
-  call writefile(['{"b": 1}'], a:file)
   execute 'edit!' fnameescape(a:file)
 endfunction
 
@@ -123,21 +126,21 @@ endfunction
 
 function! Test_projectionist_placeholders_are_quoted() abort
   let l:name = "a b'$(touch ran).txt"
-  call s:RealProjection({'npipe_type': 's', 'npipe_com': 'cat {file} "{file}" ''{file}''; echo {uppercase}'}, l:name)
+  call s:EditProjected({'npipe_type': 's', 'npipe_com': 'cat {file} "{file}" ''{file}''; echo {uppercase}'}, l:name)
   NeoPipe
   call assert_equal(repeat(['{"b": 1}'], 3) + ["A B'$(TOUCH RAN)"], Finish().lines)
   call assert_false(filereadable('ran'))
 endfunction
 
 function! Test_projectionist_keeps_foreign_braces_and_types() abort
-  call s:RealProjection({'npipe_type': 's', 'npipe_com': "jq -c '{a: .b}'", 'npipe_sep': [], 'npipe_append': 0}, 'x.txt')
+  call s:EditProjected({'npipe_type': 's', 'npipe_com': "jq -c '{a: .b}'", 'npipe_sep': [], 'npipe_append': 0}, 'x.txt')
   NeoPipe
   call assert_equal(['{"a":1}'], Finish().lines)
   call assert_equal([[], 0], [w:npipe_sep, w:npipe_append])
 endfunction
 
 function! Test_projectionist_lists_stay_lists() abort
-  call s:RealProjection({'npipe_type': 's', 'npipe_com': ['printf', '%s|', '{}', '{x y}']}, 'a b.txt')
+  call s:EditProjected({'npipe_type': 's', 'npipe_com': ['printf', '%s|', '{}', '{x y}']}, 'a b.txt')
   NeoPipe
   call assert_equal(['a b|{x y}|'], Finish().lines)
 endfunction

@@ -27,7 +27,7 @@ function! Test_windows_with_one_name_share_a_process_and_an_output() abort
   call assert_equal(['sh lives on for 1 other window', []], [Messages()[-1], Matching(keys(w:), '^npipe_')])
   call Run(['true'])
   tabclose!
-  sleep 20m
+  call Settle()
   call assert_equal([l:second, [l:pid]], [win_getid(), Run(['echo $$']).lines])
   NeoPipeClose
   call Until(0, {-> IsAlive(l:pid)})
@@ -68,7 +68,7 @@ function! Test_a_session_follows_its_window_to_a_new_tab() abort
   wincmd T
   call assert_equal([[l:pid], 2, 2], [Run(['echo $$']).lines, tabpagenr(), winnr('$')])
   tabonly!
-  sleep 20m
+  call Settle()
   call assert_equal([l:pid], Run(['echo $$']).lines)
   " A copy of the window is not the window.
   tab split

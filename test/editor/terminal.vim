@@ -74,7 +74,7 @@ function! Test_a_password_prompt_gets_no_send() abort
   call SetText(['code'])
   NeoPipe
   call s:Prints('Password:')
-  call assert_false(neopipe#wait(300))
+  call Until(1, {-> len(Matching(Messages(), '^the send waits while input is hidden'))})
   NeoPipeInput secret
   call s:Receives(['secret code'])
 endfunction

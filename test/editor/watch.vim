@@ -13,7 +13,11 @@ function! Test_the_old_result_stays_until_the_new_one_is_whole() abort
   call InOutput('winrestview({"lnum": 50, "topline": 45})')
   call s:Change('call setline(1, "seq 101 150; touch half; until [ -e go ]; do sleep 0.01; done; seq 151 200")')
   call Until(1, {-> filereadable('half')})
-  call assert_false(neopipe#wait(50))
+  " By the end of a later send, the first half would have arrived.
+  new
+  call Use('s', 'cat', {'split': 'none'})
+  call Run(['later'])
+  quit!
   call assert_equal('1', Output()[0])
   call writefile([], 'go')
   call Finish()
@@ -50,7 +54,8 @@ function! Test_it_ends_with_bang_or_close() abort
     call Finish()
     execute l:command
     call s:Change('call append(0, "x")')
-    sleep 50m
+    call Settle()
+    call assert_true(neopipe#wait(30000))
   endfor
   call assert_equal(2, len(readfile('runs')))
 endfunction

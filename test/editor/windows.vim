@@ -113,8 +113,8 @@ function! Test_a_session_ends_with_its_last_window() abort
   let l:pid = Run(['echo $$']).lines[0]
   let l:output = OutputWindow()
   quit!
-  sleep 20m
-  call assert_true(IsAlive(l:pid))
+  call Settle()
+  call assert_match('\<' . l:pid . '\>', execute('NeoPipeSessions'))
   call win_gotoid(l:output)
   quit
   call Until(0, {-> IsAlive(l:pid)})

@@ -16,6 +16,8 @@ from pathlib import Path
 
 import pyte
 
+from .tools import PATH, need
+
 ROOT = Path(__file__).resolve().parents[2]
 COLUMNS, ROWS = 100, 30
 PATIENCE = 60
@@ -52,13 +54,14 @@ class Screen(pyte.Screen):
 
 class Editor:
     def __init__(self, program, folder):
+        need(program)
         self.program = program
         self.folder = folder
         self.work, self.home, self.temp = (folder / n for n in ("work", "home", "tmp"))
         for path in (self.work, self.home, self.temp):
             path.mkdir()
         self.environment = {
-            "PATH": f"{ROOT}/target/venv/bin:{os.environ['PATH']}",
+            "PATH": PATH,
             "HOME": str(self.home),
             "TMPDIR": str(self.temp),
             "TERM": "xterm-256color",

@@ -20,12 +20,13 @@ endif
 augroup test
 augroup END
 
-" Runs one Test_ function, and leaves what went wrong in a file.
+" Runs one Test_ function, and leaves what went wrong in a file. A test throws
+" "skip: WHY" for what this editor cannot do, and "missing: WHAT" for what is not installed.
 function! RunTest(file, name) abort
   try
     execute 'source' fnameescape(a:file)
     call call(a:name, [])
-  catch /^skip: /
+  catch /^\%(skip\|missing\): /
     let v:errors = [v:exception]
   catch
     call add(v:errors, v:exception . ' at ' . v:throwpoint)
@@ -49,6 +50,15 @@ function! Until(expected, Actual) abort
     endif
     sleep 2m
   endwhile
+endfunction
+
+" Waits until the backend has answered all questions, and the timers that are due have run.
+" What the last command has put off is then done, so a test can say that it changed nothing.
+function! Settle() abort
+  call Until(1, {-> empty(get(neopipe#channel#backend#current(), 'questions', {}))})
+  let l:ran = []
+  call timer_start(0, {_ -> add(l:ran, 1)})
+  call Until([1], {-> l:ran})
 endfunction
 
 " Sets options in the buffer, given without their npipe_ prefix.

@@ -1,5 +1,9 @@
-" Stands in for projectionist, which has no package: b:projectionist holds the values.
+" Stands in for projectionist, which has no package. b:projectionist holds the values, as if
+" the pattern were *.EXTENSION.
+
+let g:projectionist_transformations = {'uppercase': {text, _ -> toupper(text)}}
 
 function! projectionist#query_raw(key) abort
-  return has_key(b:projectionist, a:key) ? [[b:projectionist[a:key], {'file': expand('%:p')}]] : []
+  let l:expansions = {'file': expand('%:p'), 'match': expand('%:t:r')}
+  return has_key(b:projectionist, a:key) ? [[b:projectionist[a:key], l:expansions]] : []
 endfunction
