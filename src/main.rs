@@ -16,7 +16,6 @@ mod server;
 mod session;
 mod sql;
 mod syntax;
-#[allow(dead_code)]
 mod table;
 mod transport;
 

@@ -104,6 +104,10 @@ impl Server {
                 let answer = answer(*question, &self.environment, &self.io.spool);
                 self.io.answer(id, answer);
             }
+            Request::AskProgram { id, session, question } => {
+                let session = self.sessions.entry(session).or_insert_with(|| Session::new(session));
+                session.ask(id, question, &mut self.io);
+            }
             Request::Control { session, action } => {
                 if matches!(action, Action::Attach { .. }) {
                     self.session(session);

@@ -5,7 +5,5 @@ mod figures;
 pub mod io;
 pub mod outflow;
 pub mod protocol;
-#[allow(dead_code)]
-pub mod questions;
 pub mod spool;
 pub mod wire;

@@ -3,8 +3,10 @@
 //! Events are numbered, and one can arrive twice; see `wire.rs`.
 
 pub mod decision;
+pub mod questions;
 
 use crate::base::Exit;
+use questions::LiveQuestion;
 use serde::{Deserialize, Serialize, Serializer};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
@@ -86,6 +88,12 @@ pub enum Request {
     Send {
         session: SessionId,
         send: Box<SendRequest>,
+    },
+    /// Asks a session's live program, and gets an `Event::Answer` with the same `id`.
+    AskProgram {
+        id: u64,
+        session: SessionId,
+        question: LiveQuestion,
     },
     Control {
         session: SessionId,

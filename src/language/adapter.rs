@@ -1,6 +1,7 @@
 //! How a program is started so that it takes code, and how it is talked to.
 //! An adapter touches no disk and no process: its program may be far away.
 
+use super::question::Question;
 use super::stop::StopPolicy;
 use std::ffi::OsString;
 use std::path::Path;
@@ -87,6 +88,10 @@ pub enum Step {
     Note(String),
     /// What the newest job came to, in a few words for its mark, such as `n = 406`.
     Summary(String),
+    /// Whole rows of a table, in the form of `crate::rows`, for the newest job, a question.
+    Rows(Vec<u8>),
+    /// The answer to the newest job, a question. `End` must still follow.
+    Answer(serde_json::Value),
     /// The program waits for this secret.
     Ask(&'static str),
     Figure {
@@ -109,12 +114,19 @@ pub trait Dialogue {
     /// Output came. The steps must not depend on where reads end.
     fn receive(&mut self, bytes: &[u8], steps: &mut Vec<Step>);
 
-    /// Before `Ready`: the output so far was a question, such as for a
+    /// Before `Ready`: the output so far was a prompt, such as for a
     /// password. It was shown and has been answered, so forget it.
     fn answered(&mut self, _steps: &mut Vec<Step>) {}
 
     /// Comes after `Ready`, and after the last job's `End` or `Paused`.
     fn submit(&mut self, job: Job, steps: &mut Vec<Step>);
+
+    /// Starts a job that is a question, at a moment at which `submit` could come. It ends
+    /// with `Answer` or `Fail`, and then `End`. Only for a language that `answers_questions`.
+    fn ask(&mut self, question: &Question, steps: &mut Vec<Step>) {
+        let code = question.for_driver();
+        self.submit(Job { code: code.as_bytes(), name: b"<question>", line: 1 }, steps);
+    }
 
     /// The user stops the newest job, perhaps not for the first time. Start no more of it.
     fn abandon(&mut self, _steps: &mut Vec<Step>) {}

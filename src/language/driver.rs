@@ -108,6 +108,8 @@ impl Driver {
     }
 
     fn record(&mut self, serial: u8, record: &[u8], steps: &mut Vec<Step>) {
+        // A table's text need not be UTF-8.
+        let raw_text = record.trim_ascii().splitn(2, |&byte| byte == b' ').nth(1).unwrap_or(b"");
         let record = String::from_utf8_lossy(record);
         let record = record.trim();
         let (word, text) = record.split_once(' ').unwrap_or((record, ""));
@@ -127,6 +129,8 @@ impl Driver {
             }
             ("fail", Some(_)) => steps.push(Step::Fail(text.into())),
             ("summary", Some(_)) => steps.push(Step::Summary(text.into())),
+            ("rows", Some(_)) => steps.push(Step::Rows(raw_text.into())),
+            ("answer", Some(_)) => steps.push(answer(text)),
             ("paused", Some(_)) => steps.push(Step::Paused),
             ("resumed", Some(_)) => steps.push(Step::Resumed),
             ("note", _) => steps.push(Step::Note(text.into())),
@@ -136,6 +140,13 @@ impl Driver {
             _ => {}
         }
     }
+}
+
+fn answer(json: &str) -> Step {
+    serde_json::from_str(json).map_or_else(
+        |error| Step::Fail(format!("the answer arrived damaged: {error}")),
+        Step::Answer,
+    )
 }
 
 fn figure(text: &str) -> Step {

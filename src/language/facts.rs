@@ -35,6 +35,8 @@ pub struct Language {
     pub askers: &'static [&'static str],
     /// Its output has long rows, which should scroll and not wrap.
     pub wide: bool,
+    /// Its adapters take a `Question`.
+    pub answers_questions: bool,
 }
 
 /// A send of type 't'. Some REPLs read a paste differently from a file.
@@ -74,5 +76,6 @@ impl Language {
         environment: &[],
         askers: &[],
         wide: false,
+        answers_questions: false,
     };
 }

@@ -8,6 +8,7 @@ mod driver;
 mod facts;
 pub mod marker;
 mod one_shot;
+mod question;
 #[cfg(test)]
 mod statement_tests;
 mod stop;
@@ -16,6 +17,7 @@ pub use adapter::{Adapter, Dialogue, Job, Launch, PROMPT_QUIET, Start, Step, Wir
 pub use arguments::program_name;
 pub use choice::{Choice, Situation};
 pub use facts::{Language, Paste, Typed};
+pub use question::Question;
 pub use stop::{StopAction, StopPolicy};
 
 use crate::base::Result;

@@ -2,7 +2,7 @@
 //! where the program runs, and to the editor.
 
 use super::conversation::{Conversation, Effect};
-use super::resident::{Line, Outputs, Resident};
+use super::resident::{Line, NO_ANSWERS, Outputs, Reply, Resident};
 use super::startup::Startup;
 use crate::base::sys::Interest;
 use crate::base::{Exit, Result, Source};
@@ -11,13 +11,14 @@ use crate::channel::io::Io;
 use crate::channel::outflow::Outflow;
 use crate::channel::protocol::{Environment, Origin, SendRequest};
 use crate::channel::spool::Spool;
-use crate::language::{Adapter, Job, Step};
+use crate::language::{Adapter, Job, Question, Step};
 use crate::process::{Process, Sink, Stream, leaves_prompt};
 use crate::transport::{self, Heard, Plan, Site};
 use std::time::{Duration, Instant};
 
 pub struct Adapted {
     name: &'static str,
+    answers_questions: bool,
     site: Box<dyn Site>,
     conversation: Conversation,
     conversion: Option<Conversion>,
@@ -50,6 +51,7 @@ impl Adapted {
     ) -> Result<Self> {
         Ok(Self {
             name: adapter.name,
+            answers_questions: plan.fit.is_some_and(|(language, _)| language.answers_questions),
             conversion: Conversion::of(&send.command)?,
             site: transport::connect(send, plan, adapter, environment, spool)?,
             conversation: Conversation::default(),
@@ -202,6 +204,23 @@ impl Resident for Adapted {
         Ok(())
     }
 
+    fn ask(&mut self, question: &Question) -> Result<()> {
+        if !self.answers_questions {
+            return Err(NO_ANSWERS.into());
+        }
+        self.site.check(question.for_driver().as_bytes())?;
+        self.conversation.ask(question, Instant::now());
+        Ok(())
+    }
+
+    fn take_replies(&mut self) -> Vec<Reply> {
+        std::mem::take(&mut self.conversation.replies)
+    }
+
+    fn is_starting(&self) -> bool {
+        !matches!(self.state, State::Ready)
+    }
+
     fn advance(&mut self, outputs: &mut Outputs, io: &mut Io) -> Option<Result<Exit>> {
         let flow = &mut outputs.flow;
         self.apply_effects(flow, io);
@@ -213,7 +232,7 @@ impl Resident for Adapted {
             self.conversation.release(Instant::now());
         }
         self.act_on_time(flow);
-        // A password may be given before its question has come.
+        // A password may be given before its prompt has come.
         if self.is_asking()
             && let Some(at) = self.early_input.iter().position(|line| line.secret)
         {
@@ -231,7 +250,8 @@ impl Resident for Adapted {
         if let State::Starting { startup, .. } = &self.state {
             startup.deadline().into_iter().for_each(|at| interest.at(at));
         }
-        if !self.conversation.outcomes.is_empty() || !self.conversation.effects.is_empty() {
+        let Conversation { outcomes, effects, replies, .. } = &self.conversation;
+        if !outcomes.is_empty() || !effects.is_empty() || !replies.is_empty() {
             interest.within(Duration::ZERO);
         }
     }

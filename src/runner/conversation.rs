@@ -2,9 +2,10 @@
 //! to, and when one gets a signal. A `Conversation` is told the time and touches no process.
 //! It leaves `Effect`s, which `Adapted` carries out.
 
+use super::resident::Reply;
 use super::stopper::Stopper;
 use crate::base::{Exit, Result};
-use crate::language::{Dialogue, Job, Step, StopAction};
+use crate::language::{Dialogue, Job, Question, Step, StopAction};
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
@@ -37,6 +38,8 @@ pub struct Conversation {
     pub effects: Vec<Effect>,
     /// How the jobs have ended, in that order.
     pub outcomes: VecDeque<Result<Exit>>,
+    /// What has come back from questions, which have no outcome.
+    pub replies: Vec<Reply>,
     /// Why the newest job fails, or the program has died.
     pub failure: Option<String>,
 }
@@ -45,6 +48,8 @@ pub struct Conversation {
 struct Run {
     stopper: Stopper,
     paused_since: Option<Instant>,
+    is_question: bool,
+    answer: Option<serde_json::Value>,
 }
 
 impl Conversation {
@@ -64,7 +69,11 @@ impl Conversation {
 
     fn take_step(&mut self, step: Step, now: Instant) {
         match (step, self.runs.last_mut()) {
-            (Step::Show(bytes), Some(_)) => self.effects.push(Effect::Output(bytes)),
+            (Step::Show(bytes), Some(Run { is_question: false, .. })) => {
+                self.effects.push(Effect::Output(bytes))
+            }
+            (Step::Rows(rows), Some(_)) => self.replies.push(Reply::Rows(rows)),
+            (Step::Answer(answer), Some(run)) => run.answer = Some(answer),
             (Step::Stoppable(policy), Some(run)) => run.stopper.allow(policy, now),
             (Step::Unstoppable, Some(run)) => run.stopper.forbid(),
             (Step::Paused, Some(run)) => run.paused_since = run.paused_since.or(Some(now)),
@@ -79,6 +88,14 @@ impl Conversation {
     /// A job that was stopped is never a success, whatever the program says.
     fn end_run(&mut self, code: i32) {
         let Some(run) = self.runs.pop() else { return };
+        if run.is_question {
+            let answer = match self.failure.take() {
+                _ if run.stopper.is_requested() => Err("stopped".into()),
+                Some(reason) => Err(reason),
+                None => run.answer.ok_or_else(|| "the program gave no answer".into()),
+            };
+            return self.replies.push(Reply::Answer(answer));
+        }
         let exit = if run.stopper.is_requested() { Exit::INTERRUPTED } else { Exit::code(code) };
         self.outcomes.push_back(self.failure.take().map_or(Ok(exit), Err));
     }
@@ -98,10 +115,20 @@ impl Conversation {
 
     /// Only while there is no job, or the newest one is paused.
     pub fn submit(&mut self, job: Job, now: Instant) {
+        self.begin(Run::default());
+        self.tell(now, |dialogue, steps| dialogue.submit(job, steps));
+    }
+
+    /// As `submit`, for a job that is a question.
+    pub fn ask(&mut self, question: &Question, now: Instant) {
+        self.begin(Run { is_question: true, ..Run::default() });
+        self.tell(now, |dialogue, steps| dialogue.ask(question, steps));
+    }
+
+    fn begin(&mut self, run: Run) {
         // What is left of a paused job's Stop would hit the new job.
         self.runs.iter_mut().for_each(|paused| paused.stopper.cancel_schedule());
-        self.runs.push(Run::default());
-        self.tell(now, |dialogue, steps| dialogue.submit(job, steps));
+        self.runs.push(run);
     }
 
     /// The user stops the newest job.

@@ -12,7 +12,7 @@ mod terminal;
 mod tests;
 mod view;
 
-pub use resident::{Line, Outputs, Resident};
+pub use resident::{Line, Outputs, Reply, Resident};
 pub use view::{View, hold_window};
 
 use crate::base::Result;

@@ -7,6 +7,7 @@ use crate::channel::io::Io;
 use crate::channel::outflow::Outflow;
 use crate::channel::protocol::Origin;
 use crate::channel::spool::Spool;
+use crate::language::Question;
 use crate::process::Process;
 use nix::sys::signal::Signal;
 use std::time::Instant;
@@ -45,6 +46,15 @@ impl Line {
     }
 }
 
+/// What comes back from a question: any number of rows, and then one answer.
+#[derive(Debug, PartialEq)]
+pub enum Reply {
+    Rows(Vec<u8>),
+    Answer(Result<serde_json::Value>),
+}
+
+pub const NO_ANSWERS: &str = "this program answers no questions; see :help neopipe-questions";
+
 pub trait Resident {
     fn process(&mut self) -> &mut Process;
 
@@ -54,6 +64,21 @@ pub trait Resident {
 
     /// Starts a send. The next one comes only after this one has ended or paused.
     fn submit(&mut self, text: Source, origin: &Origin, spool: &mut Spool) -> Result<()>;
+
+    /// Starts a question, at a moment at which a send could start. `advance` gives no
+    /// outcome for it: it ends with the answer among `take_replies`.
+    fn ask(&mut self, _question: &Question) -> Result<()> {
+        Err(NO_ANSWERS.into())
+    }
+
+    fn take_replies(&mut self) -> Vec<Reply> {
+        Vec::new()
+    }
+
+    /// Whether a question must wait, because the program does not take jobs yet.
+    fn is_starting(&self) -> bool {
+        false
+    }
 
     /// Moves bytes, and returns the newest send's outcome when it ends.
     fn advance(&mut self, outputs: &mut Outputs, io: &mut Io) -> Option<Result<Exit>>;

@@ -47,6 +47,7 @@ impl Session {
 
     pub(super) fn stop(&mut self, how: StopKind, io: &mut Io) {
         self.drop_queued(|_| true, io);
+        self.questions.stop(if self.closed { "" } else { "stopped" }, io);
         if let Some(Active { stage: stage @ Stage::Replay { .. }, .. }) = &mut self.active {
             *stage = Stage::Ended(Exit::INTERRUPTED);
         }

@@ -1,12 +1,14 @@
 //! A session's sends: their queue, the one that runs, and their processes.
 
 mod control;
+mod questions;
 mod start;
 
 use crate::base::sys::{self, Interest};
 use crate::base::{Exit, Result, Source};
 use crate::channel::io::Io;
 use crate::channel::outflow::{Bystander, Outflow};
+use crate::channel::protocol::questions::LiveQuestion;
 use crate::channel::protocol::{
     Bytes, Command, Environment, Event, Mode, SendId, SendRequest, SessionId, StopKind,
 };
@@ -15,6 +17,7 @@ use crate::channel::wire::shorten;
 use crate::process::{Process, Sink};
 use crate::runner::{Outputs, Resident, View};
 use crate::transport::Plan;
+use questions::Questions;
 use start::MID_LINE_QUIET;
 use std::collections::VecDeque;
 use std::io::{self, Read};
@@ -43,6 +46,7 @@ pub struct Session {
     state_lost: bool,
     /// Exited commands whose background children live on.
     leftovers: Vec<Process>,
+    questions: Questions,
     outputs: Outputs,
     /// The hints that it has given, each only once.
     hints: Vec<String>,
@@ -89,6 +93,7 @@ impl Session {
             resident: None,
             state_lost: false,
             leftovers: Vec::new(),
+            questions: Questions::default(),
             outputs: Outputs { flow: Outflow::new(id), view: View::default() },
             hints: Vec::new(),
             closed: false,
@@ -112,6 +117,11 @@ impl Session {
         }
     }
 
+    pub fn ask(&mut self, id: u64, question: LiveQuestion, io: &mut Io) {
+        let is_busy = (self.active.is_some() || !self.queue.is_empty()) && !self.is_paused();
+        self.questions.take(id, question, is_busy, io);
+    }
+
     pub fn is_over(&self) -> bool {
         self.closed && self.active.is_none() && self.resident.is_none() && self.leftovers.is_empty()
     }
@@ -124,6 +134,7 @@ impl Session {
         let has_room = self.outputs.flow.has_room();
         self.outputs.flow.interest(interest);
         self.outputs.view.interest(interest);
+        self.questions.interest(interest);
         self.leftovers.iter().for_each(|process| process.interest(interest, has_room));
         if let Some((_, resident)) = &self.resident {
             resident.interest(&self.outputs, interest);
@@ -143,9 +154,12 @@ impl Session {
 
     pub fn advance(&mut self, io: &mut Io) {
         self.advance_processes(io);
+        self.questions.advance_tables(io);
+        self.start_question(io);
         while let Some(queued) = self.next_send() {
             self.begin(queued, io);
             self.advance_processes(io);
+            self.start_question(io);
         }
         if !self.resident.as_ref().is_some_and(|(command, _)| command.mode == Mode::Terminal) {
             self.outputs.view.exchange_without_program();
@@ -173,6 +187,7 @@ impl Session {
     fn advance_resident(&mut self, io: &mut Io) {
         let Some((_, resident)) = &mut self.resident else { return };
         let ended = resident.advance(&mut self.outputs, io);
+        self.questions.listen(resident.as_mut(), io);
         let process = resident.process();
         let retired = process.is_ending();
         let exit =
@@ -199,6 +214,7 @@ impl Session {
         if let Some(exit) = exit {
             self.paused.iter_mut().for_each(|paused| paused.stage = Stage::Ended(exit));
             self.state_lost = !retired;
+            self.questions.program_ended(io);
             self.leftovers
                 .extend(self.resident.take().map(|(_, resident)| resident.into_process()));
         }

@@ -18,7 +18,11 @@ const MID_LINE_PATIENCE: Duration = Duration::from_millis(250);
 impl Session {
     /// Takes the next send once nothing stands in its way.
     pub(super) fn next_send(&mut self) -> Option<Queued> {
-        if self.active.is_some() {
+        if self.questions.go_before(self.queue.front()?.since) && !self.is_paused()
+            || self.questions.is_running()
+        {
+            return None;
+        } else if self.active.is_some() {
             return self.next_send_for_debugger();
         }
         let next = self.queue.front()?;
@@ -39,6 +43,21 @@ impl Session {
         let wait = !self.outputs.flow.has_credit()
             || (mid_line && next.since.elapsed() < MID_LINE_PATIENCE);
         if wait { None } else { self.queue.pop_front() }
+    }
+
+    /// Whether the running send stands at a debugger's prompt, where the program takes jobs.
+    pub(super) fn is_paused(&self) -> bool {
+        self.resident.as_ref().is_some_and(|(_, resident)| resident.paused_since().is_some())
+    }
+
+    /// Gives the program the next question, if no send comes before it.
+    pub(super) fn start_question(&mut self, io: &mut Io) {
+        let is_paused = self.is_paused();
+        if self.active.is_none() || is_paused {
+            let next_send = self.queue.front().filter(|_| !is_paused).map(|queued| queued.since);
+            let resident = self.resident.as_mut().map(|(_, resident)| &mut **resident as _);
+            self.questions.start_next(resident, next_send, io);
+        }
     }
 
     /// A send that is made while a debugger waits is meant for it. Those that

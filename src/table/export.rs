@@ -6,7 +6,7 @@ use super::order::Order;
 use super::store::Store;
 use crate::base::replacement::Replacement;
 use crate::base::{Result, sys};
-use crate::channel::questions::ExportRequest;
+use crate::channel::protocol::questions::ExportRequest;
 use serde_json::{Value, json};
 use std::io::{self, Write};
 use std::ops::Range;
@@ -64,13 +64,14 @@ impl Export {
         self.write(&bytes)
     }
 
-    pub fn finish(mut self) -> Result<Value> {
+    /// `total` counts the table's rows, shown or not.
+    pub fn finish(mut self, total: usize) -> Result<Value> {
         let mut bytes = Vec::new();
         self.format.end(&mut bytes);
         self.write(&bytes)?;
         refuse_to_overwrite(&self.path, self.overwrite)?;
         self.file.finish().map_err(|error| write_error(&self.path, &error))?;
-        Ok(json!({"rows": self.remaining.end, "guarded": self.format.guarded()}))
+        Ok(json!({"rows": self.remaining.end, "total": total, "guarded": self.format.guarded()}))
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<()> {

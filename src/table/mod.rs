@@ -14,7 +14,7 @@ mod store;
 mod tests;
 
 use crate::base::Result;
-use crate::channel::questions::TableQuestion;
+use crate::channel::protocol::questions::TableQuestion;
 use crate::channel::spool::Spool;
 use crate::rows;
 use export::Export;
@@ -120,7 +120,9 @@ impl Table {
         if let Some((id, mut export)) = self.export.take() {
             match export.write_slice(&self.store) {
                 Err(reason) => answers.push((id, Err(reason))),
-                Ok(()) if export.remaining.is_empty() => answers.push((id, export.finish())),
+                Ok(()) if export.remaining.is_empty() => {
+                    answers.push((id, export.finish(self.total)))
+                }
                 Ok(()) => self.export = Some((id, export)),
             }
         }

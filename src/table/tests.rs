@@ -1,6 +1,6 @@
 use super::*;
 use crate::channel::protocol::Bytes;
-use crate::channel::questions::ExportRequest;
+use crate::channel::protocol::questions::ExportRequest;
 use std::fs;
 use tempfile::TempDir;
 

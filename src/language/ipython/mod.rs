@@ -12,6 +12,7 @@ pub const LANGUAGE: Language = Language {
     errors: python::ERRORS,
     prepare_paste: paste::prepare,
     statements: python::LANGUAGE.statements,
+    answers_questions: true,
     ..Language::PLAIN
 };
 

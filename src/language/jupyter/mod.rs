@@ -14,6 +14,7 @@ pub const LANGUAGE: Language = Language {
     adapters: &[&ADAPTER],
     choose,
     errors: python::ERRORS,
+    answers_questions: true,
     ..Language::PLAIN
 };
 

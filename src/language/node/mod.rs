@@ -29,6 +29,7 @@ pub const LANGUAGE: Language = Language {
         bare_frame: r"^\%(async \|new \)\=\S*$",
     },
     statements: Some(statements::FIND),
+    answers_questions: true,
     ..Language::PLAIN
 };
 

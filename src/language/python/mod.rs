@@ -25,6 +25,7 @@ pub const LANGUAGE: Language = Language {
     prepare_paste: paste::prepare,
     askers: &["getpass"],
     statements: Some(statements::FIND),
+    answers_questions: true,
     ..Language::PLAIN
 };
 

@@ -23,6 +23,7 @@ pub const LANGUAGE: Language = Language {
         message_is_last: false,
         bare_frame: "^$",
     },
+    answers_questions: true,
     ..Language::PLAIN
 };
 

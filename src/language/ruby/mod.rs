@@ -23,6 +23,7 @@ pub const LANGUAGE: Language = Language {
         ..Errors::NONE
     },
     statements: Some(statements::FIND),
+    answers_questions: true,
     ..Language::PLAIN
 };
 

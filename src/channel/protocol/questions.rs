@@ -1,7 +1,7 @@
 //! What the editor can ask of a session's live program, beside its sends. These
 //! belong to the protocol: each gets one `Event::Answer`.
 
-use super::protocol::{Bytes, Text};
+use super::{Bytes, Text};
 use serde::Deserialize;
 
 pub type TableId = u64;
