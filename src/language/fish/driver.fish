@@ -39,13 +39,19 @@ function __neopipe_read_job
     # seem to fail too, since `set` leaves $status alone.
     set -g __neopipe_last 0
     string match -qr '\$status\b|\A\s*(and|or)\s' -- "$code" && set __neopipe_last $__neopipe_status
+    # Only a pipeline sets $pipestatus.
+    if string match -qr '\$pipestatus\b' -- "$code" && set -q __neopipe_pipe[2]
+        set padding "$padding"(string join '|' '__neopipe_return '$__neopipe_pipe)';'
+    end
+    string match -qr '\btrap\s+[^-\s].*\s(EXIT|0)\b|(-e|--on-event)[ =]fish_exit' -- "$code"
+    and __neopipe_record 'note the handler for the exit has not run: send "exit" to see it'
     # The semicolon is an error after code that is not whole.
     set -g __neopipe_code "$trace$padding$code"\n\;\n$__neopipe_ending
     return 0
 end
 
 # Takes the status, and moves local variables out of the block of this job.
-set -g __neopipe_ending '__neopipe_leave $status
+set -g __neopipe_ending '__neopipe_leave $status $pipestatus
 for __neopipe_name in (set -ln | string split \n)
     set -lqx $__neopipe_name && set -fx $__neopipe_name $$__neopipe_name 2>/dev/null
     or set -f $__neopipe_name $$__neopipe_name 2>/dev/null
@@ -55,6 +61,10 @@ end'
 function __neopipe_ask
     builtin printf %s "$argv" >&2
     builtin echo
+end
+
+function __neopipe_return
+    return $argv[1]
 end
 
 function __neopipe_enter
@@ -67,7 +77,10 @@ function __neopipe_leave
     set -l trace $fish_trace
     set -eg fish_trace
     builtin test $__neopipe_state = idle || set -g __neopipe_trace $trace
-    builtin test $__neopipe_state = running && set -g __neopipe_status $argv[1]
+    if builtin test $__neopipe_state = running
+        set -g __neopipe_status $argv[1]
+        set -g __neopipe_pipe $argv[2..]
+    end
     set -g __neopipe_state idle
 end
 
@@ -89,7 +102,7 @@ end
 while __neopipe_read_job
     # This loop takes a stray `break`.
     for __neopipe_exit in stray
-        builtin source $__neopipe_folder/run.fish
+        builtin source $__neopipe_folder/run.fish $argv
         set __neopipe_exit $status
     end
     if builtin test $__neopipe_state = running

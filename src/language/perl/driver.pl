@@ -11,7 +11,7 @@ BEGIN { $NeoPipe::is_utf8 = $^H & 0x800000; $^H = 0x100; %^H = () }
 use strict;
 use warnings;
 
-our ($is_utf8, $is_running, $last_error, $is_stop_due);
+our ($is_utf8, $is_running, $last_error, $is_stop_due, $subject, $same_match);
 
 my $UTF8_HINT = 0x800000;
 
@@ -19,6 +19,7 @@ my $scope = take_scope();
 my ($package, %package_of) = ('main');
 my ($jobs, $records, $unread) = (undef, undef, '');
 my ($on_interrupt, $last_errno, $data, $may_declare, $own_depth);
+my %last_match;
 my $pid = $$;
 
 sub take_scope {
@@ -93,10 +94,48 @@ sub tail {
     my ($code, $line) = @_;
     my $variables = declared_in($code);
     return "\n#line $line\n;\n=pod\n\n=cut\n#line $line\n"
-        . ';$NeoPipe::last_error = $@;'
+        . ';$NeoPipe::last_error = $@; NeoPipe::keep_match();'
         . '{ package NeoPipe; sub scope {'
         . "{ no strict; no warnings; use utf8; () = ($variables) if \$NeoPipe::{none} }"
         . 'CORE::evalbytes(shift); return } } UNITCHECK { NeoPipe::compiled(__PACKAGE__) }';
+}
+
+# $1, $& and their kin end with the eval of their send, and cannot be assigned. So the tail keeps
+# the string and the offsets of the last match, from which a later send makes the same match anew.
+sub keep_match {
+    return if !@-;
+    $subject = "$`$&$'";
+    %last_match = (starts => [@-], ends => [@+], names => {%+});
+    return;
+}
+
+# A pattern for so many characters. One quantifier can count only up to 32,766.
+sub any_characters {
+    my ($count) = @_;
+    return sprintf '(?:.{30000}){%d}.{%d}', $count / 30000, $count % 30000;
+}
+
+# Code that matches $subject with the kept offsets, if the send may ask for them.
+sub repeat_match {
+    my ($code) = @_;
+    return '' if !%last_match || $code !~ /\$\{?[1-9&`'+-]|[\@%][-+]|MATCH\b|\^CAPTURE/;
+    my ($starts, $ends, %names) = (@last_match{qw(starts ends)}, %{$last_match{names}});
+    my $pattern = '';
+    for my $group (1 .. $#$ends) {
+        my ($start, $end) = ($starts->[$group], $ends->[$group]);
+        if (!defined $start) {
+            $pattern .= '(?:(?!)())?';
+            next;
+        }
+        my $text = substr $subject, $start, $end - $start;
+        my ($name) = grep { $names{$_} eq $text } sort keys %names;
+        delete $names{$name} if defined $name;
+        my $opening = defined $name ? "(?<$name>" : '(';
+        $pattern .= '(?=' . any_characters($start) . $opening . any_characters(length $text) . '))';
+    }
+    $pattern .= any_characters($starts->[0]) . '\K' . any_characters($ends->[0] - $starts->[0]);
+    $same_match = qr/\A$pattern/s;
+    return '$NeoPipe::subject =~ $NeoPipe::same_match;';
 }
 
 # For code that looks beside its file. Assigning to $0 would rename the process.
@@ -175,7 +214,8 @@ sub source_of {
     my $file = $name =~ /"/ && $name !~ /\s/ ? $name : '"' . ($name =~ tr/"/'/r) . '"';
     # A file starts in main: a new one, and one that is sent again from its #! line.
     my $start = $code =~ /\A#!/ ? 'main' : $name =~ m{^/} ? $package_of{$name} // 'main' : $package;
-    return ($is_utf8 ? 'use utf8;' : '') . "package $start;" . 'NeoPipe::repeat_stop(); $@ = $NeoPipe::last_error;'
+    return ($is_utf8 ? 'use utf8;' : '') . "package $start;" . repeat_match($code)
+        . 'NeoPipe::repeat_stop(); $@ = $NeoPipe::last_error;'
         . "\n#line $line $file\n" . ($code =~ s/\n\z//r) . "\n" . tail($code, $last_line);
 }
 
@@ -193,12 +233,38 @@ sub report {
     return;
 }
 
+# Test::More counts its failures in this hub, and would tell of them by the exit status.
+sub test_hub {
+    return if !$INC{'Test2/API.pm'} || !Test2::API::test2_init_done();
+    return Test2::API::test2_stack()->top;
+}
+
+# Gives the number of failures so far. A finished plan makes way for the next, as in a new script.
+sub prepare_tests {
+    my $hub = test_hub() or return 0;
+    my $plan = $hub->plan // '';
+    if ($hub->ended || ($plan =~ /^\d+$/ && $hub->count >= $plan)) {
+        $INC{'Test/Builder.pm'} ? Test::Builder->new->reset : $hub->reset_state;
+    }
+    return $hub->failed;
+}
+
+# A session outlives its sends, and its compilation phase was over before the first.
+sub note_other_phases {
+    my ($marker, $code) = @_;
+    my ($block) = $code =~ /(?:^|[;}])\h*(?:sub\h+)?(END|INIT|CHECK)\s*\{/m or return;
+    my $cure = $block eq 'END' ? 'send `exit` to see it' : 'Perl runs none after its start';
+    tell_backend($marker, "note the $block block has not run: $cure");
+    return;
+}
+
 # Gives the status. No loop or bare block may enclose the send, or `last` would leave it.
 sub run {
     my ($marker, $code, $name, $line) = @_;
     name_script($name, $code);
     delete $NeoPipe::{scope};
     my ($source, $error) = (source_of($code, $name, $line), '');
+    my $failed_before = prepare_tests();
     $own_depth = 0;
     $own_depth++ while defined CORE::caller($own_depth);
     $own_depth += 3;    # the eval below, the scope and its eval
@@ -218,7 +284,12 @@ sub run {
     report($error) if $has_failed;
     # A forked child ends where its script would.
     exit($has_failed ? 255 : 0) if $$ != $pid;
-    return $has_failed ? 1 : 0;
+    return 1 if $has_failed;
+    note_other_phases($marker, $code);
+    my $hub = test_hub();
+    return 0 if !$hub || $hub->failed <= $failed_before;
+    tell_backend($marker, 'fail a test has failed');
+    return 1;
 }
 
 # Not readline, whose handle would be named in every later message of die.

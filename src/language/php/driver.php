@@ -7,8 +7,8 @@ namespace NeoPipe;
 require __DIR__ . '/interrupts.php';
 require __DIR__ . '/outline.php';
 require __DIR__ . '/piece.php';
-require __DIR__ . '/rehearsal.php';
 require __DIR__ . '/source.php';
+require __DIR__ . '/trial_compile.php';
 
 final class Driver
 {
@@ -29,6 +29,8 @@ final class Driver
     private static $marker;
     /** @var int */
     private static $status = 0;
+    /** @var int The bytes in the user's output buffer when the running job began. */
+    private static $bufferedBefore = 0;
     /** @var Piece */
     private static $piece;
     /** @var array<string, Context> By file; '' is the last one used. */
@@ -82,8 +84,9 @@ final class Driver
             $_SERVER['SCRIPT_FILENAME'] = $_SERVER['SCRIPT_NAME'] = $_SERVER['PHP_SELF'] = $name;
         }
         self::$piece = new Piece($code, $name, $line, self::$contexts[$key] ?? new Context());
-        Rehearsal::run(self::$piece);
+        TrialCompile::run(self::$piece);
         $url = Source::url($name, self::$piece->source);
+        self::$bufferedBefore = (int) ob_get_length();
         Interrupts::allow();
         self::tell(Interrupts::haveSignals() ? 'began' : 'began polling');
         return $url;
@@ -109,6 +112,7 @@ final class Driver
     public static function show($value): void
     {
         self::keepContext();
+        self::noteWhatWaits();
         if (self::$piece->hasValue && $value !== null) {
             echo rtrim(is_scalar($value) ? var_export($value, true) : print_r($value, true), "\n"), "\n";
         }
@@ -148,7 +152,7 @@ final class Driver
     {
         $error = error_get_last();
         $isFatal = $error && $error['type'] & self::FATAL;
-        Rehearsal::end($isFatal ? $error : null);
+        TrialCompile::end($isFatal ? $error : null);
         if (!$isFatal || !self::$job || getmypid() !== self::$pid) {
             return;
         }
@@ -192,6 +196,16 @@ final class Driver
         unset($after['_neopipe']);
         foreach ($after as $name => &$value) {
             $GLOBALS[$name] = &$value;
+        }
+    }
+
+    /** A session outlives its sends, so the user is told of what waits for the script's end. */
+    private static function noteWhatWaits(): void
+    {
+        if (preg_match('/^[^#\/\n]*\bregister_shutdown_function\s*\(/mi', self::$job[0])) {
+            self::tell('note the shutdown function has not run: send `exit;` to see it');
+        } elseif (ob_get_length() > self::$bufferedBefore) {
+            self::tell('note ob_start() holds output back: send `ob_end_flush();` to see it');
         }
     }
 

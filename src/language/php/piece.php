@@ -46,8 +46,8 @@ final class Piece
     public $file;
     /** @var string */
     public $source;
-    /** @var string The same, with only the declarations left to run. */
-    public $rehearsal;
+    /** @var string The source for TrialCompile, in which only the declarations run. */
+    public $trialSource;
     /** @var bool Whether the source returns a value to show. */
     public $hasValue = false;
 
@@ -95,7 +95,7 @@ final class Piece
     private function rewrite(Context $before, bool $isFile): void
     {
         $statements = outline($this->code);
-        [$source, $rehearsal, $at, $isSkipping, $mayHaveLeft] = ['', '', 0, false, false];
+        [$source, $trial, $at, $isSkipping, $mayHaveLeft] = ['', '', 0, false, false];
         $isFirst = $inherits = true;
         foreach ($statements as $statement) {
             $gap = substr($this->code, $at, $statement->start - $at);
@@ -125,7 +125,7 @@ final class Piece
             $text = $this->withPrompts($text);
             $isFirst = $isFirst && $keyword === 'declare';
             $runs = $declaration || in_array($keyword, ['declare', 'namespace', '}', 'use', 'const', '__halt_compiler'], true);
-            $rehearsal .= $gap . ($runs === $isSkipping ? ($runs ? '}' : 'if (0) {') : '') . $text;
+            $trial .= $gap . ($runs === $isSkipping ? ($runs ? '}' : 'if (0) {') : '') . $text;
             $source .= $gap . $text;
             $isSkipping = !$runs;
         }
@@ -136,7 +136,7 @@ final class Piece
         $head .= str_repeat("\n", $this->line - 1);
         $this->source = $head . $source . substr($this->code, $at);
         $endsInText = $statements && preg_match('/^\?>(?!.*<\?(?:php|=)?$)/s', end(end($statements)->words));
-        $this->rehearsal = $head . $rehearsal . ($isSkipping ? ($endsInText ? '<?php }' : ' }') : '');
+        $this->trialSource = $head . $trial . ($isSkipping ? ($endsInText ? '<?php }' : ' }') : '');
     }
 
     /** Puts ask() in the place of readline(), where that name can only mean PHP's own. */

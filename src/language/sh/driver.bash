@@ -9,6 +9,8 @@ unset BASH_SOURCE
 BASH_SOURCE=(bash)
 . "$__neopipe_folder/jobs.sh"
 __neopipe_input=36 __neopipe_jobs=37 __neopipe_records=38 __neopipe_pending=yes __neopipe_steps=0
+# The values of $_ and PIPESTATUS at the end of the last send.
+__neopipe_last_word='' __neopipe_pipe=()
 
 # In UTF-8, a stray byte would swallow the newline. With no name, `read` needs
 # no IFS, which may be read-only.
@@ -22,7 +24,7 @@ __neopipe_prepare() {
 }
 
 # A syntax error ends the shell under `set -e`, and in POSIX mode before bash 5.
-# There, code is first parsed in a subshell, and runs only if that went well.
+# There, code runs only if a subshell could parse it.
 __neopipe_is_safe_to_parse() {
   [[ $__neopipe_flags != *e* && (! -o posix || ${BASH_VERSINFO[0]} -ge 5) ]]
 }
@@ -30,6 +32,44 @@ __neopipe_is_safe_to_parse() {
 __neopipe_refuse() {
   builtin printf '%s\n' "${__neopipe_error//'builtin set -n;'/}" >&2
   __neopipe_padding='' __neopipe_code='(\builtin exit 2) && \builtin :'
+}
+
+# `eval` overwrites $_ and PIPESTATUS as it ends, so a last line of the code keeps them. Code that
+# is not whole would swallow that line, and `set -v` would show it.
+__neopipe_carry_state() {
+  if [[ -z $__neopipe_error && $__neopipe_flags != *v* ]] && __neopipe_has_command; then
+    [[ $__neopipe_code != *PIPESTATUS* ]] || ((${#__neopipe_pipe[@]} < 2)) || __neopipe_repeat_pipe
+    __neopipe_code+=$'\n''{ __neopipe_keep "$?" "$_" "${PIPESTATUS[@]}"; } 2>/dev/null'
+    __neopipe_pipe=()
+  fi
+}
+
+# After mere comments, that line would take the status of the last send for this one's.
+__neopipe_has_command() {
+  builtin local line
+  [[ $__neopipe_code != [![:space:]#]* ]] || return 0
+  while __neopipe_read_line; do
+    line=${__neopipe_line%%#*}
+    [[ $line != *[![:space:]]* ]] || return 0
+  done <<<"$__neopipe_code"
+  return 1
+}
+
+__neopipe_keep() {
+  __neopipe_last_word=$2 __neopipe_pipe=("${@:3}")
+  __neopipe_leave "$1"
+}
+
+# Only a pipeline sets PIPESTATUS. This one also gives $? its value, and trips no `set -e`.
+__neopipe_repeat_pipe() {
+  builtin local each pipe='' result=0
+  for each in "${__neopipe_pipe[@]}"; do
+    pipe+="${pipe:+|}\\builtin exit $each"
+    if ((each != 0)) || [[ ! -o pipefail ]]; then result=$each; fi
+  done
+  (((result == 0) == (__neopipe_status == 0))) || pipe="! $pipe"
+  ((__neopipe_status == 0)) || pipe+=' && \builtin :'
+  __neopipe_padding+="{ $pipe; } 2>/dev/null;"
 }
 
 # A child that bash 3.2 has just forked may run the trap too.

@@ -9,6 +9,8 @@
 
 __neopipe_folder=$1 __neopipe_marker='' __neopipe_status=0 __neopipe_running=''
 __neopipe_on_interrupt='' __neopipe_has_read='' __neopipe_errexit='' __neopipe_posix=''
+# The values of $_ and $pipestatus at the end of the last send.
+__neopipe_last_word='' __neopipe_pipe=()
 builtin set --
 exec 7<$__neopipe_folder/jobs 8>&1
 
@@ -33,13 +35,46 @@ __neopipe_read_job() {
 # traps; code that is not whole would swallow that line.
 __neopipe_wrap() {
   __neopipe_text='{ 0=$__neopipe_name; [[ $__neopipe_xtrace = off ]] || \builtin set -x;'
-  __neopipe_text+=' __neopipe_resume && \builtin :; } 2>/dev/null;'
+  __neopipe_text+=' __neopipe_resume "$__neopipe_last_word" && \builtin : "$_"; } 2>/dev/null;'
   __neopipe_has_resumed=''
+  # Mere comments would leave the last send's status standing, and seem to fail.
+  __neopipe_has_command || __neopipe_status=0
   if __neopipe_is_whole; then
-    __neopipe_text+=$__neopipe_code$'\n{ __neopipe_leave "$?"; } 2>/dev/null'
+    [[ $__neopipe_code != *pipestatus* || $__neopipe_xtrace = on ]] || __neopipe_repeat_pipe
+    __neopipe_pipe=()
+    local last='__neopipe_keep "$?" "$_" "${pipestatus[@]}"'
+    # Only braces hide that line from `set -x`, but they empty $_.
+    if [[ $__neopipe_xtrace = on || $__neopipe_code = *(set -|setopt|xtrace)* ]]; then
+      last="{ $last; }"
+    fi
+    __neopipe_text+=$__neopipe_code$'\n'"$last 2>/dev/null"
   else
     __neopipe_text+=${__neopipe_code%?}
   fi
+}
+
+__neopipe_has_command() {
+  builtin emulate -L zsh -o extended_glob
+  local -a lines=(${(f)__neopipe_code})
+  (( $lines[(I)[[:space:]]#[^[:space:]\#]*] ))
+}
+
+__neopipe_keep() {
+  __neopipe_last_word=$2 __neopipe_pipe=("${@:3}")
+  __neopipe_leave "$1"
+}
+
+# Only a pipeline sets $pipestatus. This one also gives $? its value, and trips no `set -e`.
+__neopipe_repeat_pipe() {
+  (( ${#__neopipe_pipe[@]} > 1 )) || return 0
+  local each pipe='' result=0
+  for each in "${__neopipe_pipe[@]}"; do
+    pipe+="${pipe:+|}(\\builtin exit $each)"
+    if (( each != 0 )) || [[ ! -o pipefail ]]; then result=$each; fi
+  done
+  (( (result == 0) == (__neopipe_status == 0) )) || pipe="! $pipe"
+  (( __neopipe_status == 0 )) || pipe+=' && \builtin :'
+  __neopipe_text+="$pipe;"
 }
 
 __neopipe_is_whole() {
@@ -56,7 +91,7 @@ __neopipe_may_run() {
     ( builtin eval "builtin exit 0; ${__neopipe_code%?}" )
 }
 
-# Gives $? its value of the last send.
+# Gives $? its value of the last send. Its argument only sets $_.
 __neopipe_resume() {
   __neopipe_has_resumed=yes
   [[ ! -o allexport ]] || builtin typeset -g +x -m '__neopipe_*'
@@ -92,6 +127,12 @@ __neopipe_keep_interrupt_trap() {
     __neopipe_on_interrupt=${(Q)${words[(Ie)INT]:#0}:+$words[$words[(Ie)INT] - 1]}
   fi
   return 0
+}
+
+__neopipe_note_exit_trap() {
+  builtin emulate -L zsh
+  [[ $__neopipe_code != *(trap\ [^-]*\ (EXIT|0)|TRAPEXIT|zshexit)* ]] ||
+    __neopipe_record 'note the EXIT trap has not run: send "exit" to see it'
 }
 
 # `read` asks its question, and takes -q and -k, only at a terminal. A function
@@ -158,6 +199,7 @@ __neopipe_next() {
         [[ -z $__neopipe_posix ]] || builtin set -o posixbuiltins
         __neopipe_errexit='' __neopipe_posix=''
         [[ $__neopipe_code != *(trap|TRAPINT)* ]] || __neopipe_keep_interrupt_trap
+        __neopipe_note_exit_trap
       } 2>/dev/null
     }
   done

@@ -68,7 +68,7 @@ __neopipe_next() {
   __neopipe_leave "$1"
   case $__neopipe_running in ?*)
     __neopipe_running=''
-    case $__neopipe_code in *trap*) __neopipe_keep_interrupt_trap ;; esac
+    case $__neopipe_code in *trap*) __neopipe_look_at_traps ;; esac
     command trap '' INT
     __neopipe_record "end $__neopipe_status"
     ;;
@@ -84,12 +84,14 @@ __neopipe_next() {
   case $__neopipe_flags in *v*) __neopipe_tracing=v ;; esac
   case $__neopipe_flags in *x*) __neopipe_tracing=${__neopipe_tracing}x ;; esac
   case $__neopipe_tracing in ?*)
-    __neopipe_padding="{ __neopipe_trace && command :; } 2>/dev/null;$__neopipe_padding"
+    # shellcheck disable=SC2016
+    __neopipe_line='{ __neopipe_trace "${_-}" && command : "${_-}"; } 2>/dev/null;'
+    __neopipe_padding=$__neopipe_line$__neopipe_padding
     ;;
   esac
 }
 
-# This and __neopipe_trace give $? its value of the last send.
+# This and __neopipe_trace give $? its value of the last send. Their argument only sets $_.
 __neopipe_enter() {
   __neopipe_running=code
   command trap "$__neopipe_stop" INT
@@ -121,10 +123,24 @@ __neopipe_is_stopping() {
   __neopipe_running=stopping
 }
 
-# Stop needs SIGINT back for the next send, and then runs the user's trap too.
 # A subshell would list no traps, hence the file.
-__neopipe_keep_interrupt_trap() {
+__neopipe_look_at_traps() {
   command trap >|"$__neopipe_folder/traps" || return
+  case $__neopipe_code in *trap*[Ee][Xx][Ii][Tt]* | *trap*\ 0*) __neopipe_note_exit_trap ;; esac
+  __neopipe_keep_interrupt_trap
+}
+
+__neopipe_note_exit_trap() {
+  while __neopipe_read_line; do
+    case $__neopipe_line in *"' EXIT")
+      __neopipe_record 'note the EXIT trap has not run: send "exit" to see it'
+      ;;
+    esac
+  done <"$__neopipe_folder/traps"
+}
+
+# Stop needs SIGINT back for the next send, and then runs the user's trap too.
+__neopipe_keep_interrupt_trap() {
   __neopipe_code=''
   while __neopipe_read_line; do
     case $__neopipe_line in 'trap -- '*) __neopipe_code='' ;; esac

@@ -3,8 +3,11 @@
 from ..table import Table
 
 BUSY = 'i=0; while [ "$((i += 1))" -lt 30000000 ]; do :; done'
-# In short sleeps, since a SIGINT can be lost while a shell forks.
+# A Stop may come while the shell forks: see MISSES_A_STOP. A short sleep then ends by itself.
 SLEEPY = 'i=0; while [ "$((i += 1))" -lt 120 ]; do sleep 0.5; done'
+MISSES_A_STOP = {
+    "one_stop_ends_a_child_that_is_just_starting": "it misses that SIGINT, and needs a second Stop"
+}
 CASES = []
 
 
@@ -35,11 +38,31 @@ def shell_table(**fields):
         read="read -r line",
         print_read='echo "$line"',
         exit=("exit 3", 3),
+        cannot=MISSES_A_STOP,
         **fields,
     )
     for check in CASES:
         table.case()(check)
     return table
+
+
+def what_a_command_leaves_lasts(repl, pipestatus):
+    """For bash and zsh, which differ in the name of that array."""
+    show = f'echo "$? ${{{pipestatus}[@]}}"'
+    for code, shown in [
+        ("false | true", "0 1 0"),
+        ("true | (exit 3)", "3 0 3"),
+        ("set -e; ! true | false", "0 0 1"),
+        ("set +e -o pipefail; (exit 4) | true", "4 4 0"),
+        ("set +o pipefail; false", "1 1"),
+    ]:
+        repl.send(code)
+        repl.gives(show, shown)
+    repl.gives(": one 'last word'")
+    repl.gives('echo "$_"', "last word")
+    repl.gives("false last", status=1)
+    repl.gives('echo "$_"; false', "last", status=1)
+    repl.gives("  # a comment")
 
 
 def case(check):
@@ -58,6 +81,22 @@ def status_is_the_last_commands(repl):
     repl.gives("(exit 5)", status=5)
     assert repl.messages()[-1].endswith(": the send failed (exit 5)")
     repl.gives("echo $?", "5")
+
+
+@case
+def one_stop_ends_a_child_that_is_just_starting(repl):
+    for _ in range(100):
+        repl.stops("sh -c 'sleep 0.1'; sleep 90")
+
+
+@case
+def a_second_stop_ends_a_child_that_has_missed_the_first(repl):
+    miss_one = "$| = 1; $SIG{INT} = sub { $SIG{INT} = q(DEFAULT); print qq(missed\\n) }"
+    repl.start(f"perl -e '{miss_one}; print qq(asleep\\n); sleep 1 for 1..90'")
+    repl.shows("^asleep$")
+    repl.editor.run("NeoPipeStop")
+    repl.shows("^missed$")
+    assert repl.stop().code == 130
 
 
 @case
@@ -126,6 +165,7 @@ def traps_last_and_run(repl):
     repl.gives("trap - INT")
     assert repl.stops(BUSY).lines == ["looping"]
     repl.gives("trap 'echo bye' EXIT")
+    assert "the EXIT trap has not run" in repl.messages()[-1]
     repl.gives("exit", "bye")
 
 

@@ -1,4 +1,9 @@
 from ..table import Table, Version
+from ._shells import (
+    MISSES_A_STOP,
+    a_second_stop_ends_a_child_that_has_missed_the_first,
+    one_stop_ends_a_child_that_is_just_starting,
+)
 
 BUSY = "for i in (seq 5000); for j in (seq 10000); true; end; end"
 SLEEPY = "for i in (seq 120); sleep 0.5; end"
@@ -28,7 +33,10 @@ TABLE = Table(
     read="read line",
     print_read="echo $line",
     exit=("exit 3", 3),
+    cannot=MISSES_A_STOP,
 )
+TABLE.case()(one_stop_ends_a_child_that_is_just_starting)
+TABLE.case()(a_second_stop_ends_a_child_that_has_missed_the_first)
 
 
 @TABLE.case()
@@ -36,6 +44,22 @@ def locals_and_status_last(repl):
     repl.gives("set -l list a 'b c'; set -lx shared 1; count $argv", "0", status=1)
     repl.gives("echo $status $list[2]; printenv shared", "1 b c", "1")
     repl.gives("function f; set -q list; end; f", status=1)
+
+
+@TABLE.case()
+def arguments_and_pipestatus_last(repl):
+    repl.gives("set argv -v -- -x 'b c'")
+    repl.gives("argparse v/verbose -- $argv")
+    repl.gives("printf '%s,' $_flag_v $argv; set argv", "-v,-x,b c,")
+    repl.gives("true | sh -c 'exit 3' | true")
+    repl.gives("echo $status $pipestatus (count $argv)", "0 0 3 0 0")
+
+
+@TABLE.case()
+def a_handler_for_the_exit_is_named(repl):
+    repl.gives("function bye --on-event fish_exit; echo bye; end")
+    assert "the handler for the exit has not run" in repl.messages()[-1]
+    repl.gives("exit", "bye")
 
 
 @TABLE.case()

@@ -81,6 +81,7 @@ second"""
 
 @case()
 def tail_stays_out_of_sight(repl):
+    repl.restart()
     repl.gives("my $before = 1;\n\n=head1 OPEN")
     repl.gives("print $before # a comment", "1")
     repl.gives("print scalar grep defined, $1, $2, $&", "0")
@@ -126,3 +127,34 @@ def stop_cuts_no_later_sleep_short(repl):
         repl.start(f"{first}; print scalar select undef, undef, undef, 0.5")
         repl.shows("^looping$")
         assert repl.stop().lines == ["looping", "0"]
+
+
+@case()
+def the_last_match_lasts(repl):
+    repl.restart()
+    repl.gives('("x" x 70000 . "key=value;") =~ /(?<name>k\\w+)(-)?=(\\w+)/;')
+    repl.gives("my $between = 1;")
+    shown = 'print join "|", $&, $1, $2 // "none", $3, $+{name}, $-[0], $\', length $`'
+    for _ in range(2):
+        repl.gives(shown, "key=value|key|none|value|key|70000|;|70000")
+    repl.gives('"other" =~ /(th)/; "none" =~ /(z)/;')
+    repl.gives("print $1", "th")
+
+
+@case()
+def a_failed_test_fails_its_send(repl):
+    repl.restart()
+    repl.fails("use Test::More; is 1, 2; done_testing;", "not ok 1")
+    for _ in range(2):
+        repl.gives("use Test::More tests => 1; is 1, 1;", "1..1", "ok 1")
+    repl.fails("ok 0;", "not ok 1")
+    repl.gives("ok 1;", "ok 2")
+
+
+@case()
+def blocks_of_other_phases_are_named(repl):
+    repl.restart()
+    for block in ("INIT", "END"):
+        repl.gives(f'{block} {{ print "{block}" }}')
+        assert f"the {block} block has not run" in repl.messages()[-1]
+    repl.gives("exit", "END")

@@ -170,3 +170,19 @@ def a_handler_gets_one_signal_for_a_stop(repl):
     repl.start(f'echo "looping\\n"; {wait} usleep(500000); usleep(100000); echo $count;')
     repl.shows("^looping$")
     assert repl.stop().lines == ["looping", "1"]
+
+
+@case()
+def what_waits_for_the_end_is_named(repl):
+    repl.restart()
+    repl.gives("register_shutdown_function(function () { echo 'bye'; });")
+    assert "the shutdown function has not run" in repl.messages()[-1]
+    repl.gives("ob_start(); echo 'held ';")
+    assert "ob_start() holds output back" in repl.messages()[-1]
+    repl.gives("exit;", "held bye")
+
+
+@case()
+def the_last_json_error_is_the_users(repl):
+    repl.gives("json_decode('[]');")
+    repl.gives("json_last_error()", "0")

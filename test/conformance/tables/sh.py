@@ -2,7 +2,7 @@ import os
 from pathlib import Path
 
 from ..table import Version
-from ._shells import BUSY, shell_table
+from ._shells import BUSY, shell_table, what_a_command_leaves_lasts
 
 # Further builds, such as of bash 3.2, which no package gives.
 OTHER_BASHES = [
@@ -56,6 +56,13 @@ def bash_source_names_the_source(repl):
     repl.gives('echo "${BASH_SOURCE[@]}"; printenv BASH_SOURCE', str(repl.source), status=1)
     error = f"{first}: line 20: no-such-program: command not found"
     repl.gives("here", str(first), error, status=127)
+
+
+@TABLE.case(*BASH)
+def pipestatus_and_the_last_word_last(repl):
+    what_a_command_leaves_lasts(repl, "PIPESTATUS")
+    repl.fails("echo never &&", r"\A.*syntax error.*\Z")
+    repl.matches("cat <<END\nopen", r"\bopen\Z")
 
 
 @TABLE.case(*BASH)

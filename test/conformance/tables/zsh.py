@@ -1,5 +1,5 @@
 from ..table import Version
-from ._shells import BUSY, shell_table
+from ._shells import BUSY, shell_table, what_a_command_leaves_lasts
 
 TABLE = shell_table(suffix=".zsh", versions=[Version("debian", "zsh")])
 
@@ -26,6 +26,11 @@ def its_ways_name_the_source(repl):
     repl.gives("print ${(%):-%x}\nnope", name, error, status=127, line=3)
     repl.send("print ${(%):-%N}")
     assert any("use %x or $0" in message for message in repl.messages())
+
+
+@TABLE.case()
+def pipestatus_and_the_last_word_last(repl):
+    what_a_command_leaves_lasts(repl, "pipestatus")
 
 
 @TABLE.case()

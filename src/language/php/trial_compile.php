@@ -1,14 +1,15 @@
 <?php
-// Compiles a piece and declares its classes in a forked copy of PHP, where a fatal error costs nothing.
+// An error in a declaration is fatal, and would end the session. So each piece is first compiled,
+// and its classes declared, in a forked copy of PHP.
 
 namespace NeoPipe;
 
-final class Rehearsal
+final class TrialCompile
 {
     private const NEEDS = ['pcntl_fork', 'pcntl_exec', 'pcntl_waitpid'];
 
-    /** @var resource|null In the copy, where to tell its fatal error. */
-    private static $verdict;
+    /** @var resource|null In the copy, the socket on which it reports its fatal error. */
+    private static $report;
 
     /** @throws Refusal */
     public static function run(Piece $piece): void
@@ -18,7 +19,7 @@ final class Rehearsal
         }
         [$ours, $theirs] = stream_socket_pair(STREAM_PF_UNIX, STREAM_SOCK_STREAM, 0);
         if (($child = pcntl_fork()) === 0) {
-            self::$verdict = $theirs;
+            self::$report = $theirs;
             error_reporting(0);
             set_error_handler(null);
             // Once Driver::survive() is running, this is all that a fatal error still calls.
@@ -28,29 +29,30 @@ final class Rehearsal
             // An autoloader could use a connection that the session shares.
             array_map('spl_autoload_unregister', spl_autoload_functions() ?: []);
             try {
-                include Source::url($piece->file, $piece->rehearsal);
+                include Source::url($piece->file, $piece->trialSource);
             } finally {
                 self::end(null);
             }
         }
         fclose($theirs);
-        $error = json_decode((string) stream_get_contents($ours), true);
+        // Not JSON, which would change what json_last_error() tells the next send.
+        [$line, $message] = explode(' ', (string) stream_get_contents($ours), 2) + ['', ''];
         if ($child > 0) {
             pcntl_waitpid($child, $status);
         }
         // What is missing here may yet come from a require or an autoloader.
-        if ($error && !preg_match('/ not found$| is not available$/', rawurldecode($error[0]))) {
-            throw new Refusal(rawurldecode($error[0]), $piece->file, $error[1]);
+        if ($message !== '' && !preg_match('/ not found$| is not available$/', $message)) {
+            throw new Refusal($message, $piece->file, (int) $line);
         }
     }
 
-    /** Does nothing outside the copy. */
+    /** Reports the error, and ends the copy. It does nothing in the session itself. */
     public static function end(?array $error): void
     {
-        if (!self::$verdict) {
+        if (!self::$report) {
             return;
         }
-        fwrite(self::$verdict, $error ? json_encode([rawurlencode($error['message']), $error['line']]) : '');
+        fwrite(self::$report, $error ? "$error[line] $error[message]" : '');
         // exit() would run the destructors of what the session still uses.
         pcntl_exec('/bin/sh', ['-c', '']);
     }
