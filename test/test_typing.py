@@ -183,7 +183,7 @@ def stream_and_compare(editor, lines, begin, end):
     editor.start().run(
         "call Use('s', 'until [ -e go ]; do sleep 0.01; done; cat data; touch done')"
     )
-    editor.run("NeoPipe", "let g:output = OutputBuffer()")
+    editor.run("let b:npipe_inline = 1", "NeoPipe", "let g:output = OutputBuffer()")
     begin()
     (editor.work / "go").touch()
     end()
@@ -191,6 +191,7 @@ def stream_and_compare(editor, lines, begin, end):
     editor.eval("writefile(getbufline(g:output, 1, '$'), 'shown')")
     shown = (editor.work / "shown").read_bytes()
     assert hashlib.sha256(shown).hexdigest() == hashlib.sha256(data).hexdigest()
+    assert editor.eval("neopipe#result(1).lines ==# getbufline(g:output, 1, '$')")
 
 
 def test_nothing_is_lost_while_the_editor_is_busy(editor):

@@ -39,6 +39,7 @@ function! Test_show_brings_back_text_and_colours() abort
     call assert_equal(['ab'], s:Show(1))
   endfor
   call assert_equal([{'lines': ['ab'], 'code': 3}, 1], [neopipe#result(), OutputWindow() > 0])
+  call assert_match('done in .*, showing an earlier result$', neopipe#status())
   NeoPipeYank
   call assert_equal("ab\n", @")
   if neopipe#editor#compat#has_colors()
@@ -133,6 +134,43 @@ function! Test_a_running_send_loses_nothing_to_show() abort
   call Until(['unmarked'], {-> Output()})
   call assert_equal(['unmarked'], s:Show(1))
   call assert_match('^a send without a mark is using the output window', Messages()[-1])
+endfunction
+
+function! Test_output_after_the_end_of_a_send_is_kept_too() abort
+  call Use('s', 'sh', {'inline': 1})
+  call s:RunEach(['echo other', 'echo early; (' . s:GATE . '; echo late) &'])
+  call s:Show(1)
+  call writefile([], 'go')
+  call Until(['late'], {-> Output()})
+  call assert_equal(['early', 'late'], s:Show(2))
+endfunction
+
+function! Test_a_result_goes_on_after_a_debugger() abort
+  call Use('c', 'python3', {'inline': 1})
+  call SetText(['print("before"); breakpoint()', 'print("after")', '6 * 7'])
+  1,2NeoPipe
+  call Until(1, {-> Output()[-1] =~# '(Pdb)'})
+  3NeoPipe
+  call Until(0, {-> neopipe#result(3).code})
+  NeoPipeInput c
+  call Finish()
+  call assert_match('^before .*after$', join(s:Show(1)))
+endfunction
+
+function! Test_show_finds_a_result_in_a_fold_and_below_a_programs_mark() abort
+  set filetype=c
+  call SetText(['#include <stdio.h>', 'int main(void) {', '  puts("a");', '}'])
+  NeoPipeRun
+  call Finish()
+  call assert_equal(['a'], neopipe#result(4).lines)
+  NeoPipeClose
+  call Use('s', 'sh', {'inline': 1})
+  call SetText(['# a note', 'echo b', 'echo c'])
+  2NeoPipe
+  3NeoPipe
+  call Finish()
+  1,2fold
+  call assert_equal(['b'], s:Show(1))
 endfunction
 
 function! Test_another_window_can_show_a_result() abort

@@ -5,6 +5,9 @@ let s:FENCE = '^[ \t>]*\%(```\|\~\~\~\)'
 
 function! neopipe#feature#show#command() abort
   let l:mark = s:MarkAt(line('.'))
+  if empty(l:mark) && foldclosed('.') > 0
+    let l:mark = s:FirstMark(foldclosed('.'), foldclosedend('.'))
+  endif
   if empty(l:mark)
     throw 'NeoPipe: no result is kept for this line; see :help neopipe-kept'
   endif
@@ -26,6 +29,7 @@ function! neopipe#feature#show#command() abort
   if l:send.result.state ==# 'done'
     call neopipe#view#output#go_to_result(l:session.output)
   endif
+  call neopipe#view#statusline#refresh()
   call s:Explain(l:mark, l:send.result, l:covers)
 endfunction
 
@@ -42,15 +46,21 @@ endfunction
 " The mark of the code at a line of the current buffer, or {}. A cell's marker and
 " a block's fences count as its code.
 function! s:MarkAt(line) abort
-  let l:lines = [a:line]
-  let l:text = getline(a:line)
-  if l:text =~# s:FENCE && neopipe#editor#fence#is_markdown()
-    let l:lines += [a:line + 1, a:line - 1]
+  let [l:mark, l:text] = [s:FirstMark(a:line, a:line), getline(a:line)]
+  if !empty(l:mark) || l:text !~# '\S'
+    return l:mark
+  elseif l:text =~# s:FENCE && neopipe#editor#fence#is_markdown()
+    return s:FirstMark(a:line - 1, a:line + 1)
   elseif l:text =~# '\m\C' . neopipe#session#options#for_run().npipe_cell
-    let l:lines += [a:line + 1, nextnonblank(a:line + 1)]
+    return s:FirstMark(a:line + 1, max([nextnonblank(a:line + 1), a:line + 1]))
   endif
-  let l:marks = map(l:lines, 'neopipe#view#inline#within(bufnr("%"), v:val, v:val)')
-  return get(filter(l:marks, '!empty(v:val)'), 0, [{}])[0]
+  " A whole program's mark ends where it was run from, and stands for the rest too.
+  let l:mark = s:FirstMark(1, 1)
+  return has_key(l:mark, 'send') && get(l:mark.send.program, 'whole') ? l:mark : {}
+endfunction
+
+function! s:FirstMark(first, last) abort
+  return get(neopipe#view#inline#within(bufnr('%'), a:first, a:last), 0, {})
 endfunction
 
 " The session whose output window gets the result, which becomes this window's
@@ -61,8 +71,8 @@ function! s:SessionFor(send) abort
   let l:session = get(l:own, 0, neopipe#session#registry#find())
   if empty(l:session)
     " This one has no process until the window sends something to it.
-    let l:Status = function('neopipe#session#status#text')
-    let l:session = neopipe#session#registry#ensure(neopipe#session#key#of_window(l:source), l:Status)
+    let l:key = neopipe#session#key#of_window(l:source)
+    let l:session = neopipe#session#registry#ensure(l:key, function('neopipe#session#status#text'))
     let l:session.latest = a:send
   endif
   call neopipe#session#source#join(l:source, l:session.id, bufnr('%'))
@@ -83,8 +93,8 @@ endfunction
 function! s:Explain(mark, result, covers) abort
   if a:result.kept.is_cut
     let l:part = empty(neopipe#session#kept#pieces(a:result.kept)) ? 'text' : 'start'
-    let l:cure = 'run the code again, or see :help neopipe-kept'
-    call neopipe#editor#message#warning('the ' . l:part . ' of this result is no longer kept; ' . l:cure)
+    let l:text = 'the ' . l:part . ' of this result is no longer kept; see :help neopipe-kept'
+    call neopipe#editor#message#warning(l:text)
   elseif a:result.error !=# ''
     call neopipe#editor#message#warning(a:result.error)
   elseif a:result.state ==# 'done' && empty(filter(copy(a:result.kept.pieces), 'v:val.count'))
@@ -92,7 +102,8 @@ function! s:Explain(mark, result, covers) abort
   endif
   let l:gone = len(filter(copy(a:result.figures), '!filereadable(v:val.path)'))
   if l:gone
-    call neopipe#editor#message#warning('no longer kept: ' . neopipe#editor#message#count(l:gone, 'figure'))
+    let l:figures = neopipe#editor#message#count(l:gone, 'figure')
+    call neopipe#editor#message#warning('no longer kept: ' . l:figures)
   endif
   if a:mark.is_edited
     call neopipe#editor#message#note('the code has been edited since it ran')

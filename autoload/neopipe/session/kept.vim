@@ -6,6 +6,8 @@
 
 " Smaller pieces are read into memory, and joined up to this size.
 let s:SMALL_BYTES = 16384
+" Joining copies lines, so a piece with this many is not added to.
+let s:SMALL_LINES = 200
 
 " Session id: {'texts': id: text, and the .lines and .bytes of them all}.
 let s:stores = {}
@@ -51,45 +53,47 @@ function! neopipe#session#kept#add(text, event, max_lines) abort
     call extend(l:piece, {'folder': a:event.folder, 'file': a:event.file})
   endif
   let l:piece.readable = a:event.readable
-  let a:text.sequence = a:event.sequence
-  call s:Append(a:text, l:piece)
+  call s:Append(a:text, l:piece, a:event.sequence)
   call s:Trim(a:text.store, a:max_lines, l:piece)
 endfunction
 
 " Keeps lines that did not come as an event of this text's own send.
 function! neopipe#session#kept#add_lines(text, lines) abort
   if !empty(get(a:text, 'store')) && !empty(a:lines)
-    call s:Append(a:text, neopipe#session#kept#piece(a:lines, []))
+    call s:Append(a:text, neopipe#session#kept#piece(a:lines, []), a:text.sequence)
   endif
 endfunction
 
-function! s:Append(text, piece) abort
+function! s:Append(text, piece, sequence) abort
+  let [l:pieces, l:superseded] = [copy(a:text.pieces), []]
   " Otherwise each step of a progress bar would stay.
-  while !empty(a:text.pieces) && a:text.pieces[-1].count <= a:piece.replaces
-    let l:replaced = s:Remove(a:text, -1)
-    let a:piece.replaces += l:replaced.replaces - l:replaced.count
+  while !empty(l:pieces) && l:pieces[-1].count <= a:piece.replaces
+    let a:piece.replaces += l:pieces[-1].replaces - l:pieces[-1].count
+    call add(l:superseded, remove(l:pieces, -1))
   endwhile
-  let l:last = get(a:text.pieces, -1, {})
-  if has_key(l:last, 'lines') && has_key(a:piece, 'lines') && l:last.bytes < s:SMALL_BYTES
-    call s:Prepend(a:piece, s:Remove(a:text, -1))
+  let l:last = get(l:pieces, -1, {})
+  let l:are_in_memory = has_key(l:last, 'lines') && has_key(a:piece, 'lines')
+  if l:are_in_memory && l:last.bytes < s:SMALL_BYTES && l:last.count < s:SMALL_LINES
+    call s:Prepend(a:piece, l:last)
+    call add(l:superseded, remove(l:pieces, -1))
   endif
-  call add(a:text.pieces, a:piece)
+  " The text changes in one step, which CTRL-C cannot cut in two.
+  call extend(a:text, {'pieces': add(l:pieces, a:piece), 'sequence': a:sequence})
   let a:text.store.lines += a:piece.count
   let a:text.store.bytes += a:piece.bytes
+  call map(l:superseded, 's:Free(a:text.store, v:val)')
 endfunction
 
 " Makes {piece} start with the lines of {earlier} that it does not replace.
 function! s:Prepend(piece, earlier) abort
-  if a:piece.replaces
-    let a:earlier.bytes -= len(join(remove(a:earlier.lines, -a:piece.replaces, -1))) + 1
-  endif
-  let l:count = len(a:earlier.lines)
+  let l:count = a:earlier.count - a:piece.replaces
+  let l:replaced_bytes = a:piece.replaces ? len(join(a:earlier.lines[l:count :])) + 1 : 0
   if !empty(a:piece.colors) || !empty(a:earlier.colors)
     let a:piece.colors = s:Colors(a:earlier)[: l:count - 1] + s:Colors(a:piece)
   endif
-  let a:piece.lines = extend(a:earlier.lines, a:piece.lines)
+  let a:piece.lines = a:earlier.lines[: l:count - 1] + a:piece.lines
   let a:piece.count += l:count
-  let a:piece.bytes += a:earlier.bytes
+  let a:piece.bytes += a:earlier.bytes - l:replaced_bytes
   let a:piece.replaces = a:earlier.replaces
 endfunction
 
@@ -97,12 +101,10 @@ function! s:Colors(piece) abort
   return empty(a:piece.colors) ? repeat([''], a:piece.count) : a:piece.colors
 endfunction
 
-function! s:Remove(text, index) abort
-  let l:piece = remove(a:text.pieces, a:index)
-  let a:text.store.lines -= l:piece.count
-  let a:text.store.bytes -= l:piece.bytes
-  call neopipe#channel#spool#discard(get(l:piece, 'folder'), l:piece)
-  return l:piece
+function! s:Free(store, piece) abort
+  let a:store.lines -= a:piece.count
+  let a:store.bytes -= a:piece.bytes
+  call neopipe#channel#spool#discard(get(a:piece, 'folder'), a:piece)
 endfunction
 
 " The {newest} piece always stays: its file has yet to be read into the output.
@@ -110,8 +112,8 @@ function! s:Trim(store, max_lines, newest) abort
   for l:id in s:IsFull(a:store, a:max_lines) ? sort(keys(a:store.texts), 'N') : []
     let l:text = a:store.texts[l:id]
     while get(l:text.pieces, 0, a:newest) isnot# a:newest && s:IsFull(a:store, a:max_lines)
-      call s:Remove(l:text, 0)
       let l:text.is_cut = 1
+      call s:Free(a:store, remove(l:text.pieces, 0))
     endwhile
   endfor
 endfunction
@@ -124,7 +126,7 @@ endfunction
 function! neopipe#session#kept#clear(text) abort
   if !empty(get(a:text, 'store'))
     while !empty(a:text.pieces)
-      call s:Remove(a:text, -1)
+      call s:Free(a:text.store, remove(a:text.pieces, -1))
     endwhile
     let a:text.is_cut = 0
   endif

@@ -22,6 +22,9 @@ function! neopipe#session#status#text(session) abort
   if a:session.output.dropped
     call add(l:notes, neopipe#editor#message#count(a:session.output.dropped, 'line') . ' dropped')
   endif
+  if a:session.output.is_replayed && a:session.output.owner isnot# l:send
+    call add(l:notes, 'showing an earlier result')
+  endif
   if !empty(a:session.watch)
     call add(l:notes, 'watching')
   endif

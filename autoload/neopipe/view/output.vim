@@ -11,6 +11,7 @@ let s:DROP_REPORT_MS = 1000
 " buffer, tick   the buffer, or 0, and its 'changedtick' when it was last written
 " ledger         the account of its lines
 " owner          the send whose result is the current one
+" is_replayed    whether that result was written again, by replay()
 " filetype       the last one that was set
 " wide           whether its rows scroll sideways rather than wrap
 " on_change      called after each change, with whether lines have gone
@@ -18,6 +19,7 @@ let s:DROP_REPORT_MS = 1000
 function! neopipe#view#output#new(link) abort
   let l:output = {'link': a:link, 'buffer': 0, 'tick': 0, 'ledger': neopipe#view#ledger#new(0, 0)}
   call extend(l:output, {'owner': {}, 'filetype': '', 'dropped': 0, 'reported': 0, 'wide': 0})
+  let l:output.is_replayed = 0
   return extend(l:output, {'report_timer': 0, 'paint_timer': 0, 'on_change': {_ -> 0}})
 endfunction
 
@@ -110,7 +112,7 @@ function! neopipe#view#output#begin(output, send) abort
     return 'again'
   endif
   call neopipe#view#ledger#begin(a:output.ledger, a:send.options.npipe_append ==# 'top')
-  let a:output.owner = a:send
+  call extend(a:output, {'owner': a:send, 'is_replayed': 0})
   if a:output.wide
     call s:InWindows(a:output, function('s:Unwrap', [a:output]))
   endif
@@ -136,6 +138,7 @@ function! neopipe#view#output#clear(output) abort
     while s:Edit(a:output, a:output.owner, 's:ClearSome') is# 'again'
     endwhile
     let a:output.ledger.on_top = a:output.owner.options.npipe_append ==# 'top'
+    let a:output.is_replayed = 0
   endif
 endfunction
 
@@ -167,15 +170,20 @@ function! neopipe#view#output#add(output, send, piece) abort
   endif
 endfunction
 
-" Writes {send}'s result from its {pieces}, unless it is the current one already.
+" Writes {send}'s result from its {pieces}, unless all of it is the current one already.
 function! neopipe#view#output#replay(output, send, pieces) abort
+  let l:count = 0
+  for l:piece in a:pieces
+    let l:count += l:piece.count - l:piece.replaces
+  endfor
   let [l:first, l:last] = s:Range(a:output, a:send)
-  if l:last < l:first
+  if l:last - l:first + 1 < max([l:count, 1])
     let a:output.owner = {}
     call neopipe#view#output#claim(a:output, a:send)
     " Each piece is let go once it is written, with the lines that were read for it.
     call map(a:pieces, 'neopipe#view#output#add(a:output, a:send, v:val)')
   endif
+  let a:output.is_replayed = 1
 endfunction
 
 " Scrolls the output's windows to the start of the current result.
