@@ -43,7 +43,8 @@ endfunction
 " happened to print before, so the {ending} comes first.
 function! neopipe#view#caption#crash(lines, ending, language) abort
   let l:line = s:Printable(s:ErrorLine(s:Shortened(a:lines), a:language))
-  return '!! ' . a:ending . (l:line ==# '' ? '' : ': ' . l:line)
+  " A pattern may take any lone word for the name of an exception.
+  return '!! ' . a:ending . (l:line =~# ': ' ? ': ' . l:line : '')
 endfunction
 
 function! s:Shortened(lines) abort

@@ -239,3 +239,19 @@ watch()"""
         repl.input("typed")
         assert repl.finish().lines[-1] == "'typed'"
         repl.restart()
+
+
+@TABLE.case()
+def progress_bars_end_as_one_line_that_is_kept(repl):
+    code = r"""
+print("outer 0\ninner\033[A", end="", flush=True)
+print("\n\r     \033[A\router 1")"""
+    assert repl.mark(code) == "=> outer 1"
+    assert repl.editor.eval("neopipe#result(2)") == {"lines": ["outer 1"], "code": 0}
+
+
+@TABLE.case()
+def a_mark_names_the_signal_of_a_crash(repl):
+    repl.restart()
+    mark = repl.mark("import os; print('a', flush=True); os.kill(os.getpid(), 11)")
+    assert mark in ["!! killed by SIGSEGV", "!! exit 139 (SIGSEGV)"]
