@@ -34,7 +34,8 @@ function __neopipe_read_job
     set -l padding (string repeat -N -n (builtin math $header[2] - 1) \n | string collect -N)
     # `read` would drop bytes that are not UTF-8. Nothing follows a job until
     # it has begun, so `head` cannot take too much.
-    builtin test $header[3] = 0 || set -l code ($__neopipe_head -n $header[3] $jobs | string collect -N)
+    builtin test $header[3] = 0
+    or set -l code ($__neopipe_head -n $header[3] $jobs | string collect -N)
     # Only code that asks for it gets the last send's $status. Any other would
     # seem to fail too, since `set` leaves $status alone.
     set -g __neopipe_last 0

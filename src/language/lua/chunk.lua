@@ -25,7 +25,8 @@ local CLOSERS = set_of(") ] } end until")
 -- An expression can end with any of these, and be called if it ends with one of the first.
 local CALLABLE = set_of("name string ) ] }")
 local FINAL = set_of("number ... end false nil true")
-local STARTERS = set_of("name number ... # :: do false for function if local nil not repeat return true while")
+local STARTERS =
+  set_of("name number ... # :: do false for function if local nil not repeat return true while")
 local ARGUMENTS = set_of("string ( {")
 
 ---@return integer|nil last The end of the long bracket that opens at `at`, if one does.
@@ -78,8 +79,10 @@ local function starts_another(statement, token)
     return false
   elseif first.kind == "::" or (token.kind == "do" and statement.awaits_do) then
     return false
-  elseif FINAL[previous.kind] or (is_declaration and (previous.kind == ">" or previous.kind == "name")) then
-    return STARTERS[token.kind] or ARGUMENTS[token.kind] or (token.kind == "-" and previous.kind == "end")
+  elseif FINAL[previous.kind]
+    or (is_declaration and (previous.kind == ">" or previous.kind == "name")) then
+    return STARTERS[token.kind] or ARGUMENTS[token.kind]
+      or (token.kind == "-" and previous.kind == "end")
   end
   return CALLABLE[previous.kind] and STARTERS[token.kind]
 end
@@ -212,7 +215,8 @@ local function cut_last_expression(code, statement)
   local first, last = statement[1].first, statement[#statement]
   local text = sub(code, first, last.kind == ";" and last.first - 1 or last.last)
   -- What these give is only for chaining calls, and would spoil the line that they wrote.
-  local only_writes = find(text, "^io%.write") or find(text, "^io%.flush") or find(text, "^io%.std%a+:[wfs]")
+  local only_writes = find(text, "^io%.write") or find(text, "^io%.flush")
+    or find(text, "^io%.std%a+:[wfs]")
   -- Lua 5.1's REPL shows a value after "=".
   text = match(text, "^=(.*)") or text
   if only_writes or not compile("return " .. text, "=") then
@@ -229,8 +233,10 @@ return function(code, source, line)
   code = rep("\n", line - 1) .. (match(code, "^#![^\n]*(.*)") or code)
   local statements, names = split(code)
   local before, expression = cut_last_expression(code, statements[#statements])
-  -- Only the text as it was written gives Lua's own message. Its last newline would count as a line.
-  local is_valid, problem = compile(expression and before .. " return " .. expression or sub(code, 1, -2), source)
+  -- Only the text as it was written gives Lua's own message. Its last newline would count
+  -- as a line.
+  local as_written = expression and before .. " return " .. expression or sub(code, 1, -2)
+  local is_valid, problem = compile(as_written, source)
   if not is_valid then
     return nil, problem
   end
@@ -243,7 +249,8 @@ return function(code, source, line)
       at = last + 1
     end
   end
-  local body = concat(pieces) .. sub(before, at) .. (expression and " return _neopipe.pass(" .. expression .. ")" or "")
+  local body = concat(pieces) .. sub(before, at)
+    .. (expression and " return _neopipe.pass(" .. expression .. ")" or "")
 
   local used = {}
   for name in pairs(names) do

@@ -7,7 +7,8 @@ local folder, stops_left = ...
 
 local error, getmetatable, pcall, rawget, rawset = error, getmetatable, pcall, rawget, rawset
 local select, tonumber, tostring, type, xpcall = select, tonumber, tostring, type, xpcall
-local find, gmatch, gsub, match, sub = string.find, string.gmatch, string.gsub, string.match, string.sub
+local find, gmatch, gsub = string.find, string.gmatch, string.gsub
+local match, sub = string.match, string.sub
 local concat, execute, next, traceback = table.concat, os.execute, next, debug.traceback
 local globals, load_text, stdout, stderr = _G, loadstring or load, io.stdout, io.stderr
 local unpack = table.unpack or unpack
@@ -158,7 +159,8 @@ local function serve()
       if marker then
         local code = size == "0" and "" or jobs:read(tonumber(size))
         if stops_left == 0 then
-          tell("note Lua can take no more Stops: the next one ends it; :NeoPipeRestart starts afresh")
+          tell("note Lua can take no more Stops: the next one ends it; "
+            .. ":NeoPipeRestart starts afresh")
         end
         tell("began")
         finish(run(code, name, tonumber(line)))

@@ -51,7 +51,9 @@ sub compiled {
 sub visible_caller {
     my $level = ($_[0] // 0) + 1;
     return if $is_running && !defined CORE::caller($level + $own_depth);
-    my @frame = (CORE::caller(0))[0] eq 'DB' ? do { package DB; CORE::caller($level) } : CORE::caller($level);
+    # Only a call from the package DB sets @DB::args, where Carp finds the arguments.
+    my $is_from_db = (CORE::caller(0))[0] eq 'DB';
+    my @frame = $is_from_db ? do { package DB; CORE::caller($level) } : CORE::caller($level);
     return !wantarray ? $frame[0] : @_ || !@frame ? @frame : @frame[0 .. 2];
 }
 
@@ -80,7 +82,8 @@ sub declared_in {
     utf8::decode($code) if $is_utf8 || $code =~ /^\h*use\h+utf8\b/m;
     my $name = utf8::is_utf8($code) ? qr/[_\p{XIDS}]\w*/ : qr/[A-Za-z_][A-Za-z0-9_]*/;
     my %names;
-    while ($code =~ /\b(?:my|state)\b(?=\s*(?:sub\s+($name)|[\w:]*\s*\\?(\((?:#.*|[^)#]+)*|[\$\@%]$name)))/g) {
+    my $declared = qr/sub\s+($name)|[\w:]*\s*\\?(\((?:#.*|[^)#]+)*|[\$\@%]$name)/;
+    while ($code =~ /\b(?:my|state)\b(?=\s*$declared)/g) {
         my ($sub, $variables) = ($1, $2);
         $names{$_} = 1 for defined $sub ? "\\&$sub" : $variables =~ /[\$\@%]$name/g;
     }
@@ -89,7 +92,8 @@ sub declared_in {
     return $list;
 }
 
-# It holds no quote, slash or lone bracket, which could close what the send has left open.
+# The code that follows each send. It holds no quote, slash or lone bracket, which could close what
+# the send has left open.
 sub tail {
     my ($code, $line) = @_;
     my $variables = declared_in($code);
@@ -158,7 +162,7 @@ sub interrupt {
     return if !$is_running;
     # The compiler drops an error that comes while it folds constants.
     $is_stop_due = !defined $^S;
-    ignore_nudges();
+    ignore_wakeups();
     local $SIG{__DIE__};
     my (undef, $file, $line) = CORE::caller(0);
     die $file eq __FILE__ ? "Interrupted.\n" : "Interrupted at $file line $line.\n";
@@ -169,25 +173,26 @@ sub repeat_stop {
     return;
 }
 
-# A nudge ends a wait that began just after SIGINT came.
-sub on_nudge {
-    ignore_nudges();
+# The backend follows SIGINT with SIGURGs. Such a wake-up ends a wait that began just after SIGINT
+# came, and that Perl would finish before it ran the handler.
+sub on_wakeup {
+    ignore_wakeups();
     return repeat_stop();
 }
 
-# Each would cut a sleep short, so they are off when no Stop is left to act on.
-sub ignore_nudges {
-    $SIG{URG} = 'DEFAULT' if !$is_stop_due && ($SIG{URG} // '') eq \&on_nudge;
+# A wake-up would cut the user's next sleep short, so they are off once Stop has been acted on.
+sub ignore_wakeups {
+    $SIG{URG} = 'DEFAULT' if !$is_stop_due && ($SIG{URG} // '') eq \&on_wakeup;
     return;
 }
 
 sub accept_signals {
     my ($code) = @_;
     $is_stop_due = 0;
-    ignore_nudges();
-    # A handler of the user's would leave the nudges on.
+    ignore_wakeups();
+    # The user's own handler would not turn the wake-ups off, so with one they are never on.
     my $has_own_handler = $on_interrupt ne \&interrupt || index($code, 'INT') >= 0;
-    $SIG{URG} = \&on_nudge if !$has_own_handler && ($SIG{URG} || 'DEFAULT') eq 'DEFAULT';
+    $SIG{URG} = \&on_wakeup if !$has_own_handler && ($SIG{URG} || 'DEFAULT') eq 'DEFAULT';
     $SIG{INT} = $on_interrupt;
     return;
 }

@@ -12,7 +12,8 @@ require __DIR__ . '/trial_compile.php';
 
 final class Driver
 {
-    private const FATAL = E_ERROR | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR | E_RECOVERABLE_ERROR;
+    private const FATAL =
+        E_ERROR | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR | E_RECOVERABLE_ERROR;
 
     /** @var int */
     public static $started;
@@ -100,12 +101,17 @@ final class Driver
      */
     public static function included($path, string $from)
     {
-        $file = is_string($path) ? stream_resolve_include_path($path) ?: realpath(dirname($from) . "/$path") : false;
+        $file = is_string($path)
+            ? (stream_resolve_include_path($path) ?:
+            realpath(dirname($from) . "/$path"))
+            : false;
         if (!$file || !is_file($file) || !is_readable($file)) {
             return $path;
         }
         $piece = new Piece(file_get_contents($file), $file, 1, new Context(), true);
-        return in_array($file, get_included_files(), true) ? Source::url($file, $piece->source) : $path;
+        return in_array($file, get_included_files(), true)
+            ? Source::url($file, $piece->source)
+            : $path;
     }
 
     /** @param mixed $value */
@@ -114,7 +120,8 @@ final class Driver
         self::keepContext();
         self::noteWhatWaits();
         if (self::$piece->hasValue && $value !== null) {
-            echo rtrim(is_scalar($value) ? var_export($value, true) : print_r($value, true), "\n"), "\n";
+            echo rtrim(is_scalar($value) ? var_export($value, true) : print_r($value, true), "\n"),
+                "\n";
         }
     }
 
@@ -126,8 +133,15 @@ final class Driver
         if ($error instanceof Refusal || $error instanceof \CompileError) {
             $kind = $error instanceof \ParseError ? 'Parse error' : 'Fatal error';
             self::report($kind, $error->getMessage(), $error->getFile(), $error->getLine());
-            if (preg_match('/^Cannot (?:redeclare \S+\(\) \(|declare .* already in use)/', $error->getMessage())) {
-                self::tell('note PHP cannot replace a function or class; :NeoPipeRestart starts afresh');
+            if (
+                preg_match(
+                    '/^Cannot (?:redeclare \S+\(\) \(|declare .* already in use)/',
+                    $error->getMessage()
+                )
+            ) {
+                self::tell(
+                    'note PHP cannot replace a function or class; :NeoPipeRestart starts afresh'
+                );
             }
             return;
         }
@@ -160,7 +174,10 @@ final class Driver
             ini_set('memory_limit', (string) (2 * $limit[1]));
         }
         self::$status = 1;
-        self::tell('note PHP has kept its variables, but another fatal error will end it; :NeoPipeRestart starts afresh');
+        self::tell(
+            'note PHP has kept its variables, but another fatal error will end it; ' .
+                ':NeoPipeRestart starts afresh'
+        );
         while (self::next()) {
             try {
                 self::show(self::includeAmongGlobals(self::begin()));
@@ -216,10 +233,18 @@ final class Driver
 
     private static function reportUncaught(\Throwable $error): void
     {
-        $ours = '/^#(\d+) Command line code\(1\): include\(.*\)\n#\d+ \{main\}'
-            . '|^#(\d+) ' . preg_quote(__FILE__, '/') . '\(\d+\): include\(.*\n(?:#\d+ .*\n)*?#\d+ \{main\}/m';
+        $ours =
+            '/^#(\d+) Command line code\(1\): include\(.*\)\n#\d+ \{main\}' .
+            '|^#(\d+) ' .
+            preg_quote(__FILE__, '/') .
+            '\(\d+\): include\(.*\n(?:#\d+ .*\n)*?#\d+ \{main\}/m';
         $text = preg_replace($ours, '#$1$2 {main}', (string) $error);
-        self::report('Fatal error', "Uncaught $text\n  thrown", $error->getFile(), $error->getLine());
+        self::report(
+            'Fatal error',
+            "Uncaught $text\n  thrown",
+            $error->getFile(),
+            $error->getLine()
+        );
     }
 
     /** Where PHP's settings send an error, and to stderr if that is nowhere in sight. */
@@ -227,13 +252,19 @@ final class Driver
     {
         $place = "$message in $file on line $line";
         $display = strtolower((string) ini_get('display_errors'));
-        $isDisplayed = $display === 'stderr' || $display === 'stdout' || filter_var($display, FILTER_VALIDATE_BOOLEAN);
+        $isDisplayed =
+            $display === 'stderr' ||
+            $display === 'stdout' ||
+            filter_var($display, FILTER_VALIDATE_BOOLEAN);
         $isLogged = filter_var(ini_get('log_errors'), FILTER_VALIDATE_BOOLEAN);
         if ($isLogged && ini_get('error_log')) {
             error_log("PHP $kind:  $place");
         }
         $logsHere = $isLogged && !ini_get('error_log');
-        fwrite(self::$records, $isDisplayed && !$logsHere ? "\n$kind: $place\n" : "PHP $kind:  $place\n");
+        fwrite(
+            self::$records,
+            $isDisplayed && !$logsHere ? "\n$kind: $place\n" : "PHP $kind:  $place\n"
+        );
     }
 
     /** @return string Empty only at the end: a late SIGINT may cut a read short. */

@@ -4,9 +4,7 @@
 namespace NeoPipe;
 
 /** An Error, so that `catch (Exception $e)` lets it through. */
-final class Interrupt extends \Error
-{
-}
+final class Interrupt extends \Error {}
 
 final class Interrupts
 {
@@ -19,8 +17,9 @@ final class Interrupts
 
     public static function haveSignals(): bool
     {
-        return function_exists('pcntl_signal') && function_exists('pcntl_async_signals')
-            && function_exists('pcntl_signal_get_handler');
+        return function_exists('pcntl_signal') &&
+            function_exists('pcntl_async_signals') &&
+            function_exists('pcntl_signal_get_handler');
     }
 
     public static function declaration(): string
@@ -51,8 +50,9 @@ final class Interrupts
     {
         if (self::haveSignals()) {
             pcntl_signal(SIGINT, self::$handler, false);
-            // PHP goes back once to a read that a signal has cut short, so it takes a nudge to end it.
-            pcntl_signal(SIGURG, [self::class, 'ignoreNudges'], false);
+            // PHP goes back once to a read that a signal has cut short. The backend follows SIGINT
+            // with SIGURGs, and such a wake-up ends that read.
+            pcntl_signal(SIGURG, [self::class, 'ignoreWakeups'], false);
         }
         self::$areAllowed = self::$isStarting = true;
     }
@@ -62,8 +62,8 @@ final class Interrupts
         self::$isStarting = false;
     }
 
-    /** Once a handler runs, no wait is in the way, and a nudge would cut the cleanup short. */
-    public static function ignoreNudges(): void
+    /** Once a handler has run, a further wake-up would only cut the user's cleanup short. */
+    public static function ignoreWakeups(): void
     {
         pcntl_signal(SIGURG, SIG_IGN);
     }
@@ -78,17 +78,21 @@ final class Interrupts
         }
     }
 
-    /** In the loop around it nothing would catch an Interrupt. */
+    /** Outside a send, in the driver's loop, nothing would catch an Interrupt. */
     private static function isInSend(): bool
     {
-        return in_array('include', array_column(debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS), 'function'), true);
+        return in_array(
+            'include',
+            array_column(debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS), 'function'),
+            true
+        );
     }
 
     public static function raise(): void
     {
         if (self::$areAllowed && (self::$isStarting || self::isInSend())) {
             self::$isStarting = false;
-            self::ignoreNudges();
+            self::ignoreWakeups();
             throw new Interrupt();
         }
     }

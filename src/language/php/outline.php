@@ -39,7 +39,7 @@ final class Statement
 function endOfString(string $code, int $at): int
 {
     $quote = $code[$at++];
-    while (($at += strcspn($code, "\\{" . $quote, $at)) < strlen($code) && $code[$at] !== $quote) {
+    while (($at += strcspn($code, '\\{' . $quote, $at)) < strlen($code) && $code[$at] !== $quote) {
         if ($quote !== "'" && substr($code, $at, 2) === '{$') {
             for ($depth = 1, $at++; $depth > 0 && $at < strlen($code); $at = $end) {
                 $end = endOfToken($code, $at);
@@ -63,7 +63,11 @@ function endOfToken(string $code, int $at): int
 {
     $two = substr($code, $at, 2);
     if ($two === '?>') {
-        return endOfMatch(ini_get('short_open_tag') ? '/<\?(?:php\b|=)?/i' : '/<\?(?:php\b|=)/i', $code, $at + 2);
+        return endOfMatch(
+            ini_get('short_open_tag') ? '/<\?(?:php\b|=)?/i' : '/<\?(?:php\b|=)/i',
+            $code,
+            $at + 2
+        );
     } elseif ($two === '#[' && PHP_MAJOR_VERSION >= 8) {
         return $at + 2;
     } elseif ($two === '//' || $two[0] === '#') {
@@ -72,8 +76,15 @@ function endOfToken(string $code, int $at): int
         return endOfMatch('~\*/~', $code, $at + 2);
     } elseif (strpos('\'"`', $two[0]) !== false) {
         return endOfString($code, $at);
-    } elseif ($two === '<<' && preg_match('/\G<<<[ \t]*["\']?([\w\x80-\xff]+)["\']?\r?\n/', $code, $found, 0, $at)) {
-        return endOfMatch("/^[ \\t]*$found[1](?![\\w\\x80-\\xff])/m", $code, $at + strlen($found[0]));
+    } elseif (
+        $two === '<<' &&
+        preg_match('/\G<<<[ \t]*["\']?([\w\x80-\xff]+)["\']?\r?\n/', $code, $found, 0, $at)
+    ) {
+        return endOfMatch(
+            "/^[ \\t]*$found[1](?![\\w\\x80-\\xff])/m",
+            $code,
+            $at + strlen($found[0])
+        );
     }
     return endOfMatch('/\G(?:\$?' . WORD . '|<\?php\b|[=!]==?|[<>]=|=>|->|::|.)/s', $code, $at);
 }
@@ -81,7 +92,11 @@ function endOfToken(string $code, int $at): int
 /** @return \Generator<int, string> Each token at its offset, less comments. */
 function tokens(string $code): \Generator
 {
-    for ($at = strspn($code, " \t\r\n"); $at < strlen($code); $at = $end + strspn($code, " \t\r\n", $end)) {
+    for (
+        $at = strspn($code, " \t\r\n");
+        $at < strlen($code);
+        $at = $end + strspn($code, " \t\r\n", $end)
+    ) {
         $end = endOfToken($code, $at);
         $token = substr($code, $at, $end - $at);
         if (!preg_match('~^(?://|/\*|#(?!\[$))~', $token)) {
@@ -97,7 +112,9 @@ function colonDepth(array $words): int
     if (preg_match('/(?:^| )(?:if|for|foreach|while|switch|declare) \( \) :$/', $last)) {
         return preg_match('/(?:->|::) \w+ \( \) :$/', $last) ? 0 : 1;
     }
-    return preg_match('/(?:^|[;:}] |\?>.* )end(?:if|for|foreach|while|switch|declare)$/s', $last) ? -1 : 0;
+    return preg_match('/(?:^|[;:}] |\?>.* )end(?:if|for|foreach|while|switch|declare)$/s', $last)
+        ? -1
+        : 0;
 }
 
 /**
@@ -110,8 +127,9 @@ function colonDepth(array $words): int
 function outline(string $code): array
 {
     [$statements, $statement, $depth, $colons] = [[], null, 0, 0];
-    $blocks = '/^(?:[{}]|#\[|abstract|final|readonly|class|interface|trait|enum|function|namespace'
-        . '|if|else|elseif|for|foreach|while|do|switch|try|catch|finally|declare)$/';
+    $blocks =
+        '/^(?:[{}]|#\[|abstract|final|readonly|class|interface|trait|enum|function|namespace' .
+        '|if|else|elseif|for|foreach|while|do|switch|try|catch|finally|declare)$/';
     foreach (tokens($code) as $at => $token) {
         if (!$statement) {
             $statements[] = $statement = new Statement();
@@ -127,7 +145,10 @@ function outline(string $code): array
             }
             $opensNamespace = $token === '{' && $statement->keyword() === 'namespace';
             $endsBlock = $token === '}' && preg_match($blocks, $statement->keyword());
-            if ($colons === 0 && ($token === ';' || strncmp($token, '?>', 2) === 0 || $opensNamespace || $endsBlock)) {
+            if (
+                $colons === 0 &&
+                ($token === ';' || strncmp($token, '?>', 2) === 0 || $opensNamespace || $endsBlock)
+            ) {
                 $statement->isClosed = true;
                 if ($statement->keyword() === '__halt_compiler') {
                     break;

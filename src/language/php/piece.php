@@ -58,9 +58,14 @@ final class Piece
     /** @var array<string, string> Those of the earlier sends that this one does not replace. */
     private $imports;
 
-    /** @param bool $isFile It is included, not sent: it starts outside the tags, and gives no value. */
-    public function __construct(string $text, string $file, int $line, Context $context, bool $isFile = false)
-    {
+    /** @param bool $isFile It is included, so it starts outside the tags and gives no value. */
+    public function __construct(
+        string $text,
+        string $file,
+        int $line,
+        Context $context,
+        bool $isFile = false
+    ) {
         [$this->file, $this->line] = [$file, $line];
         if (preg_match('/^#!.*\n/', $text, $shebang)) {
             [$text, $this->line] = [substr($text, strlen($shebang[0])), $line + 1];
@@ -106,8 +111,13 @@ final class Piece
                 // `if (class_exists('A')) return;` makes the class after it a conditional one.
                 $declaration = null;
             }
-            $mayHaveLeft = $mayHaveLeft || (!$declaration && preg_match('/^if .*_exists .* return /s', $statement->text));
-            if ($isFirst && preg_match('/^declare \( strict_types = ([01]) \) ; $/i', $statement->text, $found)) {
+            $mayHaveLeft =
+                $mayHaveLeft ||
+                (!$declaration && preg_match('/^if .*_exists .* return /s', $statement->text));
+            if (
+                $isFirst &&
+                preg_match('/^declare \( strict_types = ([01]) \) ; $/i', $statement->text, $found)
+            ) {
                 $this->context->isStrict = $found[1] === '1';
                 $text = self::blank($text);
             } elseif ($keyword === 'namespace' || $keyword === '}') {
@@ -117,39 +127,60 @@ final class Piece
                 $this->import($statement);
             } elseif ($declaration && $this->isKnown($statement, ...$declaration)) {
                 $text = self::blank($text);
-            } elseif (in_array($keyword, ['require', 'include'], true) && end($statement->words) === ';') {
-                $text = "$keyword \\NeoPipe\\Driver::included(" . substr($text, 7, -1) . ', __FILE__);';
+            } elseif (
+                in_array($keyword, ['require', 'include'], true) &&
+                end($statement->words) === ';'
+            ) {
+                $text =
+                    "$keyword \\NeoPipe\\Driver::included(" . substr($text, 7, -1) . ', __FILE__);';
             } elseif (!$statement->isClosed && !$isFile) {
                 $text = $this->closed($statement, $text);
             }
             $text = $this->withPrompts($text);
             $isFirst = $isFirst && $keyword === 'declare';
-            $runs = $declaration || in_array($keyword, ['declare', 'namespace', '}', 'use', 'const', '__halt_compiler'], true);
+            $runs =
+                $declaration ||
+                in_array(
+                    $keyword,
+                    ['declare', 'namespace', '}', 'use', 'const', '__halt_compiler'],
+                    true
+                );
             $trial .= $gap . ($runs === $isSkipping ? ($runs ? '}' : 'if (0) {') : '') . $text;
             $source .= $gap . $text;
             $isSkipping = !$runs;
         }
-        $head = '<?php ' . ($this->context->isStrict ? 'declare(strict_types=1);' : '') . Interrupts::declaration();
+        $head =
+            '<?php ' .
+            ($this->context->isStrict ? 'declare(strict_types=1);' : '') .
+            Interrupts::declaration();
         if ($inherits) {
-            $head .= ($before->namespace === '' ? '' : "namespace $before->namespace;") . implode('', $this->imports);
+            $head .=
+                ($before->namespace === '' ? '' : "namespace $before->namespace;") .
+                implode('', $this->imports);
         }
         $head .= str_repeat("\n", $this->line - 1);
         $this->source = $head . $source . substr($this->code, $at);
-        $endsInText = $statements && preg_match('/^\?>(?!.*<\?(?:php|=)?$)/s', end(end($statements)->words));
+        $endsInText =
+            $statements && preg_match('/^\?>(?!.*<\?(?:php|=)?$)/s', end(end($statements)->words));
         $this->trialSource = $head . $trial . ($isSkipping ? ($endsInText ? '<?php }' : ' }') : '');
     }
 
     /** Puts ask() in the place of readline(), where that name can only mean PHP's own. */
     private function withPrompts(string $text): string
     {
-        $isBuiltIn = extension_loaded('readline') && $this->context->namespace === ''
-            && !isset($this->context->imports['function readline']);
+        $isBuiltIn =
+            extension_loaded('readline') &&
+            $this->context->namespace === '' &&
+            !isset($this->context->imports['function readline']);
         if (!$isBuiltIn || strpos($text, 'readline(') === false) {
             return $text;
         }
         [$result, $from, $last] = ['', 0, ''];
         foreach (tokens($text) as $at => $token) {
-            if (substr($text, $at, 9) === 'readline(' && !in_array($last, ['->', '::', 'function', '&', 'new'], true)) {
+            if (
+                substr($text, $at, 9) === 'readline(' &&
+                !in_array($last, ['->', '::', 'function', '&', 'new'], true)
+            ) {
                 $result .= substr($text, $from, $at - $from) . '\\NeoPipe\\ask';
                 $from = $at + strlen($token);
             }
@@ -171,10 +202,24 @@ final class Piece
 
     private function import(Statement $statement): void
     {
-        preg_match('/^use (?:(function|const) )?(?:(\S+) \{ )?(.*?)(?:\} )?(?:;|\?>|$)/is', $statement->text, $parts);
+        preg_match(
+            '/^use (?:(function|const) )?(?:(\S+) \{ )?(.*?)(?:\} )?(?:;|\?>|$)/is',
+            $statement->text,
+            $parts
+        );
         foreach (explode(',', $parts[3] ?? '') as $clause) {
-            if (preg_match('/^ ?(?:(function|const) )?((?:\S*\\\\)?(\S+))(?: as (\S+))? $/i', $clause, $found)) {
-                [$kind, $name, $alias] = [strtolower($found[1] ?: $parts[1]), $parts[2] . $found[2], $found[4] ?? $found[3]];
+            if (
+                preg_match(
+                    '/^ ?(?:(function|const) )?((?:\S*\\\\)?(\S+))(?: as (\S+))? $/i',
+                    $clause,
+                    $found
+                )
+            ) {
+                [$kind, $name, $alias] = [
+                    strtolower($found[1] ?: $parts[1]),
+                    $parts[2] . $found[2],
+                    $found[4] ?? $found[3],
+                ];
                 $key = ($kind ?: 'class') . ' ' . ($kind === 'const' ? $alias : strtolower($alias));
                 unset($this->imports[$key]);
                 $this->context->imports[$key] = "use $kind $name as $alias;";
@@ -191,22 +236,30 @@ final class Piece
     {
         $name = ltrim($this->context->namespace . "\\$short", '\\');
         $key = strtolower("$kind $name");
-        $exists = $kind === 'function'
-            ? function_exists($name)
-            : class_exists($name, false) || interface_exists($name, false) || trait_exists($name, false);
+        $exists =
+            $kind === 'function'
+                ? function_exists($name)
+                : class_exists($name, false) ||
+                    interface_exists($name, false) ||
+                    trait_exists($name, false);
         if (!$exists) {
             self::$declared[$key] = md5($statement->text);
             return false;
         }
-        $earlier = $kind === 'function' ? new \ReflectionFunction($name) : new \ReflectionClass($name);
+        $earlier =
+            $kind === 'function' ? new \ReflectionFunction($name) : new \ReflectionClass($name);
         $hash = self::$declared[$key] ?? null;
         // One that an autoloader or a nested require has brought in has no hash.
         if ($hash ? $hash === md5($statement->text) : self::isSaved($earlier, $statement)) {
             return true;
         }
-        $place = $earlier->isInternal() ? '' : " (previously declared in {$earlier->getFileName()}:{$earlier->getStartLine()})";
+        $place = $earlier->isInternal()
+            ? ''
+            : " (previously declared in {$earlier->getFileName()}:{$earlier->getStartLine()})";
         throw new Refusal(
-            $kind === 'function' ? "Cannot redeclare $name()$place" : "Cannot declare class $name, because the name is already in use",
+            $kind === 'function'
+                ? "Cannot redeclare $name()$place"
+                : "Cannot declare class $name, because the name is already in use",
             $this->file,
             $this->line + substr_count(substr($this->code, 0, $statement->start), "\n")
         );
@@ -219,17 +272,29 @@ final class Piece
         if (!is_file($file) || filemtime($file) >= Driver::$started) {
             return false;
         }
-        return in_array($statement->text, array_column(outline('?>' . file_get_contents($file)), 'text'), true);
+        return in_array(
+            $statement->text,
+            array_column(outline('?>' . file_get_contents($file)), 'text'),
+            true
+        );
     }
 
     /** A last statement needs no semicolon. Without one, an expression gives its value. */
     private function closed(Statement $statement, string $text): string
     {
-        $gives = '/^(?!(?:echo|print|printf|print_r|vprintf|fwrite|fputs|fprintf|return|throw|unset|global|const|goto'
-            . '|break|continue|static \$|(?:require|include)(?:_once)?|abstract|final|readonly|class|interface|trait|enum'
-            . '|function \w+|if|else|elseif|for|foreach|while|do|switch|try|catch|finally|declare)\b|\{)/i';
-        $this->hasValue = preg_match($gives, substr($statement->text, 0, 200)) && !in_array('=', $statement->words, true);
-        $isComplete = preg_match('/^(?:[)\]}\w$\x80-\xff\\\\+-]|([\'"`]).*\1$|<<<)/s', end($statement->words));
+        $gives =
+            '/^(?!(?:echo|print|printf|print_r|vprintf|fwrite|fputs|fprintf|return|throw|unset' .
+            '|global|const|goto|break|continue|static \$|(?:require|include)(?:_once)?|abstract' .
+            '|final|readonly|class|interface|trait|enum' .
+            '|function \w+|if|else|elseif|for|foreach|while|do|switch|try|catch|finally' .
+            '|declare)\b|\{)/i';
+        $this->hasValue =
+            preg_match($gives, substr($statement->text, 0, 200)) &&
+            !in_array('=', $statement->words, true);
+        $isComplete = preg_match(
+            '/^(?:[)\]}\w$\x80-\xff\\\\+-]|([\'"`]).*\1$|<<<)/s',
+            end($statement->words)
+        );
         return ($this->hasValue && $isComplete ? 'return ' : '') . $text . ($isComplete ? ';' : '');
     }
 }

@@ -182,8 +182,17 @@ finish_job <- function() {
     try(figures$flush())
     summary <- questions$summarise(job$code[[job$index]], if (is_value_shown) .Last.value)
     if (length(summary)) tell("summary ", summary)
+    note_code_for_the_exit()
   }
   end_job(0L)
+}
+
+# A session outlives its sends, so the user is told of code that waits for R to quit.
+note_code_for_the_exit <- function() {
+  names <- all.names(job$code)
+  has_finalizer <- "reg.finalizer" %in% names && any(grepl("onexit = T", as.character(job$code)))
+  what <- c(if (".Last" %in% names) ".Last()", if (has_finalizer) "the finalizer")
+  if (length(what)) tell("note ", what[[1L]], " has not run: send quit() to see it")
 }
 
 fail_job <- function() {

@@ -88,7 +88,8 @@ __neopipe_step+=' \command . "$__neopipe_folder/run.bash" <&36 36<&-'
 
 # The script has a line for each job, and grows ahead of the shell.
 __neopipe_add_steps() {
-  ((--__neopipe_steps > 50)) || while ((__neopipe_steps < 100)) && builtin printf '%s\n' "$__neopipe_step"; do
+  ((--__neopipe_steps <= 50)) || return 0
+  while ((__neopipe_steps < 100)) && builtin printf '%s\n' "$__neopipe_step"; do
     ((++__neopipe_steps))
   done >>"$__neopipe_folder/script" || builtin :
 }

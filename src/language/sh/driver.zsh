@@ -139,8 +139,8 @@ __neopipe_note_exit_trap() {
 # in its place slows loops down, so it is defined once code may need it.
 __neopipe_offer_prompts() {
   builtin emulate -L zsh
-  [[ -z $__neopipe_has_read && " $__neopipe_code" == *(read *(\?|-*[qk])|source |[[:space:]\;\&]. )* ]] ||
-    return 0
+  [[ -z $__neopipe_has_read ]] || return 0
+  [[ " $__neopipe_code" == *(read *(\?|-*[qk])|source |[[:space:]\;\&]. )* ]] || return 0
   __neopipe_has_read=yes __neopipe_stdin=$(command -p ls -iL /dev/fd/0)
   (( $+functions[read] )) && return
   function read {

@@ -17,7 +17,9 @@ __neopipe_print_variables() {
         continue
         ;;
       *)
-        case $__neopipe_exported in *$'\n'"declare -x $name="* | *$'\n'"export $name="*) continue ;; esac
+        case $__neopipe_exported in
+          *$'\n'"declare -x $name="* | *$'\n'"export $name="*) continue ;;
+        esac
         ;;
     esac
     builtin declare -p "$name"

@@ -44,8 +44,8 @@ __neopipe_parse_header() {
 # follows a job until it has begun, so `head` cannot take too much.
 __neopipe_read_code() {
   case $((__neopipe_size > 4096)) in 1)
-    __neopipe_code=$(command -p head -n "$__neopipe_count" <&"$__neopipe_jobs" && command printf .) &&
-      __neopipe_code=${__neopipe_code%.} && return
+    __neopipe_code=$(command -p head -n "$__neopipe_count" <&"$__neopipe_jobs" &&
+      command printf .) && __neopipe_code=${__neopipe_code%.} && return
     ;;
   esac
   __neopipe_code=''
