@@ -17,7 +17,10 @@ FOLDER = "a b&é'$x[1]*"
 
 @dataclass
 class Case:
-    """Code that prints 42, fails to build at line 2, fails at line 2, and never ends."""
+    """Code that prints 42, fails to build at line 2, fails at line 2, and never ends.
+
+    `talking` prompts with its first argument and no newline, and prints all of its stdin.
+    """
 
     program: str
     suffix: str
@@ -26,6 +29,7 @@ class Case:
     wrong: str
     failing: str
     endless: str
+    talking: str
     neighbours: dict = field(default_factory=dict)
     path: Path | None = None
 
@@ -39,6 +43,8 @@ C = Case(
     wrong="int main(void) {\n  return nope;\n}",
     failing="#include <assert.h>\nint main(void) { assert(0); }",
     endless='#include <stdio.h>\n#include <unistd.h>\nint main(void) { puts("up"); sleep(60); }',
+    talking='#include <stdio.h>\nint main(int n, char **v) { printf("%s", v[1]); '
+    "while ((n = getchar()) != EOF) putchar(n); }",
     neighbours={"n.h": "#define N 42\n"},
 )
 TYPESCRIPT = Case(
@@ -50,6 +56,7 @@ TYPESCRIPT = Case(
     wrong="let a = 1;\nlet b: = 2;",
     failing='const why: string = "no";\nthrow new Error(why);',
     endless='console.log("up"); setTimeout(() => {}, 60000);',
+    talking="process.stdout.write(process.argv[2]); process.stdin.pipe(process.stdout);",
     neighbours={
         "n.ts": "export const n: number = 6;\n",
         "package.json": '{"type": "module"}',
@@ -77,6 +84,8 @@ CASES = {
         failing='fn main() {\n    panic!("no");\n}',
         endless='fn main() { println!("up"); '
         "std::thread::sleep(std::time::Duration::from_secs(60)); }",
+        talking='use std::io::*; fn main() { print!("{}", std::env::args().nth(1).unwrap()); '
+        "stdout().flush().unwrap(); copy(&mut stdin(), &mut stdout()).unwrap(); }",
         neighbours={"n.rs": "pub const N: i32 = 42;\n"},
     ),
     "go": Case(
@@ -88,6 +97,8 @@ CASES = {
         failing='package main\nfunc main() { panic("no") }',
         endless='package main\nimport "time"\n'
         'func main() { println("up"); time.Sleep(time.Minute) }',
+        talking='package main\nimport ("io"; "os")\n'
+        "func main() { os.Stdout.WriteString(os.Args[1]); io.Copy(os.Stdout, os.Stdin) }",
         neighbours={
             "go.mod": "module example.com/m\ngo 1.16\n",
             "n.go": "package main\nconst n = 7\n",
@@ -103,6 +114,8 @@ CASES = {
         failing="class A {\n  public static void main(String[] a) { assert false; }\n}",
         endless="class A { public static void main(String[] a) throws Exception {"
         ' System.out.println("up"); Thread.sleep(60000); } }',
+        talking="package p; public class A { public static void main(String[] a) throws Exception {"
+        " System.out.print(a[0]); System.in.transferTo(System.out); } class B {} } class C {}",
     ),
     "awk": Case(
         "awk",
@@ -111,7 +124,8 @@ CASES = {
         good="{ n++ }\nEND { print 42 + n }",
         wrong="BEGIN {\n  print (;\n}",
         failing="",
-        endless='BEGIN { print "up"; fflush(); system("sleep 60") }',
+        endless='BEGIN { print "up"; fflush(); "sleep 60" | getline }',
+        talking='BEGIN { printf "%s", ARGV[1]; ARGV[1] = ""; fflush() } { print $0 }',
     ),
     "tsx": TYPESCRIPT,
     "node": Case(**vars(TYPESCRIPT) | {"program": "node", "path": NPM / "node24/bin"}),
@@ -194,6 +208,68 @@ def test_a_language(one_editor, name):
     assert files(editor.work) == before
 
 
+@pytest.mark.parametrize("name", CASES)
+def test_a_program_has_its_own_arguments_input_and_output(one_editor, name):
+    editor, case = one_editor, CASES[name]
+    start(editor, case.program, case.path)
+    editor.run(f"set filetype={'typescript' if case.suffix == 'ts' else name}")
+    # Neither a shell nor a compiler may read it, and it is the name of the temporary source.
+    prompt = "--help $(x) neopipe_main.c? "
+    editor.run(f"let b:npipe_args = [{vim_string(prompt)}]", "let b:npipe_stdin = 'ask'")
+    send(editor, case.talking)
+    editor.until("Output()", [prompt])
+    editor.run("NeoPipeInput one", 'execute "NeoPipeInput \\<C-D>"')
+    assert result(editor) == {"lines": [prompt + "one", "one"], "code": 0}
+
+
+def test_stdin_is_empty_with_one_hint_or_else_a_file(one_editor):
+    editor = one_editor
+    (editor.work / "in.txt").write_text("from a file\n")
+    start(editor, "awk")
+    editor.run("set filetype=awk")
+    for _ in range(2):
+        send(editor, "{ print $0 }")
+        assert result(editor) == {"lines": [], "code": 0}
+    assert editor.eval("execute('messages')").count("reads stdin, which is empty") == 1
+    editor.run("let b:npipe_stdin = 'in.txt'", "let b:npipe_args = 'a=1  b=2'")
+    send(editor, "{ print $0, a + b }")
+    assert result(editor)["lines"] == ["from a file 3"]
+    for name, cause in ("gone.txt", "No such file"), (".", "not a regular file"):
+        editor.run(f"let b:npipe_stdin = '{name}'")
+        send(editor, "{ print $0 }")
+        assert result(editor)["code"] > 0
+        assert cause in editor.eval("execute('messages')")
+
+
+def test_a_line_of_input_is_not_cut_or_edited(one_editor):
+    start(one_editor, "awk")
+    one_editor.run("set filetype=awk", "let b:npipe_stdin = 'ask'")
+    send(one_editor, "{ print length($0) }")
+    one_editor.until("execute('messages') =~# 'CTRL-D'")
+    one_editor.run('execute "NeoPipeInput!" repeat("a\\<C-U>\\x7f\\<C-C>", 2500)')
+    one_editor.run('call feedkeys(":NeoPipeInput\\r\\<C-D>", "t")')
+    assert result(one_editor) == {"lines": ["10000"], "code": 0}
+
+
+@pytest.mark.parametrize("runner", ["tsx", "node"])
+@pytest.mark.parametrize("suffix", ["ts", "cts"])
+def test_typescript_runs_in_its_own_folder(one_editor, runner, suffix):
+    folder = one_editor.work / FOLDER / "src"
+    folder.mkdir(parents=True)
+    (folder.parent / "up.cjs").write_text("module.exports = 42;\n")
+    start(one_editor, runner, CASES[runner].path)
+    edit(one_editor, folder / f"a.{suffix}")
+    one_editor.run("set filetype=typescript")
+    head = {
+        "ts": 'import fs from "fs"; import n from "../up.cjs"; const here = import.meta.dirname;',
+        "cts": 'const fs = require("fs"), n = require("../up.cjs"), here = __dirname;',
+    }[suffix]
+    tail = 'fs.writeFileSync(here + "/r", `${n as number}`); console.log(process.env.TMPDIR);'
+    send(one_editor, head + tail)
+    assert result(one_editor) == {"lines": [str(one_editor.temp)], "code": 0}
+    assert (folder / "r").read_text() == "42"
+
+
 def test_a_crash_keeps_what_was_printed_in_a_buffer_without_a_name(one_editor):
     start(one_editor, "cc")
     one_editor.run("set filetype=c")
@@ -201,6 +277,15 @@ def test_a_crash_keeps_what_was_printed_in_a_buffer_without_a_name(one_editor):
     send(one_editor, code)
     assert result(one_editor) == {"lines": ["a"], "code": 139}
     send(one_editor, C.wrong)
+    result(one_editor)
+    assert 2 in positions(one_editor)
+
+
+@pytest.mark.parametrize("name", ["tsx", "node", "java"])
+def test_a_failure_leads_to_a_buffer_without_a_name(one_editor, name):
+    start(one_editor, CASES[name].program, CASES[name].path)
+    one_editor.run(f"set filetype={'java' if name == 'java' else 'typescript'}")
+    send(one_editor, CASES[name].failing)
     result(one_editor)
     assert 2 in positions(one_editor)
 

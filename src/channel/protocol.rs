@@ -168,6 +168,11 @@ pub struct SendRequest {
     pub capture: bool,
     /// The user named a command for this send alone, so the long-running one is left as it is.
     pub has_own_command: bool,
+    /// `npipe_stdin` and `npipe_args`, for a language that is built and run at each send.
+    #[serde(default)]
+    pub stdin: Bytes,
+    #[serde(default)]
+    pub arguments: Vec<Bytes>,
 }
 
 #[derive(Debug, Deserialize)]

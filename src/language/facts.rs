@@ -2,6 +2,7 @@
 
 use super::adapter::{Adapter, Job};
 use super::choice::{Choice, Situation};
+use super::one_shot::OneShot;
 use crate::base::Result;
 use crate::channel::protocol::Errors;
 use crate::syntax::Finder;
@@ -24,6 +25,8 @@ pub struct Language {
     pub adapters: &'static [&'static Adapter],
     /// The program for type 'auto', or what to set.
     pub choose: fn(&Situation) -> Result<Choice>,
+    /// How its code is built and run, if it has no adapter.
+    pub one_shot: Option<&'static OneShot>,
     /// Without it, a paragraph is a statement.
     pub statements: Option<Finder>,
     pub errors: Errors,
@@ -70,6 +73,7 @@ impl Language {
         choose: |situation| {
             Err(format!("no program is known for {}; set npipe_com", situation.word))
         },
+        one_shot: None,
         statements: None,
         errors: Errors::NONE,
         prepare_paste: |_| None,

@@ -17,6 +17,7 @@ pub use adapter::{Adapter, Dialogue, Job, Launch, PROMPT_QUIET, Start, Step, Wir
 pub use arguments::program_name;
 pub use choice::{Choice, Situation};
 pub use facts::{Language, Paste, Typed};
+pub use one_shot::OneShot;
 pub use question::Question;
 pub use stop::{StopAction, StopPolicy};
 

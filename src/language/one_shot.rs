@@ -1,9 +1,10 @@
-//! For languages without a REPL: a shell script builds and runs the text that
-//! it gets on stdin. `one_shot.sh` is the start of each such script.
+//! For languages without a REPL: a shell script builds and runs the text, which
+//! it finds in a folder of its own. `one_shot.sh` is the start of each such script.
 
 use super::choice::{Choice, Situation};
 use crate::base::Result;
 use crate::channel::protocol::Command;
+use crate::syntax::is_word_byte;
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -13,11 +14,22 @@ const PRELUDE: &str = include_str!("one_shot.sh");
 pub struct OneShot {
     /// The language's name.
     pub name: &'static str,
-    /// Its `$1` is the program.
     pub script: &'static str,
+    /// The name and text of a file that the script needs in its folder.
+    pub helper: Option<(&'static str, &'static str)>,
+    /// Code that holds one of these as a whole word reads stdin.
+    pub input_words: &'static [&'static str],
 }
 
 impl OneShot {
+    pub fn reads_input(&self, code: &[u8]) -> bool {
+        let is_edge = |byte: Option<&u8>| !byte.copied().is_some_and(is_word_byte);
+        self.input_words.iter().any(|word| {
+            memchr::memmem::find_iter(code, word)
+                .any(|at| is_edge(code[..at].last()) && is_edge(code.get(at + word.len())))
+        })
+    }
+
     /// With the first of `programs` that is installed.
     pub fn first_of(&self, situation: &Situation, programs: &[&str]) -> Result<Choice> {
         let found = programs.iter().find_map(|name| situation.find(name));
@@ -26,7 +38,7 @@ impl OneShot {
     }
 
     pub fn with(&self, program: &Path) -> Choice {
-        // The command must fit in a message to the editor.
+        // The editor sends the command back with each send, so it is kept short.
         let lines = PRELUDE.lines().chain(self.script.lines()).map(str::trim);
         let code: Vec<_> =
             lines.filter(|line| !line.is_empty() && !line.starts_with('#')).collect();

@@ -40,6 +40,10 @@ impl Feeder {
         self.target.is_some() && !self.closing
     }
 
+    pub fn target(&self) -> Option<&File> {
+        self.target.as_ref().filter(|_| !self.closing)
+    }
+
     pub fn is_idle(&self) -> bool {
         self.queue.is_empty()
     }

@@ -4,6 +4,7 @@ mod adapted;
 mod conversation;
 pub mod once;
 mod piped;
+pub mod program_input;
 mod resident;
 mod startup;
 mod stopper;

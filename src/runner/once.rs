@@ -1,11 +1,13 @@
 //! Type 's': a new process for each send.
 
+use super::program_input;
 use crate::base::{Result, Source, sys};
 use crate::channel::protocol::{Environment, SendRequest};
 use crate::channel::spool::Spool;
+use crate::language::OneShot;
 use crate::process::{Input, Link, Plumbing, Process};
 use crate::transport::{Plan, launch};
-use std::ffi::OsStr;
+use std::io;
 use std::os::unix::fs::FileExt;
 
 /// This much of a send is searched for a program that asks for passwords.
@@ -16,7 +18,6 @@ pub fn spawn(
     plan: &Plan,
     text: Source,
     environment: &Environment,
-    spool: &mut Spool,
 ) -> Result<Process> {
     // Only where needed: a terminal costs time, and hangs up on background children.
     let may_ask = plan.may_ask(&send.command, || beginning(&text));
@@ -24,33 +25,51 @@ pub fn spawn(
         Source::File(file) => (Some(file), None),
         memory => (None, Some(memory)),
     };
-    // On a pipe, a C program that crashes would lose what it has printed.
-    let has_tty = send.command.tty.unwrap_or(send.command.auto && !send.capture);
-    let plumb = || {
-        let size = sys::window_size(send.columns, send.rows);
-        Ok(Plumbing {
-            input: match file {
-                Some(file) => Input::File(file),
-                None => Input::Link(Link::input()?),
-            },
-            output: Link::output(has_tty.then_some(size))?,
-            errors: send.capture.then(|| Link::output(None)).transpose()?,
-            may_ask,
-        })
+    let input = match file {
+        Some(file) => Ok(Input::File(file)),
+        None => Link::input().map(Input::Link),
     };
-    let mut program = launch::build(send, &send.command, environment, None);
-    let folder = send.command.auto.then(|| spool.next_path());
-    if let Some(folder) = &folder {
-        folder.create_folder()?;
-        program.env("NEOPIPE_FOLDER", folder.as_ref());
-        program.env("NEOPIPE_FILE", AsRef::<OsStr>::as_ref(&send.origin.name));
-        program.env("NEOPIPE_LINE", send.origin.line.to_string());
-    }
-    let mut process = Process::spawn(program, plumb())?;
-    process.belongings = folder.map(|folder| Box::new(folder) as _);
+    let program = launch::build(send, &send.command, environment, None);
+    let mut process = Process::spawn(program, input.and_then(|it| plumbing(send, it, may_ask)))?;
     unfed.into_iter().for_each(|text| process.stdin.push(text));
     process.stdin.close_when_idle();
     Ok(process)
+}
+
+/// For a language without a REPL. The text goes in a folder, so that stdin is the program's own.
+pub fn build_and_run(
+    send: &SendRequest,
+    one_shot: &OneShot,
+    code: &[u8],
+    environment: &Environment,
+    spool: &mut Spool,
+) -> Result<Process> {
+    let (input, folder) = (program_input::open(send)?, spool.next_path());
+    folder.create_folder()?;
+    // Blank lines put the code on the lines that it has in the buffer.
+    let text = [&vec![b'\n'; send.origin.line.saturating_sub(1)], code].concat();
+    let helper = one_shot.helper.map(|(name, text)| (name, text.as_bytes()));
+    for (name, text) in [("text", &text[..])].into_iter().chain(helper) {
+        std::fs::write(folder.as_ref().join(name), text)
+            .map_err(|error| format!("cannot write a temporary file: {}", sys::cause(&error)))?;
+    }
+    let mut program = launch::build(send, &send.command, environment, None);
+    program.args(&send.arguments);
+    program.env("NEOPIPE_FOLDER", folder.as_ref()).env("NEOPIPE_FILE", &send.origin.name);
+    let mut process = Process::spawn(program, plumbing(send, input, false))?;
+    process.belongings = Some(Box::new(folder));
+    Ok(process)
+}
+
+fn plumbing(send: &SendRequest, input: Input, may_ask: bool) -> io::Result<Plumbing> {
+    // On a pipe, a C program that crashes would lose what it has printed.
+    let has_tty = send.command.tty.unwrap_or(send.command.auto && !send.capture);
+    Ok(Plumbing {
+        input,
+        output: Link::output(has_tty.then(|| sys::window_size(send.columns, send.rows)))?,
+        errors: send.capture.then(|| Link::output(None)).transpose()?,
+        may_ask,
+    })
 }
 
 fn beginning(text: &Source) -> Vec<u8> {

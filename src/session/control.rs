@@ -5,7 +5,7 @@ use crate::base::{Exit, Result};
 use crate::channel::encoding::Conversion;
 use crate::channel::io::Io;
 use crate::channel::protocol::{Action, Event, SendId, StopKind};
-use crate::runner::Line;
+use crate::runner::{Line, program_input};
 use nix::sys::signal::Signal;
 use std::collections::VecDeque;
 use std::time::Instant;
@@ -102,7 +102,7 @@ impl Session {
         line.bytes.push(b'\n');
         let flow = &mut self.outputs.flow;
         if let Some(Active { stage: Stage::Once(process), .. }) = &mut self.active
-            && line.answers(process, flow)
+            && (line.answers(process, flow) || program_input::type_in(&line, process, flow))
         {
             return Ok(());
         }

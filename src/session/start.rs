@@ -6,7 +6,7 @@ use crate::channel::encoding::Conversion;
 use crate::channel::io::Io;
 use crate::channel::protocol::{Environment, Event, Mode, SendRequest};
 use crate::language;
-use crate::runner::{self, once};
+use crate::runner::{self, once, program_input};
 use crate::transport::Plan;
 use std::time::{Duration, Instant};
 
@@ -127,7 +127,15 @@ impl Session {
                 if let Some(conversion) = conversion {
                     text = conversion.encode_source(text, send.origin.line)?;
                 }
-                let process = once::spawn(send, &plan, text, environment, &mut io.spool)?;
+                let process = match language::one_shot_of(&send.command).and_then(|it| it.one_shot)
+                {
+                    Some(one_shot) => {
+                        let code = text.into_bytes()?;
+                        self.hint(program_input::hint(send, one_shot, &code));
+                        once::build_and_run(send, one_shot, &code, environment, &mut io.spool)?
+                    }
+                    None => once::spawn(send, &plan, text, environment)?,
+                };
                 io.channel.emit(
                     self.id,
                     &Event::Started { pid: process.pid(), resident: false, adapter: "" },

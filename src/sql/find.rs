@@ -42,10 +42,6 @@ impl Syntax for &'static Dialect {
         Ok(collect_through(found.into_iter(), first, last))
     }
 
-    fn needs_context(&self) -> bool {
-        self.set_delimiter.is_some()
-    }
-
     fn in_context(&self, above: &[u8], code: &[u8]) -> Option<Code> {
         let mut splitter = Splitter::forgiving(self);
         let last_piece = std::iter::from_fn(|| splitter.next(above)).last();

@@ -63,7 +63,6 @@ pub trait Syntax: Sync {
     }
 
     /// Every top-level statement that has one of the lines from `first` to `last`.
-    #[allow(dead_code)]
     fn each(&self, text: &[u8], first: usize, last: usize) -> Result<Vec<Statement>> {
         let mut statements = self.through(text, first, last)?;
         statements.pop_if(|statement| statement.first > last);
@@ -71,19 +70,11 @@ pub trait Syntax: Sync {
     }
 
     /// The innermost statement that can run by itself. `column` counts bytes from 1.
-    #[allow(dead_code)]
     fn inner(&self, _text: &[u8], _line: usize, _column: usize) -> Result<Option<Statement>> {
         Err("there is no grammar to find an inner statement in this language; select it".into())
     }
 
-    /// Whether `in_context` ever has something to say.
-    #[allow(dead_code)]
-    fn needs_context(&self) -> bool {
-        false
-    }
-
     /// What to send for selected `code`, if the whole lines `above` it change how it is read.
-    #[allow(dead_code)]
     fn in_context(&self, _above: &[u8], _code: &[u8]) -> Option<Code> {
         None
     }

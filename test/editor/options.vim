@@ -124,6 +124,20 @@ function! Test_a_projection_runs_nothing_but_its_command() abort
   call assert_equal(10, winheight(2))
 endfunction
 
+function! Test_a_projection_gives_a_program_only_files_of_its_project() abort
+  call writefile(['own'], 'x.in')
+  call system('ln -s /etc/passwd link.in')
+  call s:EditProjected({'npipe_stdin': '{}.in', 'npipe_args': ['a={}']}, 'x.txt')
+  set filetype=awk
+  call SetText(['{ print $0, a }'])
+  NeoPipeRun
+  call assert_equal(['own x'], Finish().lines)
+  call assert_equal([0, 0], [exists('w:npipe_stdin'), exists('w:npipe_args')])
+  call s:EditProjected({'npipe_stdin': '{}.in'}, 'link.txt')
+  NeoPipeRun
+  call assert_match('^npipe_stdin in the projection may only name a file of the', Messages()[-1])
+endfunction
+
 function! Test_projectionist_placeholders_are_quoted() abort
   let l:name = "a b'$(touch ran).txt"
   call s:EditProjected({'npipe_type': 's', 'npipe_com': 'cat {file} "{file}" ''{file}''; echo {uppercase}'}, l:name)

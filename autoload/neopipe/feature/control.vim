@@ -79,29 +79,31 @@ function! neopipe#feature#control#input(secret, text) abort
   endif
   let l:line = a:text
   if l:line ==# ''
-    let l:line = s:Ask(a:secret)
+    let l:line = s:Ask(a:secret, empty(l:session.process))
   endif
   if l:line isnot# v:null
-    let l:input = {'do': 'input', 'line': neopipe#channel#request#bytes(l:line), 'secret': a:secret ? v:true : v:false}
+    let l:input = {'do': 'input', 'line': neopipe#channel#request#bytes(l:line)}
+    let l:input.secret = a:secret ? v:true : v:false
     call neopipe#session#registry#control(l:session, l:input)
   endif
 endfunction
 
-" Returns v:null after <Esc>, which input() cannot tell from an empty line.
-function! s:Ask(secret) abort
-  let l:mapping = maparg('<Esc>', 'c')
-  if l:mapping ==# ''
-    cnoremap <buffer> <Esc> <C-E><C-U><C-V><Esc><CR>
-  endif
+" Returns v:null after <Esc>, which input() cannot tell from an empty line. If
+" the input {can_end}, CTRL-D gives a line of just that character.
+function! s:Ask(secret, can_end) abort
+  let l:keys = filter(['<Esc>'] + (a:can_end ? ['<C-D>'] : []), 'maparg(v:val, "c") ==# ""')
+  for l:key in l:keys
+    execute 'cnoremap <buffer>' l:key '<C-E><C-U><C-V>' . l:key . '<CR>'
+  endfor
   try
     let l:line = a:secret ? inputsecret('NeoPipe input: ') : input('NeoPipe input: ')
     return l:line ==# "\<Esc>" ? v:null : l:line
   catch /^Vim:Interrupt$/
     return v:null
   finally
-    if l:mapping ==# ''
-      cunmap <buffer> <Esc>
-    endif
+    for l:key in l:keys
+      execute 'cunmap <buffer>' l:key
+    endfor
     redraw
   endtry
 endfunction
@@ -115,7 +117,8 @@ function! neopipe#feature#control#clear() abort
   call neopipe#session#marks#clear(l:session.id, get(neopipe#session#source#find(), 'id'))
   if l:session.terminal.buffer
     call neopipe#session#registry#control(l:session, {'do': 'clear_terminal'})
-    call neopipe#editor#message#note("cleared the terminal's screen; the editor keeps its scrollback")
+    let l:note = "cleared the terminal's screen; the editor keeps its scrollback"
+    call neopipe#editor#message#note(l:note)
   endif
 endfunction
 

@@ -87,9 +87,16 @@ endfunction
 " Points a position in the sent text to its line in the source buffer.
 function! s:Relocate(item, origin, adapted) abort
   let l:name = a:item.bufnr ? bufname(a:item.bufnr) : ''
-  if l:name =~# '^<buffer \d\+>$'
+  if l:name =~# '%\x\x' && !filereadable(l:name)
+    " The path of a file:// URL.
+    let l:name = substitute(l:name, '%\(\x\x\)', '\=eval(''"\x'' . submatch(1) . ''"'')', 'g')
+    if bufexists(l:name) || filereadable(l:name)
+      let a:item.bufnr = getqflist({'lines': [l:name], 'efm': '%f'}).items[0].bufnr
+    endif
+  endif
+  if l:name =~# '\%(^\|/\)<buffer \d\+>$'
     " In a shared session, this may be another buffer than the send's.
-    let l:buffer = str2nr(matchstr(l:name, '\d\+'))
+    let l:buffer = str2nr(matchstr(l:name, '\d\+\ze>$'))
     let a:item.bufnr = bufexists(l:buffer) ? l:buffer : a:item.bufnr
     return
   endif

@@ -241,6 +241,8 @@ function! s:Request(session, send, text) abort
         \ 'rows': &lines,
         \ 'color': l:has_color ? v:true : v:false,
         \ 'capture': a:send.capture ? v:true : v:false,
+        \ 'stdin': neopipe#channel#request#bytes(a:send.options.npipe_stdin),
+        \ 'arguments': map(copy(a:send.options.npipe_args), 'neopipe#channel#request#bytes(v:val)'),
         \ 'has_own_command': a:send.options.has_own_command ? v:true : v:false,
         \ }
 endfunction

@@ -20,6 +20,8 @@ let s:OPTIONS = {
       \ 'npipe_delay': [200, 'number'],
       \ 'npipe_session': ['', 'string'],
       \ 'npipe_kernel': ['', 'string'],
+      \ 'npipe_stdin': ['', 'string'],
+      \ 'npipe_args': [[], 'arguments'],
       \ 'npipe_inline': [-1, 'flag'],
       \ 'npipe_graphics': ['auto', 'graphics'],
       \ 'npipe_cell': ['^\s*\%(#\|--\|//\)\s*%%\a\@!', 'string'],
@@ -32,6 +34,8 @@ let s:KINDS = {
       \ 'any': ['', {v -> 1}],
       \ 'command': ['a String or a List of Strings', {v -> s:IsString(v) || s:IsWords(v)}],
       \ 'lines': ['a List of Strings', {v -> s:IsWords(v)}],
+      \ 'arguments': ['a List of Strings, or a String without quotes',
+      \   {v -> s:IsWords(v) || (s:IsString(v) && v !~# '["'']')}],
       \ 'string': ['a String', {v -> s:IsString(v)}],
       \ 'filetype': ['a filetype name', {v -> s:IsString(v) && v =~# '^[a-zA-Z0-9_.-]*$'}],
       \ 'marker': ['a String that holds %s', {v -> s:IsString(v) && v =~# '%s'}],
@@ -46,6 +50,8 @@ let s:IGNORED = {
       \ 's': ['npipe_kernel'],
       \ 't': ['npipe_ft', 'npipe_append', 'npipe_sep', 'npipe_kernel'],
       \ }
+" These are about one file, so the next one in the window must not inherit them.
+let s:NEVER_PINNED = ['npipe_stdin', 'npipe_args']
 let s:UNSET = [0, '', v:false, v:null]
 let s:NAMES = keys(s:OPTIONS)
 let s:DEFAULTS = map(copy(s:OPTIONS), 'v:val[0]')
@@ -97,7 +103,8 @@ function! s:Resolve(command, is_run) abort
   if a:is_run && index(s:UNSET, get(l:options.found, 'npipe_type', [''])[0]) >= 0
     let l:options.found.npipe_type = ['auto', ':NeoPipeRun']
   endif
-  let l:options.unpinned = a:command !=# '' ? {} : filter(copy(l:options.found), 'v:val[1] !=# "w:"')
+  let l:IsToPin = {name, entry -> entry[1] !=# 'w:' && index(s:NEVER_PINNED, name) < 0}
+  let l:options.unpinned = a:command !=# '' ? {} : filter(copy(l:options.found), l:IsToPin)
   let l:type = a:command !=# '' ? 's' : s:Type(l:options.found)
   let l:ignored = a:command !=# '' ? ['npipe_com', 'npipe_kernel'] : get(s:IGNORED, l:type, [])
   for [l:name, l:entry] in items(l:options.found)
@@ -106,6 +113,10 @@ function! s:Resolve(command, is_run) abort
     endif
   endfor
   call neopipe#session#projection#check(l:options)
+  let l:options.npipe_stdin = s:StdinPath(l:options)
+  if s:IsString(l:options.npipe_args)
+    let l:options.npipe_args = split(l:options.npipe_args)
+  endif
   let l:options.npipe_type = l:type
   let l:options.has_own_command = a:command !=# ''
   if l:options.has_own_command
@@ -120,6 +131,16 @@ function! s:Resolve(command, is_run) abort
     let l:options.npipe_append = ''
   endif
   return l:options
+endfunction
+
+function! s:StdinPath(options) abort
+  let l:path = a:options.npipe_stdin
+  if l:path ==# '' || l:path ==# 'ask'
+    return l:path
+  elseif a:options.found.npipe_stdin[1] ==# 'the projection'
+    return neopipe#session#projection#file('npipe_stdin', l:path)
+  endif
+  return fnamemodify(l:path, ':p')
 endfunction
 
 function! s:Type(found) abort

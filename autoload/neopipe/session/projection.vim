@@ -19,7 +19,8 @@ function! neopipe#session#projection#values(names) abort
       let [l:value, l:expansions] = l:candidates[0]
       let l:is_shell_code = l:name ==# 'npipe_com' && type(l:value) == v:t_string
       let l:is_literal = l:name ==# 'npipe_cell' || l:name ==# 'npipe_marker'
-      let l:values[l:name] = l:is_literal ? l:value : s:Expand(l:value, l:expansions, l:is_shell_code)
+      let l:value = l:is_literal ? l:value : s:Expand(l:value, l:expansions, l:is_shell_code)
+      let l:values[l:name] = l:value
     endif
   endfor
   return l:values
@@ -27,13 +28,29 @@ endfunction
 
 function! neopipe#session#projection#check(options) abort
   let l:IsProjected = {name -> get(a:options.found, name, [0, ''])[1] ==# 'the projection'}
+  let l:has_marker = l:IsProjected('npipe_marker') && a:options.npipe_marker !=# ''
   if l:IsProjected('npipe_split') && a:options.npipe_split !~# '^none$\|' . s:PLAIN_SPLIT
-    throw 'NeoPipe: npipe_split in the projection may only open a window; see :help npipe_split'
-  elseif l:IsProjected('npipe_marker') && !l:IsProjected('npipe_com') && a:options.npipe_marker !=# ''
-    throw 'NeoPipe: npipe_marker in the projection needs its npipe_com there too; see :help npipe_marker'
+    throw s:Refusal('npipe_split', 'may only open a window')
+  elseif l:has_marker && !l:IsProjected('npipe_com')
+    throw s:Refusal('npipe_marker', 'needs its npipe_com there too')
   elseif l:IsProjected('npipe_kernel') && a:options.npipe_kernel =~# '/\|\.json$'
-    throw 'NeoPipe: npipe_kernel in the projection may only name an installed kernel; see :help npipe_kernel'
+    throw s:Refusal('npipe_kernel', 'may only name an installed kernel')
   endif
+endfunction
+
+" The full name of the file {path} that the projection gives for {option}. It
+" must be the project's own, wherever its links lead.
+function! neopipe#session#projection#file(option, path) abort
+  let l:project = resolve(projectionist#query_raw(a:option)[0][1].project) . '/'
+  let l:file = resolve(a:path =~# '^/' ? a:path : l:project . a:path)
+  if stridx(l:file, l:project) != 0 || l:file =~# '/\.\./'
+    throw s:Refusal(a:option, 'may only name a file of the project')
+  endif
+  return l:file
+endfunction
+
+function! s:Refusal(option, rule) abort
+  return printf('NeoPipe: %s in the projection %s; see :help %s', a:option, a:rule, a:option)
 endfunction
 
 function! s:Expand(value, expansions, is_shell_code) abort
@@ -64,10 +81,12 @@ endfunction
 " Returns 0 when the text between the braces is no placeholder.
 function! s:Placeholder(inside, expansions) abort
   let l:steps = split(a:inside, '|')
-  let l:text = get(a:expansions, has_key(a:expansions, get(l:steps, 0, '|')) ? remove(l:steps, 0) : 'match')
+  let l:start = has_key(a:expansions, get(l:steps, 0, '|')) ? remove(l:steps, 0) : 'match'
+  let l:text = get(a:expansions, l:start)
   let l:transformations = get(g:, 'projectionist_transformations', {})
   for l:step in l:steps
-    if !has_key(l:transformations, l:step) || (l:text is# 0 && l:step !~# '^\%(open\|close\|nothing\)$')
+    let l:lacks_text = l:text is# 0 && l:step !~# '^\%(open\|close\|nothing\)$'
+    if !has_key(l:transformations, l:step) || l:lacks_text
       return 0
     endif
     let l:text = l:transformations[l:step](l:text, a:expansions)

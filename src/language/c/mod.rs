@@ -20,7 +20,13 @@ pub const LANGUAGE: Language = Language {
         message: r"error: \|undefined reference to \|Assertion ",
         ..Errors::NONE
     },
+    one_shot: Some(&RUN),
     ..Language::PLAIN
 };
 
-pub const RUN: OneShot = OneShot { name: "c", script: include_str!("run.sh") };
+pub const RUN: OneShot = OneShot {
+    name: "c",
+    script: include_str!("run.sh"),
+    helper: None,
+    input_words: &["scanf", "getchar", "gets", "stdin", "STDIN_FILENO", "read(0"],
+};

@@ -7,6 +7,6 @@ else
   save cpp
   flags=$CXXFLAGS
 fi
-named env TMPDIR="$work" "$1" -iquote "$beside" "-fmacro-prefix-map=$source=$NEOPIPE_FILE" \
+build env TMPDIR="$work" "$program" -iquote "$beside" "-fmacro-prefix-map=$source=$NEOPIPE_FILE" \
   $CPPFLAGS $flags -pthread -o "$work/main" "$source" $LDFLAGS $LDLIBS -lm || exit
-exec "$work/main"
+exec "$work/main" "$@"

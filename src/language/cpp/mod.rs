@@ -9,7 +9,12 @@ pub const LANGUAGE: Language = Language {
     filetypes: &["cpp"],
     fences: &["c++", "cc", "cxx"],
     choose: |situation| RUN.first_of(situation, &["c++", "g++", "clang++"]),
+    one_shot: Some(&RUN),
     ..c::LANGUAGE
 };
 
-const RUN: OneShot = OneShot { name: "cpp", ..c::RUN };
+const RUN: OneShot = OneShot {
+    name: "cpp",
+    input_words: &["cin", "wcin", "scanf", "getchar", "gets", "stdin", "STDIN_FILENO", "read(0"],
+    ..c::RUN
+};

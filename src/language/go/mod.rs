@@ -15,7 +15,13 @@ pub const LANGUAGE: Language = Language {
         message: r"^panic: \|^fatal error: \|:\d\+:\d\+: ",
         ..Errors::NONE
     },
+    one_shot: Some(&RUN),
     ..Language::PLAIN
 };
 
-const RUN: OneShot = OneShot { name: "go", script: include_str!("run.sh") };
+const RUN: OneShot = OneShot {
+    name: "go",
+    script: include_str!("run.sh"),
+    helper: None,
+    input_words: &["os.Stdin", "fmt.Scan", "fmt.Scanf", "fmt.Scanln"],
+};

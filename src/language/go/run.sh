@@ -16,23 +16,24 @@ esac
 printf '{"Replace":{"%s":"%s"}}' "$(json "$target")" "$(json "$source")" >"$work/overlay"
 
 # The folder is one program, unless it is a collection of them.
-if [ "$target" != "./$base" ] && [ -f "$("$1" env GOMOD)" ] &&
+if [ "$target" != "./$base" ] && [ -f "$("$program" env GOMOD </dev/null)" ] &&
   ! grep -ls '^func main(' ./*.go | grep -qvxF "$target"; then
   target=.
 fi
 
-build() {
-  TMPDIR=$work GOTMPDIR=$work "$1" build -overlay "$work/overlay" -o "$work/main" "$target" \
-    >"$work/errors" 2>&1
+# shellcheck disable=SC2317 # `build` calls it.
+go_build() {
+  TMPDIR=$work GOTMPDIR=$work "$program" build -overlay "$work/overlay" -o "$work/main" \
+    "$target" >"$work/errors" 2>&1
   code=$?
   # go shortens paths, from a folder that may not be the editor's.
   LC_ALL=C sed "s/^[^ ]*$base:/$base:/; t
     s/^\.\///; s/^[^/:[:space:]][^:]*\.go:[0-9]/$(literal "$beside")&/" "$work/errors"
   return $code
 }
-named build "$1" || exit
+build go_build || exit
 if [ ! -x "$work/main" ]; then
   echo 'only package main can be run'
   exit 1
 fi
-cd "$home" && exec "$work/main"
+cd "$home" && exec "$work/main" "$@"

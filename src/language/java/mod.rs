@@ -16,7 +16,13 @@ pub const LANGUAGE: Language = Language {
         message: r"^Exception in thread \|:\d\+: error: ",
         ..Errors::NONE
     },
+    one_shot: Some(&RUN),
     ..Language::PLAIN
 };
 
-const RUN: OneShot = OneShot { name: "java", script: include_str!("run.sh") };
+const RUN: OneShot = OneShot {
+    name: "java",
+    script: include_str!("run.sh"),
+    helper: Some(("Build.java", include_str!("Build.java"))),
+    input_words: &["System.in", "IO.readln"],
+};

@@ -19,10 +19,12 @@ pub const LANGUAGE: Language = Language {
         message_is_last: false,
         bare_frame: "",
     },
+    one_shot: Some(&RUN),
     ..Language::PLAIN
 };
 
-const RUN: OneShot = OneShot { name: "rust", script: include_str!("run.sh") };
+const RUN: OneShot =
+    OneShot { name: "rust", script: include_str!("run.sh"), helper: None, input_words: &["stdin"] };
 
 /// Every rustc since 1.56 has it.
 const DEFAULT_EDITION: &str = "2021";

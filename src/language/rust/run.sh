@@ -1,9 +1,13 @@
 #!/bin/sh
 # shellcheck disable=SC2154 # one_shot.sh comes first.
+edition=$1
+shift
 save rs
+# Modules and included files are looked for beside $source.
 if grep -Eq 'mod [^ ]+ *;|include(_str|_bytes)?!' "$source"; then
-  link_neighbours
+  find "$beside" -mindepth 1 -maxdepth 1 -exec sh -c 'ln -s "$@" "$0"' "$work/src" {} + 2>/dev/null
 fi
-named env TMPDIR="$work" "$1" --edition "$2" --crate-name main -o "$work/main" "$source" \
-  "--remap-path-prefix=$work/src/=$beside" "--remap-path-prefix=$source=$NEOPIPE_FILE" || exit
-exec "$work/main"
+build env TMPDIR="$work" "$program" --edition "$edition" --crate-name main -o "$work/main" \
+  "--remap-path-prefix=$work/src/=$beside" "--remap-path-prefix=$source=$NEOPIPE_FILE" \
+  "$source" || exit
+exec "$work/main" "$@"

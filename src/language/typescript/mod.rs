@@ -15,18 +15,21 @@ pub const LANGUAGE: Language = Language {
     comment: "//",
     choose,
     // A syntax error's place is a line by itself. Node's own formats find the rest.
-    errors: Errors { formats: &[r"%\%%(/%\)%\@=%f:%l"], ..node::LANGUAGE.errors },
+    errors: Errors { formats: &["file://%f:%l", r"%\%%(/%\)%\@=%f:%l"], ..node::LANGUAGE.errors },
+    one_shot: Some(&RUN),
     ..Language::PLAIN
 };
 
-const RUN: OneShot = OneShot { name: "typescript", script: include_str!("run.sh") };
+const RUN: OneShot = OneShot {
+    name: "typescript",
+    script: include_str!("run.sh"),
+    helper: Some(("in_place.mjs", include_str!("in_place.mjs"))),
+    input_words: &["stdin", "readFileSync(0"],
+};
 
 fn choose(situation: &Situation) -> Result<Choice> {
-    let modules = situation.nearest(&["node_modules"]);
-    let mut choice = match situation.nearest(&["node_modules/.bin/tsx"]) {
-        Some(tsx) => Choice { project_file: Some(tsx.clone()), ..RUN.with(&tsx) },
-        None => RUN.first_of(situation, &["tsx", "node"])?,
-    };
-    choice.argv.extend(modules.map(Into::into));
-    Ok(choice)
+    match situation.nearest(&["node_modules/.bin/tsx"]) {
+        Some(tsx) => Ok(Choice { project_file: Some(tsx.clone()), ..RUN.with(&tsx) }),
+        None => RUN.first_of(situation, &["tsx", "node"]),
+    }
 }

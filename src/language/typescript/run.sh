@@ -4,17 +4,18 @@ case $NEOPIPE_FILE in
   *.cts) save cts ;;
   *) save mts ;;
 esac
-link_neighbours
-if [ -n "$2" ]; then
-  ln -s "$2" "$work/node_modules"
-fi
-case $1 in
-  */tsx) named env TMPDIR="$work" "$1" "$source" ;;
+case $program in
+  */tsx) ;;
   *)
-    if ! "$1" -e 'process.exit(process.features.typescript ? 0 : 1)'; then
+    if ! "$program" -e 'process.exit(process.features.typescript ? 0 : 1)' </dev/null; then
       echo 'this node cannot run TypeScript; install tsx or node 22.18, or set npipe_com'
       exit 1
     fi
-    named "$1" "$source"
     ;;
+esac
+export NEOPIPE_SOURCE="$source" NEOPIPE_PLACE="$beside${NEOPIPE_FILE##*/}"
+export NEOPIPE_TMPDIR="${TMPDIR:-/tmp}" TMPDIR="$work"
+case $source in
+  *.cts) exec "$program" "$work/in_place.mjs" "$@" ;;
+  *) exec "$program" --import "$work/in_place.mjs" "$source" "$@" ;;
 esac
