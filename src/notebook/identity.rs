@@ -1,6 +1,6 @@
 //! Tells which cell of the notebook each cell of the text is, and gives each a key of its own.
 
-use super::document::{Notebook, hash, unused_key};
+use super::document::{Notebook, unused_key};
 use super::text::TextCell;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -27,6 +27,10 @@ pub struct Identity {
     pub copied_from: Option<String>,
 }
 
+pub fn random_key(taken: &mut HashSet<String>) -> String {
+    unused_key(RandomState::new().hash_one(0), taken)
+}
+
 /// The key that a cell, or the one that it is a copy of, has in the opened file if it is there.
 pub fn original<'a>(key: &'a str, added: &'a Added) -> &'a str {
     added.get(key).and_then(|cell| cell.original.as_deref()).unwrap_or(key)
@@ -49,8 +53,7 @@ pub fn identify(cells: &[TextCell], notebook: &Notebook, added: &mut Added) -> V
         let key = key.unwrap_or_else(|| {
             // A cell from another notebook keeps its id.
             let own = cell.key.clone().filter(|key| taken.insert(key.clone()));
-            let random = || hash(RandomState::new().hash_one(at));
-            let key = own.unwrap_or_else(|| unused_key(random(), &mut taken));
+            let key = own.unwrap_or_else(|| random_key(&mut taken));
             let original = copied_from.as_ref().map(|parent| original(parent, added).into());
             added.insert(key.clone(), AddedCell { original, ..AddedCell::default() });
             key

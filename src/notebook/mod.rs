@@ -27,7 +27,7 @@ use identity::Added;
 use runs::Runs;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::Write;
 use std::path::Path;
 use text::{Syntax, TextCell};
@@ -125,14 +125,18 @@ fn syntax(notebook: &Notebook) -> Syntax {
 fn open(path: &Path, folder: &Folder) -> Result<Value> {
     let bytes = read_notebook(path)?;
     let (is_new, stamp) = (bytes.is_none(), bytes.as_deref().map(stamp).unwrap_or_default());
+    let is_blank = bytes.as_deref().is_none_or(|bytes| bytes.trim_ascii().is_empty());
     let bytes = or_new(bytes);
     let notebook = match Notebook::parse(&bytes) {
         Ok(notebook) => notebook,
         Err(fault) => return Ok(json!({"fault": fault})),
     };
     let syntax = syntax(&notebook);
-    let text: String =
+    let mut text: String =
         notebook.cells.iter().map(|it| syntax.write(it.kind, &it.key, &it.source)).collect();
+    if is_blank {
+        text = syntax.write(Kind::Code, &identity::random_key(&mut HashSet::new()), "");
+    }
     folder.start(&bytes)?;
     folder.write("text", text.as_bytes())?;
     let tagged = |tag| {

@@ -10,6 +10,9 @@ let s:TEXT_CELL = '\[\%(markdown\|md\|raw\)\]'
 " first, last  its lines below that; .last is less than .first if there are none
 " has_code     whether it holds anything, and is not marked as text
 function! neopipe#feature#cell#list(pattern) abort
+  if exists('b:neopipe_notebook')
+    return copy(neopipe#session#notebook#cells(b:neopipe_notebook))
+  endif
   let [l:markers, l:cells, l:above] = [s:Markers(a:pattern), [], 0]
   for l:below in empty(l:markers) ? [] : l:markers + [line('$') + 1]
     let l:cell = {'marker': l:above, 'first': l:above + 1, 'last': l:below - 1}
@@ -37,6 +40,9 @@ endfunction
 
 function! neopipe#feature#cell#send(advance) abort
   let l:options = neopipe#session#options#resolve('')
+  if exists('b:neopipe_notebook')
+    return neopipe#feature#notebook_run#cell(l:options, a:advance)
+  endif
   let l:is_markdown = neopipe#editor#fence#is_markdown()
   let l:cells = l:is_markdown ? s:BlocksFromCursor() : s:CellsFromCursor(l:options.npipe_cell)
   let l:cell = l:cells[0]

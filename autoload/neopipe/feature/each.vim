@@ -2,7 +2,9 @@
 
 function! neopipe#feature#each#command(restarts, first, last) abort
   let [l:options, l:first] = [neopipe#session#options#for_run(), max([a:first, 1])]
-  if neopipe#editor#fence#is_markdown()
+  if exists('b:neopipe_notebook')
+    return neopipe#feature#notebook_run#each(l:options, l:first, a:last, a:restarts)
+  elseif neopipe#editor#fence#is_markdown()
     let l:send = neopipe#feature#markdown#search(l:options, l:first, a:last)
     return neopipe#session#series#start(l:send, [], 'block', a:restarts)
   endif

@@ -14,7 +14,9 @@ let s:is_repeat = 0
 function! neopipe#feature#run#command(advance, has_range, first, last) abort
   let l:options = neopipe#session#options#for_run()
   let l:first = max([a:first, 1])
-  if neopipe#editor#fence#is_markdown()
+  if exists('b:neopipe_notebook') && !a:has_range
+    return neopipe#feature#notebook_run#cell(l:options, a:advance)
+  elseif neopipe#editor#fence#is_markdown()
     return neopipe#feature#markdown#run(l:options, a:has_range ? [l:first, a:last] : [], a:advance)
   elseif !a:has_range
     let l:search = {'find': 'statement', 'line': line('.')}

@@ -90,6 +90,8 @@ function! neopipe#session#decision#refusal(send, reason) abort
   let l:is_output = !empty(getbufvar(a:send.origin.buffer, 'neopipe_shows'))
   if l:is_output && a:send.origin.filetype ==# '' && a:reason !=# ''
     return 'this window shows output; run code from its source window'
+  elseif a:send.origin.file =~? '\.ipynb$' && a:send.project ==# '' && a:reason !=# ''
+    return "this is a notebook's JSON; :NeoPipeNotebook opens it as cells"
   endif
   return a:reason
 endfunction

@@ -15,6 +15,7 @@ set cpoptions&vim
 " died          whether the long-running command ended with it
 " error         why it could not run, or ''
 " summary       what the program says that it came to, as bytes, or ''
+" outputs       for a notebook: the name of a spool file with its outputs as they are saved, or ''
 " incomplete    whether some of its output could not be shown
 " lines         its lines if they went elsewhere than to the output, or v:null
 " figures       {'path', 'width', 'height'} for each of its pictures
@@ -24,7 +25,7 @@ function! neopipe#session#result#new() abort
   return {
         \ 'state': 'queued', 'began': [], 'language': '', 'mode': '', 'adapter': '', 'renewed': 0,
         \ 'code': -1, 'signal': '', 'milliseconds': 0, 'died': 0, 'error': '', 'incomplete': 0,
-        \ 'summary': '', 'lines': v:null, 'figures': [], 'kept': {}, 'is_covered': 0,
+        \ 'summary': '', 'outputs': '', 'lines': v:null, 'figures': [], 'kept': {}, 'is_covered': 0,
         \ }
 endfunction
 

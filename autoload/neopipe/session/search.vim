@@ -23,6 +23,10 @@ function! neopipe#session#search#new(options, search) abort
   let l:send = neopipe#session#send#new(a:options, line('.'), line('.'))
   let l:lines = getline(1, '$')
   call extend(l:send, {'buffer_lines': l:lines, 'searched_lines': l:lines})
+  if exists('b:neopipe_notebook')
+    let l:comment = b:neopipe_notebook.comment
+    let l:send.searched_lines = neopipe#editor#notebook_text#unescape(l:lines, l:comment)
+  endif
   return extend(l:send, {'search': a:search, 'lines': []})
 endfunction
 

@@ -26,6 +26,7 @@ let s:MAX_KEPT_LINES = 2000
 " buffer_lines  for a search: the whole buffer when the send was made, else v:null
 " searched_lines  the same as the language reads it, without Markdown's indents
 " fence         the language word of its Markdown block, or ''
+" cell          the key of the notebook's cell that it runs whole, or ''
 " starts_only   whether it has no text, and only starts the command
 " command       the command as the backend takes it, or {} for that of the options
 " label         the command in a few words
@@ -63,10 +64,14 @@ function! neopipe#session#send#new(options, first, last) abort
         \ 'buffer': bufnr('%'), 'name': l:file ==# '' ? '<buffer ' . bufnr('%') . '>' : l:file,
         \ 'file': l:file, 'filetype': &filetype, 'top_line': getline(1),
         \ })
-  return extend(deepcopy(s:BLANK), {
+  let l:send = extend(deepcopy(s:BLANK), {
         \ 'options': a:options, 'source': neopipe#session#source#ensure(), 'origin': l:origin,
         \ 'directory': getcwd(), 'title': @% ==# '' ? '[No Name]' : expand('%:t'),
         \ })
+  if exists('b:neopipe_notebook')
+    call neopipe#session#notebook#adapt(b:neopipe_notebook, l:send)
+  endif
+  return l:send
 endfunction
 
 function! s:Lines(buffer, first, last) abort
@@ -91,12 +96,14 @@ endfunction
 
 " Gives a send the lines .first to .last of its .searched_lines. {step} may have
 " other .code for them, and a .fence: see Step in src/channel/protocol/decision.rs.
+" A notebook's cell is a step too, with its .key.
 function! neopipe#session#send#narrow(send, step) abort
   let [l:first, l:last] = [a:step.first, a:step.last]
   let l:is_short = l:last - l:first < s:MAX_KEPT_LINES
   let l:text = l:is_short ? a:send.buffer_lines[l:first - 1 : l:last - 1] : []
   call extend(a:send.origin, {'first': l:first, 'last': l:last, 'line': l:first, 'text': l:text})
   let a:send.fence = get(a:step, 'fence', a:send.fence)
+  let a:send.cell = get(a:step, 'key', '')
   if has_key(a:step, 'code')
     let a:send.lines = map(copy(a:step.code.lines), 'neopipe#channel#request#text(v:val)')
     let a:send.origin.line = a:step.code.line
@@ -184,7 +191,8 @@ endfunction
 " The rest of a new send.
 let s:BLANK = {
       \ 'lines': v:null, 'search': {}, 'buffer_lines': v:null, 'searched_lines': v:null,
-      \ 'fence': '', 'starts_only': 0, 'command': {}, 'label': '', 'program': {}, 'key': {},
+      \ 'fence': '', 'cell': '', 'starts_only': 0,
+      \ 'command': {}, 'label': '', 'program': {}, 'key': {},
       \ 'project': '', 'refusal': v:null, 'mark': {}, 'capture': 0, 'silent': 0, 'reported': 0,
       \ 'failure_note': '', 'progress': '', 'id': 0, 'session': 0, 'backend': {}, 'pinned': [],
       \ 'result': neopipe#session#result#new(),

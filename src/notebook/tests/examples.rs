@@ -46,6 +46,7 @@ fn an_edit_changes_only_its_own_bytes_and_undo_takes_that_back() {
 #[test]
 fn a_new_cell_is_laid_out_as_jupyter_would_and_keeps_its_id() {
     let mut buffer = Buffer::open("");
+    assert_eq!(buffer.lines[1..], ["", ""]);
     buffer.lines = vec!["x = 1".into(), "x".into()];
     let saved = buffer.save();
     let id = buffer.lines[0].strip_prefix("# %% id=").unwrap();
