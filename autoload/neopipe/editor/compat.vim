@@ -78,15 +78,17 @@ endfunction
 function! neopipe#editor#compat#set_banner(window, format) abort
   if exists('+winbar')
     let [l:old, l:new] = [getwinvar(a:window, '&winbar'), &laststatus == 3 ? a:format : '']
-    if l:old !=# l:new && (l:old ==# a:format || (l:new !=# '' && stridx(l:old, 'neopipe#') < 0)) && winheight(a:window) > 1
+    let l:may_change = l:old ==# a:format || (l:new !=# '' && stridx(l:old, 'neopipe#') < 0)
+    if l:old !=# l:new && l:may_change && winheight(a:window) > 1
       call setwinvar(a:window, '&winbar', l:new)
     endif
   elseif s:nvim
     let [l:buffer, l:namespace] = [winbufnr(a:window), nvim_create_namespace('neopipe_banner')]
     call nvim_buf_clear_namespace(l:buffer, l:namespace, 0, -1)
     if &laststatus == 3
-      let l:text = [[' ' . nvim_eval_statusline(a:format, {'winid': a:window}).str . ' ', 'StatusLine']]
-      call nvim_buf_set_extmark(l:buffer, l:namespace, line('w0', a:window) - 1, 0, {'virt_text': l:text, 'virt_text_pos': 'right_align'})
+      let l:text = ' ' . nvim_eval_statusline(a:format, {'winid': a:window}).str . ' '
+      let l:mark = {'virt_text': [[l:text, 'StatusLine']], 'virt_text_pos': 'right_align'}
+      call nvim_buf_set_extmark(l:buffer, l:namespace, line('w0', a:window) - 1, 0, l:mark)
     endif
   endif
 endfunction
@@ -102,7 +104,8 @@ endfunction
 " CTRL-C no function body runs. {on}.error(line) gets stderr, and
 " {on}.exit(code) comes last. A job that {outlives} the editor ends by itself.
 function! neopipe#editor#compat#start_job(argv, on, outlives) abort
-  let l:on = extend({'queue': [], 'tag': 0, 'wake': {-> 0}, 'error': {_ -> 0}, 'exit': {_ -> 0}}, a:on)
+  let l:on = {'queue': [], 'tag': 0, 'wake': {-> 0}, 'error': {_ -> 0}, 'exit': {_ -> 0}}
+  call extend(l:on, a:on)
   let l:job = {'on': l:on}
   if s:nvim
     let [l:out, l:err] = [{'reads': [], 'lines': ['']}, {'reads': [], 'lines': ['']}]
@@ -137,7 +140,8 @@ endfunction
 " one statement, so that CTRL-C cannot cut it in two.
 function! s:JoinReads(stream) abort
   while !empty(a:stream.reads)
-    call extend(a:stream.lines, [remove(a:stream.lines, -1) . remove(a:stream.reads[0], 0)] + remove(a:stream.reads, 0))
+    call extend(a:stream.lines, [remove(a:stream.lines, -1) . remove(a:stream.reads[0], 0)]
+          \ + remove(a:stream.reads, 0))
   endwhile
 endfunction
 
@@ -225,7 +229,8 @@ function! neopipe#editor#compat#in_buffer(buffer, Action) abort
   endtry
   if win_getid(winnr('#')) != l:previous && mode(1) ==# 'n'
     " Vim 8.0 forgets where CTRL-W p goes.
-    noautocmd call neopipe#editor#focus#return(extend(neopipe#editor#focus#remember(), {'previous': l:previous}))
+    let l:home = extend(neopipe#editor#focus#remember(), {'previous': l:previous})
+    noautocmd call neopipe#editor#focus#return(l:home)
   endif
   return l:call.result
 endfunction

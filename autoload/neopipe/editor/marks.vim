@@ -24,7 +24,8 @@ endfunction
 
 " The events after which other lines may be in view.
 function! neopipe#editor#marks#view_events() abort
-  return s:KIND ==# 'popup' ? 'SafeState' : 'VimResized,WinEnter,BufWinEnter' . (exists('##WinScrolled') ? ',WinScrolled' : '')
+  let l:events = ['VimResized', 'WinEnter', 'BufWinEnter', 'WinScrolled']
+  return s:KIND ==# 'popup' ? 'SafeState' : neopipe#editor#compat#supported_events(l:events)
 endfunction
 
 function! neopipe#editor#marks#define(group, sign) abort
@@ -43,7 +44,8 @@ function! neopipe#editor#marks#text_width(window) abort
     return l:info.width - l:info.textoff
   endif
   let l:numbered = getwinvar(a:window, '&number') || getwinvar(a:window, '&relativenumber')
-  let l:numbers = l:numbered ? max([getwinvar(a:window, '&numberwidth'), len(get(l:info, 'botline')) + 1]) : 0
+  let l:digits = len(get(l:info, 'botline'))
+  let l:numbers = l:numbered ? max([getwinvar(a:window, '&numberwidth'), l:digits + 1]) : 0
   " There may be a sign column.
   return l:info.width - l:numbers - getwinvar(a:window, '&foldcolumn') - 2
 endfunction
@@ -54,7 +56,8 @@ function! neopipe#editor#marks#put(buffer, line, text, group) abort
     let l:mark = {'virt_text': [[' ' . a:text, a:group]], 'hl_mode': 'combine'}
     return {'id': nvim_buf_set_extmark(a:buffer, s:namespace, a:line - 1, 0, l:mark)}
   elseif s:KIND ==# 'virtual'
-    let l:property = {'bufnr': a:buffer, 'type': a:group, 'text': a:text, 'text_padding_left': 2, 'text_wrap': 'truncate'}
+    let l:property = {'bufnr': a:buffer, 'type': a:group, 'text': a:text}
+    call extend(l:property, {'text_padding_left': 2, 'text_wrap': 'truncate'})
     return {'id': prop_add(a:line, 0, l:property)}
   endif
   let s:last_id += 1
@@ -63,12 +66,14 @@ function! neopipe#editor#marks#put(buffer, line, text, group) abort
     execute 'sign place' s:last_id 'line=' . a:line 'name=' . a:group 'buffer=' . a:buffer
   elseif s:KIND ==# 'popup'
     let l:length = len(getbufline(a:buffer, a:line)[0])
-    call prop_add(a:line, l:length + 1, {'bufnr': a:buffer, 'type': a:group, 'id': s:last_id, 'length': 0})
-    let l:popup = {'textprop': a:group, 'textpropid': s:last_id, 'line': -1, 'col': 2, 'highlight': a:group}
-    call extend(l:popup, {'wrap': 0, 'fixed': 1, 'posinvert': 0, 'zindex': 1})
+    let l:anchor = {'bufnr': a:buffer, 'type': a:group, 'id': s:last_id, 'length': 0}
+    call prop_add(a:line, l:length + 1, l:anchor)
+    let l:popup = {'textprop': a:group, 'textpropid': s:last_id, 'line': -1, 'col': 2}
+    call extend(l:popup, {'highlight': a:group, 'wrap': 0, 'fixed': 1, 'posinvert': 0, 'zindex': 1})
     for l:window in filter(win_findbuf(a:buffer), 'win_id2win(v:val)')
       " Vim 8.1 takes the current window, whichever "textpropwin" names.
-      call add(l:handle.popups, neopipe#editor#compat#in_window(l:window, function('popup_create', [a:text, l:popup])))
+      let l:Create = function('popup_create', [a:text, l:popup])
+      call add(l:handle.popups, neopipe#editor#compat#in_window(l:window, l:Create))
     endfor
   endif
   return l:handle
@@ -96,7 +101,8 @@ function! neopipe#editor#marks#sweep(buffer, first, last) abort
   if s:nvim || s:KIND !~# 'virtual\|popup' || empty(getbufline(a:buffer, a:first))
     return 0
   endif
-  let l:Remove = {_, group -> prop_remove({'bufnr': a:buffer, 'type': group, 'all': 1}, a:first, max([a:first, a:last]))}
+  let l:last = max([a:first, a:last])
+  let l:Remove = {_, it -> prop_remove({'bufnr': a:buffer, 'type': it, 'all': 1}, a:first, l:last)}
   return max(map(copy(s:groups), l:Remove))
 endfunction
 
@@ -109,13 +115,16 @@ function! neopipe#editor#marks#watch(buffer, Notify) abort
   let l:watch = {'notify': a:Notify, 'id': s:last_id}
   let s:watches[a:buffer] = l:watch
   if s:nvim
-    call luaeval('vim.api.nvim_buf_attach(_A[1], false, {on_lines = function(_, buffer, _, first, old, new)'
-          \ . ' return vim.fn["neopipe#editor#marks#on_lines"](buffer, _A[2], first, old, new) == 0 end})', [a:buffer, l:watch.id])
+    let l:tell = 'vim.fn["neopipe#editor#marks#on_lines"](buffer, _A[2], first, old, new)'
+    let l:on_lines = 'function(_, buffer, _, first, old, new) return ' . l:tell . ' == 0 end'
+    let l:attach = 'vim.api.nvim_buf_attach(_A[1], false, {on_lines = ' . l:on_lines . '})'
+    call luaeval(l:attach, [a:buffer, l:watch.id])
   elseif exists('*listener_add') && s:KIND !=# 'sign'
     let l:watch.listener = listener_add(function('s:OnChanges', [a:Notify]), a:buffer)
   else
     call s:Copy(a:buffer, l:watch)
-    execute 'autocmd neopipe_marks TextChanged,TextChangedI <buffer=' . a:buffer . '> call s:Compare(' . a:buffer . ')'
+    let l:events = 'TextChanged,TextChangedI <buffer=' . a:buffer . '>'
+    execute 'autocmd neopipe_marks' l:events 'call s:Compare(' . a:buffer . ')'
   endif
 endfunction
 
@@ -162,7 +171,8 @@ endfunction
 
 function! s:Copy(buffer, watch) abort
   let a:watch.tick = getbufvar(a:buffer, 'changedtick')
-  let a:watch.lines = empty(getbufline(a:buffer, s:MAX_COPIED_LINES)) ? getbufline(a:buffer, 1, '$') : []
+  let l:is_small = empty(getbufline(a:buffer, s:MAX_COPIED_LINES))
+  let a:watch.lines = l:is_small ? getbufline(a:buffer, 1, '$') : []
 endfunction
 
 function! s:Compare(buffer) abort
