@@ -1,6 +1,10 @@
 # Keeps data frames and matrices for the table window, and writes their rows.
 
 RECORD_BYTES <- 65536L
+# sprintf() takes 100 arguments, and a column may need two.
+COLUMNS_AT_ONCE <- 40L
+# Those that a double holds exactly.
+POWERS_OF_TEN <- cumprod(c(1, rep(10, 22L)))
 # The open tables by their number, each a list of columns.
 tables <- list()
 
@@ -28,59 +32,69 @@ open_table <- function(id, x) {
 
 # 15 digits where they give the same number back, else 17. R's own reading of numbers is not
 # exact, but a division of one exact double by another is.
-number_cells <- function(x) {
-  scale <- 10^pmin(pmax(14 - floor(log10(abs(x))), 0), 22)
-  digits <- round(x * scale)
-  is_short <- abs(digits) < 1e15 & digits / scale == x
-  sprintf(c("#%.17g", "#%.15g")[1L + (is_short %in% TRUE)], x)
+precision <- function(x) {
+  scale <- POWERS_OF_TEN[pmin(pmax(15 - floor(log10(abs(x))), 1), length(POWERS_OF_TEN))]
+  digits <- floor(x * scale + 0.5)
+  precision <- rep(17L, length(x))
+  precision[which(abs(digits) < 1e15 & digits / scale == x)] <- 15L
+  precision
 }
 
-text_cells <- function(text) {
-  text <- escape(utf8(text), "[%,;\\x01-\\x1f]", c(37L, 44L, 59L, 1:31), "%%%02X")
-  is_broken <- !validUTF8(text)
-  if (any(is_broken)) text[is_broken] <- escape(text[is_broken], "", 128:255, "%%%02X")
-  paste0("'", text)
+escape_cells <- function(text) {
+  unusual <- which(grepl("[%,;\\x01-\\x1f\\x80-\\xff]", text, perl = TRUE, useBytes = TRUE))
+  part <- escape(utf8(text[unusual]), "[%,;\\x01-\\x1f]", c(37L, 44L, 59L, 1:31), "%%%02X")
+  is_broken <- !validUTF8(part)
+  if (any(is_broken)) part[is_broken] <- escape(part[is_broken], "", 128:255, "%%%02X")
+  text[unusual] <- part
+  text
 }
 
 # A list column holds a value of any kind in each row.
 any_cell <- function(x) {
   if (is.null(x)) return("~")
   if (is.raw(x)) return(paste0("x", paste(x, collapse = "")))
-  if (is.atomic(x) && length(x) == 1L) return(cells(x))
-  is_plain <- is.atomic(x) && !is_table(x)
-  text_cells(if (is_plain) paste(x, collapse = ", ") else sprintf("<%s>", type_and_shape(x)))
+  if (!is.atomic(x) || is_table(x)) x <- sprintf("<%s>", type_and_shape(x))
+  if (length(x) != 1L) x <- paste(x, collapse = ", ")
+  format_rows(list(cell_format(x)))
 }
 
 # R cuts a fraction of a second off, so that .1 would become .099999.
 time_text <- function(x) sub("\\.?0*$", "", format(x + 5e-7, "%Y-%m-%d %H:%M:%OS6"))
 
-cells <- function(x) {
-  if (inherits(x, "POSIXt")) x <- ifelse(is.na(x), NA_character_, time_text(as.POSIXct(x)))
-  if (is.list(x)) return(vapply(unclass(x), any_cell, ""))
-  if (is.raw(x)) return(paste0("x", x))
-  is_missing <- is.na(x)
-  if (inherits(x, "integer64")) {
-    out <- paste0("#", as.character(x))
-  } else if (is.numeric(x) || inherits(x, "difftime")) {
+# The arguments with which sprintf() writes these cells. A missing one comes out as #NA.
+cell_format <- function(x) {
+  if (inherits(x, "POSIXt")) x <- time_text(as.POSIXct(x))
+  if (is.list(x)) return(list("%s", vapply(unclass(x), any_cell, "")))
+  if (is.raw(x)) return(list("x%s", as.character(x)))
+  if (inherits(x, "integer64")) return(list("#%s", as.character(x)))
+  if (is.logical(x)) return(list("%s", c("?false", "?true", "~")[match(x, c(FALSE, TRUE, NA))]))
+  if (is.numeric(x) || inherits(x, "difftime")) {
     x <- as.vector(unclass(x))
-    is_missing <- is_missing & !is.nan(x)
-    out <- if (is.integer(x)) sprintf("#%d", x) else number_cells(x)
-  } else if (is.logical(x)) {
-    out <- c("?false", "?true")[1L + x]
-  } else {
-    out <- text_cells(as.character(x))
+    return(if (is.integer(x)) list("#%d", x) else list("#%.*g", precision(x), x))
   }
-  out[is_missing] <- "~"
-  out
+  text <- escape_cells(as.character(x))
+  if (anyNA(text)) list("%s%s", c("'", "#")[1L + is.na(text)], text) else list("'%s", text)
+}
+
+# One sprintf() writes many columns, because R takes long to make a string for each cell.
+format_rows <- function(formats) {
+  parts <- lapply(split(formats, (seq_along(formats) - 1L) %/% COLUMNS_AT_ONCE), function(part) {
+    format <- paste(vapply(part, `[[`, "", 1L), collapse = ",")
+    do.call(sprintf, c(format, unlist(lapply(part, `[`, -1L), FALSE, FALSE)))
+  })
+  if (length(parts) == 1L) parts[[1L]] else do.call(paste, c(unname(parts), sep = ","))
 }
 
 send_rows <- function(id, first, count, tell) {
   columns <- tables[[id]]
   if (is.null(columns)) stop("that table is closed")
   total <- if (length(columns)) length(columns[[1L]]) else 0L
-  wanted <- first + seq_len(max(0, min(count, total - first)))
+  wanted <- as.integer(first) + seq_len(max(0, min(count, total - first)))
   if (!length(wanted)) return()
-  rows <- do.call(paste, c(unname(lapply(columns, function(x) cells(x[wanted]))), sep = ","))
+  rows <- format_rows(lapply(columns, function(x) cell_format(x[wanted])))
   record <- as.integer(cumsum(as.numeric(nchar(rows, "bytes"))) %/% RECORD_BYTES)
-  for (part in split(rows, record)) tell("rows ", paste(part, collapse = ";"), ";")
+  for (part in split(rows, record)) {
+    text <- paste(part, collapse = ";")
+    tell("rows ", gsub("(?<![^,;])#NA(?![^,;])", "~", text, perl = TRUE, useBytes = TRUE), ";")
+  }
 }

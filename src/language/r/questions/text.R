@@ -11,13 +11,14 @@ utf8 <- function(text) {
 # Writes each of the bytes `codes` as sprintf() does with `format`. The first is the escape itself.
 escape <- function(text, pattern, codes, format) {
   needs <- which(grepl(pattern, text, perl = TRUE, useBytes = TRUE))
+  if (!length(needs)) return(text)
   part <- text[needs]
   for (code in codes) {
     byte <- rawToChar(as.raw(code))
     part <- gsub(byte, sprintf(format, code), part, fixed = TRUE, useBytes = TRUE)
   }
+  Encoding(part) <- "unknown"
   text[needs] <- part
-  Encoding(text) <- "unknown"
   text
 }
 

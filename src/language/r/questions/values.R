@@ -40,7 +40,7 @@ size <- function(x) {
   if (is.environment(x)) length(ls(envir = x, sorted = FALSE)) else length(unclass(x))
 }
 is_table <- function(x) length(dimensions(x)) == 2L
-type_of <- function(x) utf8(class(x)[[1L]])
+type_of <- function(x) class(x)[[1L]]
 members <- function(x) {
   if (is.environment(x)) ls(envir = x, all.names = TRUE) else attr(x, "names", exact = TRUE)
 }
@@ -66,14 +66,13 @@ literal <- function(x) {
   if (!is.atomic(x) || length(dimensions(x)) || !size(x) %in% seq_len(SHORT_VECTOR)) return()
   words <- switch(
     paste(c("is", oldClass(x)), collapse = " "),
-    "is" = if (is.character(x)) vapply(x, short_text, "") else vapply(x, format.default, ""),
+    "is" = vapply(x, switch(typeof(x), character = short_text, double = format.default, paste), ""),
     "is Date" = format.Date(x),
     "is POSIXct POSIXt" = format.POSIXct(x, usetz = TRUE),
     "is factor" = , "is ordered factor" = vapply(attr(x, "levels")[unclass(x)], short_text, "")
   )
-  words <- utf8(as.character(words))
   if (length(words) > 1L) words <- sprintf("c(%s)", paste(words, collapse = ", "))
-  if (length(words)) words
+  if (length(words)) unname(words)
 }
 
 signature <- function(f) {
@@ -82,8 +81,12 @@ signature <- function(f) {
   sprintf("(%s)", paste0(names(defaults), equals, defaults, collapse = ", "))
 }
 
-short_value <- function(x) c(literal(x), if (is.function(x)) signature(x), shape(x))[[1L]]
-type_and_shape <- function(x) trimws(paste(type_of(x), shape(x)))
+short_value <- function(x) {
+  text <- if (is.function(x)) signature(x) else literal(x)
+  if (is.null(text)) shape(x) else text
+}
+
+type_and_shape <- function(x) trimws(paste(utf8(type_of(x)), shape(x)))
 
 # The value of a parsed name, or of a chain of names.
 resolve <- function(code) {
