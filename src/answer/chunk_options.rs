@@ -56,7 +56,7 @@ impl Options {
         let arguments = split_arguments(header);
         let value = |name: &str| {
             let mut pairs = arguments.iter().filter_map(|argument| argument.split_once('='));
-            // knitr allows a space for the comma after a chunk's label.
+            // The comma after a chunk's label is often forgotten.
             let is_named = |key: &str| key.split_whitespace().next_back() == Some(name);
             pairs.find(|(key, _)| is_named(key)).map(|(_, value)| value.trim())
         };

@@ -115,6 +115,14 @@ function! s:ReportResult() abort
   call s:Report(s:figures, filter(neopipe#result().lines, 'v:val !~# "\.png$"'))
 endfunction
 
+" From :NeoPipeEach to the end of its last step, with the longest pause on the way.
+function! BenchEach() abort
+  let [s:figures, s:start, s:tick] = [{'pause': 0.0}, reltime(), reltime()]
+  call timer_start(1, function('s:NotePause'), {'repeat': -1})
+  autocmd test User NeoPipeDone if neopipe#wait(0) | call s:ReportResult() | endif
+  NeoPipeEach
+endfunction
+
 " The median time from :NeoPipe to its output, or with {to_end} to the end of the send.
 " The command may be another.
 function! BenchTrips(rounds, to_end, ...) abort

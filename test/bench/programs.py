@@ -186,6 +186,16 @@ def statements(program, runs):
         row(f"`,r` at the end of 10,000 lines of {name}", got["total"], target="50 ms")
 
 
+def each(program, runs):
+    text = b"x = 0\n" + b"x += 1\n" * 998 + b"x\n"
+    scene = {"name": "a.py", "prepare": with_variables({"PATH": SYSTEM_PATH})}
+    setup = ["filetype on", "filetype detect"]
+    run = partial(measure.run, shutil.which(program), text, "Each()", setup, b"998\n", **scene)
+    got = medians(runs, each=run)["each"]
+    row("`:NeoPipeEach` on 1,000 Python statements", got["total"], target="3 s")
+    row("longest pause in that", got["pause"], target="30 ms")
+
+
 def typing(program, count):
     with measure.fresh_editor(program, b"echo 42\n" * 1000) as editor:
         editor.run(

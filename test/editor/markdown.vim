@@ -79,3 +79,44 @@ function! Test_quarto_in_an_editor_that_does_not_know_it() abort
     call assert_equal(['42'], s:RunAt(3))
   endfor
 endfunction
+
+function! Test_a_chunk_runs_in_its_documents_folder() abort
+  call mkdir('docs')
+  call writefile(['beside'], 'docs/data')
+  edit docs/n.Rmd
+  set filetype=rmd
+  call SetText(['```{sh}', 'cat data', '```', '```sh', 'echo shown', '```'])
+  %NeoPipeRun
+  call assert_equal([['beside'], ['shown']], [Finish().lines, s:RunAt(5)])
+  NeoPipeRestart
+  call assert_equal(['beside'], s:RunAt(2))
+endfunction
+
+function! Test_a_range_runs_the_chunks_that_knitr_runs() abort
+  let l:text = ['```{r}', 'ran <- function(n) cat(n, "\n", file = "log", append = TRUE)', '```']
+  for l:chunk in [
+        \ ['```{r}'], ['```r'], ['```{.r}'], ['~~~{r}'], ['``` {r name}'], ['```{R include=F}'],
+        \ ['```{r, eval=F}'], ['```{r a, eval = FALSE}'], ['```{r, fig.cap="a, eval=FALSE"}'],
+        \ ['```{r}', '#| eval: false'], ['```{r}', '#| echo = TRUE,', '#| eval = FALSE'],
+        \ ['```{r}', '1', '#| eval: false'], ['```{r, eval=FALSE}', '#| eval: true'],
+        \ ['```{r, eval=FALSE}', 'knitr::opts_chunk$set(eval = FALSE)'],
+        \ ['```{r}', '# knitr::opts_chunk$set(eval = FALSE)'], ['```{r, error=TRUE}', 'FAIL'],
+        \ ['```{r}', 'knitr::opts_chunk$set(', '  fig.dim = c(1, 2), eval = FALSE)'],
+        \ ['```{r}'], ['```{r, eval=TRUE}'], ['```{r, eval=TRUE}', 'FAIL'], ['```{r, eval=TRUE}'],
+        \ ]
+    let l:call = 'ran(' . len(l:text) . ')' . (l:chunk[-1] ==# 'FAIL' ? '; stop()' : '')
+    let l:text += filter(l:chunk, 'v:val !=# "FAIL"') + [l:call, l:chunk[0][:2]]
+  endfor
+  call writefile(l:text, 'n.Rmd')
+  if system('Rscript -e "library(knitr)"') =~# 'no package'
+    throw 'missing: knitr'
+  endif
+  " rmarkdown::render() stops at an error, where a bare knit() would go on.
+  call system('Rscript -e ''knitr::opts_chunk$set(error = FALSE); knitr::knit("n.Rmd")''')
+  call rename('log', 'knitted')
+  edit n.Rmd
+  set filetype=rmd
+  NeoPipeEach
+  call assert_equal([1, FileLines('knitted')], [Finish().code, FileLines('log')])
+  call assert_inrange(10, 14, len(FileLines('log')))
+endfunction

@@ -191,3 +191,22 @@ function! Test_a_whole_program_has_one_mark() abort
   let l:marks = neopipe#view#inline#list(bufnr('%'))
   call assert_match('^\[\[3, ''!! a.c:3:\d*: error: [^]]*\]\]$', string(l:marks))
 endfunction
+
+function! Test_a_virtualenv_that_was_found_is_named_and_activated() abort
+  call s:UsePlainPython()
+  call s:Edit('a.py', 'python', ['import os; os.system("command -v python3; echo $VIRTUAL_ENV");'])
+  call assert_equal([getcwd() . '/.venv/bin/python3', getcwd() . '/.venv'], s:Type(',r')[:1])
+  call assert_equal('chose python3 from .venv/bin/python3; :NeoPipeInfo says why', Messages()[0])
+endfunction
+
+function! Test_code_in_a_delimiter_block_gets_its_delimiter() abort
+  call writefile(['#!/bin/sh', 'cat'], 'mysql')
+  call setfperm('mysql', 'rwx------')
+  call s:Edit('a.sql', 'mysql', ['DELIMITER //', 'DO 1 //', 'DO 2 //', 'DELIMITER ;'])
+  call Use('s', './mysql')
+  for l:keys in ['3G,r', '3GV,r', '3G,tt', ":3NeoPipeRun\<CR>", ":3NeoPipeEach\<CR>"]
+    call assert_equal(['DELIMITER //', 'DO 2 //', 'DELIMITER ;'], s:Type(l:keys), l:keys)
+  endfor
+  3NeoPipe cat
+  call assert_equal(['DO 2 //'], Finish().lines)
+endfunction

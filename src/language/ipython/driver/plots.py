@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from source import Piece
 
 DOCUMENTS = (".md", ".markdown", ".qmd", ".rmd")
-CELL_MARKER = re.compile(r"\s*#\s*%%")
+CELL_MARKER = re.compile(r"\s*#\s*%%(?![A-Za-z])")
 
 
 def is_notebook(name: str) -> bool:

@@ -1,3 +1,5 @@
+mod chunks;
+
 use super::decision::decide;
 use super::{recognise, statement};
 use crate::base::{Result, Source};
@@ -10,7 +12,7 @@ use std::path::PathBuf;
 use tempfile::TempDir;
 
 /// A home with a few programs, and the sessions that the sends so far have made.
-pub(super) struct Editor {
+struct Editor {
     home: TempDir,
     sessions: Vec<OpenSession>,
 }
@@ -68,7 +70,7 @@ impl Editor {
     }
 }
 
-pub(super) fn searching(question: SendQuestion, text: &str, wanted: Wanted) -> SendQuestion {
+fn searching(question: SendQuestion, text: &str, wanted: Wanted) -> SendQuestion {
     let text = Text::Lines(text.lines().map(String::from).collect());
     SendQuestion { search: Some(Search { text, wanted }), ..question }
 }
