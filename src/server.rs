@@ -2,8 +2,8 @@
 //! and outlives the editor just long enough to end every command.
 
 use crate::answer::answer;
-use crate::base::Result;
 use crate::base::sys::{self, Interest};
+use crate::base::{Result, log};
 use crate::channel::io::Io;
 use crate::channel::protocol::{self, Action, Environment, Event, Request, SessionId};
 use crate::channel::spool::Spool;
@@ -28,6 +28,7 @@ pub fn serve(wanted_protocol: &str, spool: &Path) -> Result<()> {
     let cannot_start = |error| format!("cannot start: {}", sys::cause(&error));
     let signals = Signals::install().map_err(cannot_start)?;
     let mut channel = Channel::from_stdio().map_err(cannot_start)?;
+    let log_failure = log::start().err();
     channel.emit(0, &Event::Hello { protocol: protocol::VERSION, version: crate::base::VERSION });
     channel.flush();
     if wanted_protocol != protocol::VERSION.to_string() {
@@ -51,6 +52,7 @@ pub fn serve(wanted_protocol: &str, spool: &Path) -> Result<()> {
             },
         );
     }
+    log_failure.iter().for_each(|reason| channel.error(0, reason));
     let io = Io { channel, spool: Spool::new(&std::path::absolute(spool).map_err(cannot_start)?) };
     // Staying in the editor's first directory would keep its disk busy.
     let _ = std::env::set_current_dir("/");
@@ -63,6 +65,7 @@ impl Server {
         while self.io.channel.is_open() || !self.sessions.is_empty() {
             self.wait();
             self.signals.drain();
+            log::set_session(0);
             for request in self.io.channel.receive() {
                 self.handle(request);
             }
@@ -70,7 +73,8 @@ impl Server {
                 self.io.channel.close();
             }
             let resized = self.signals.take_resize();
-            self.sessions.retain(|_, session| {
+            self.sessions.retain(|&id, session| {
+                log::set_session(id);
                 if !self.io.channel.is_open() {
                     session.control(Action::Close, &mut self.io);
                 }
@@ -105,10 +109,12 @@ impl Server {
                 self.io.answer(id, answer);
             }
             Request::AskProgram { id, session, question } => {
+                log::set_session(session);
                 let session = self.sessions.entry(session).or_insert_with(|| Session::new(session));
                 session.ask(id, question, &mut self.io);
             }
             Request::Control { session, action } => {
+                log::set_session(session);
                 if matches!(action, Action::Attach { .. }) {
                     self.session(session);
                 }

@@ -12,6 +12,13 @@ from .support.sshd import Sshd
 from .support.tools import missing
 
 
+@pytest.fixture(autouse=True)
+def log(editor):
+    """It lies where assert_secret_is_nowhere() looks."""
+    editor.environment["NEOPIPE_LOG"] = str(editor.folder / "log")
+    return editor.folder / "log"
+
+
 def send(editor, kind, command, code):
     editor.run(
         "silent! NeoPipeClose",
@@ -58,6 +65,32 @@ def test_ssh_asks_for_trust_and_a_passphrase(editor, postgres, kind, program, co
     assert (lines if kind == "c" else lines[-1:]) == ["42"]
     assert not any("passphrase" in line for line in lines)
     assert_secret_is_nowhere(editor)
+
+
+@pytest.mark.parametrize("is_remote", [False, True], ids=["here", "ssh"])
+def test_the_log_has_messages_steps_and_signals_but_no_text(editor, log, is_remote):
+    wrapper = Sshd(editor).command if is_remote else ""
+    editor.start(TOKEN="private-variable")
+    code = "print(input('private-code')); __import__('time').sleep(90)"
+    send(editor, "c", f"{wrapper} python3 -Xprivate-argument", code)
+    editor.run("NeoPipeInput private-input")
+    editor.until("index(Output(), 'private-input') >= 0")
+    editor.run("NeoPipeStop", "call Finish()")
+    text = log.read_text()
+    for line in "do=input", "step Type(1 line)", "signal SIGINT", "event=done code=130":
+        assert line in text
+    assert "private" not in text and "TOKEN" not in text
+    assert log.stat().st_mode & 0o777 == 0o600
+    assert str(log) in editor.eval("execute('NeoPipeInfo')")
+
+
+def test_a_log_that_cannot_be_kept_is_reported_and_stops_no_send(editor, log):
+    log.write_text("my notes\n")
+    editor.start()
+    send(editor, "s", "sh", "echo 42")
+    gives(editor, "42")
+    assert "something else than a log" in editor.eval("Messages()")[0]
+    assert log.read_text() == "my notes\n"
 
 
 def test_stop_at_a_question_lets_the_next_send_ask_again(editor):

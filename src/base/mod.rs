@@ -1,5 +1,6 @@
 //! What every layer shares.
 
+pub mod log;
 pub mod replacement;
 pub mod sys;
 #[cfg(test)]

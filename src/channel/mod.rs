@@ -4,6 +4,7 @@ pub mod encoding;
 mod figures;
 pub mod io;
 pub mod outflow;
+mod outline;
 pub mod protocol;
 pub mod spool;
 pub mod wire;

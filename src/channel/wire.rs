@@ -1,6 +1,8 @@
 //! The editor's end: requests come in on stdin, events go out on stdout.
 //! Neither ever blocks, because Vim's own writes do.
 
+use super::outline::outline;
+use crate::base::log;
 use crate::base::sys::{self, Chunk, Interest};
 use crate::channel::protocol::{Event, MAX_MESSAGE, Request, SessionId};
 use serde::Serialize;
@@ -113,6 +115,7 @@ impl Channel {
     }
 
     fn parse_request(&mut self, line: &[u8]) -> Option<Request> {
+        log::write(|| format!("from the editor {}", outline(line)));
         serde_json::from_slice::<(i64, Request)>(line)
             .map(|(_, request)| request)
             .inspect_err(|error| self.error(0, &format!("malformed request: {error}")))
@@ -129,6 +132,7 @@ impl Channel {
         let mut message =
             serde_json::to_vec(&(0, Envelope { sequence: self.emitted, session, event }))
                 .expect("events hold only strings and numbers");
+        log::write(|| format!("to the editor {}", outline(&message)));
         message.push(b'\n');
         debug_assert!(message.len() <= MAX_MESSAGE);
         self.unconfirmed.push_back(message.clone());

@@ -3,6 +3,7 @@
 
 use super::question::Question;
 use super::stop::StopPolicy;
+use crate::base::log::count_lines;
 use std::ffi::OsString;
 use std::path::Path;
 use std::time::Duration;
@@ -103,6 +104,32 @@ pub enum Step {
     /// A debugger waits. Jobs may come before this one has ended.
     Paused,
     Resumed,
+}
+
+impl Step {
+    /// For the log, which must hold none of the user's text.
+    pub fn outline(&self) -> String {
+        match self {
+            Self::Type(text) => format!("Type({})", count_lines(text)),
+            Self::Job(text) => format!("Job({})", count_lines(text)),
+            Self::Show(text) => format!("Show({})", count_lines(text)),
+            Self::Stoppable(_) => "Stoppable".into(),
+            Self::Fail(_) => "Fail".into(),
+            Self::Note(_) => "Note".into(),
+            Self::Summary(_) => "Summary".into(),
+            Self::Rows(_) => "Rows".into(),
+            Self::Answer(_) => "Answer".into(),
+            Self::Figure { .. } => "Figure".into(),
+            Self::Unstoppable
+            | Self::SetTimer(_)
+            | Self::Ready
+            | Self::End(_)
+            | Self::Ask(_)
+            | Self::Clear
+            | Self::Paused
+            | Self::Resumed => format!("{self:?}"),
+        }
+    }
 }
 
 /// The conversation with one process, as a state machine. It reads no clock and sends

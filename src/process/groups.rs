@@ -1,5 +1,6 @@
 //! The process groups that belong to one command.
 
+use crate::base::log;
 use crate::base::sys::numbered_entries;
 use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
@@ -7,6 +8,10 @@ use nix::unistd::Pid;
 /// macOS and the BSDs have this many process ids. Linux may have more, and
 /// gives them out in order.
 const BSD_IDS: i32 = 100_000;
+
+fn list(ids: &[Pid]) -> String {
+    format!("{:?}", ids.iter().map(|id| id.as_raw()).collect::<Vec<_>>())
+}
 
 /// Each command leads a session of its own, so its pid names its first group.
 pub struct Groups {
@@ -54,12 +59,15 @@ impl Groups {
     pub fn signal(&mut self, signal: Signal) {
         self.discover();
         self.alive.retain(|&group| killpg(group, signal).is_ok());
+        log::write(|| format!("signal {signal} to the groups {}", list(&self.alive)));
     }
 
     /// Signals every process but the leader. False if there is none.
-    pub fn signal_followers(&self, signal: Signal) -> bool {
-        let followers = self.members().into_iter().filter(|&pid| pid != self.session);
-        followers.filter(|&pid| kill(pid, signal).is_ok()).count() > 0
+    pub fn signal_all_but_leader(&self, signal: Signal) -> bool {
+        let mut others = self.members();
+        others.retain(|&pid| pid != self.session && kill(pid, signal).is_ok());
+        log::write(|| format!("signal {signal} to the processes {}", list(&others)));
+        !others.is_empty()
     }
 
     /// Forgets empty groups, whose numbers the system may give out again.

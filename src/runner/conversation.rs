@@ -4,7 +4,7 @@
 
 use super::resident::Reply;
 use super::stopper::Stopper;
-use crate::base::{Exit, Result};
+use crate::base::{Exit, Result, log};
 use crate::language::{Dialogue, Job, Question, Step, StopAction};
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
@@ -68,6 +68,7 @@ impl Conversation {
     }
 
     fn take_step(&mut self, step: Step, now: Instant) {
+        log::write(|| format!("step {}", step.outline()));
         match (step, self.runs.last_mut()) {
             (Step::Show(bytes), Some(Run { is_question: false, .. })) => {
                 self.effects.push(Effect::Output(bytes))
@@ -166,6 +167,7 @@ impl Conversation {
             self.stop(now);
         }
         while let Some(action) = self.runs.last_mut().and_then(|run| run.stopper.next_action(now)) {
+            log::write(|| format!("stop {action:?}"));
             match action {
                 StopAction::Announce => self.tell(now, |it, steps| it.announce_interrupt(steps)),
                 StopAction::Interrupt => self.effects.push(Effect::Interrupt),

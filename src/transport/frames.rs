@@ -6,8 +6,7 @@ use crate::language::Launch;
 use std::ffi::OsString;
 use std::path::Path;
 
-/// The data of one frame, at most.
-const PIECE: usize = 4096;
+const MAX_FRAME_DATA: usize = 4096;
 
 /// One line for `sh -c`, which the program's words follow. It says hello, and
 /// evaluates the first line that is not empty. It survives `sudo -i`, which
@@ -53,21 +52,21 @@ pub fn frame(verb: &str, data: &[u8]) -> Vec<u8> {
     line
 }
 
-/// As many frames as it takes.
+/// Splits `data` over as many frames as it needs.
 pub fn pieces(verb: &str, data: &[u8]) -> Vec<u8> {
-    data.chunks(PIECE).flat_map(|piece| frame(verb, piece)).collect()
+    data.chunks(MAX_FRAME_DATA).flat_map(|piece| frame(verb, piece)).collect()
 }
 
-/// Bulk goes by way of a file, so that a program which does not read cannot
-/// block the relay. A line never does, for it may be a secret.
+/// Frames for the program's stdin. Much text goes by way of a far file, so that a program that
+/// does not read cannot block the relay. A short line never touches the disk: it may be a secret.
 pub fn input(data: &[u8]) -> Vec<u8> {
-    if data.len() <= PIECE {
+    if data.len() <= MAX_FRAME_DATA {
         return frame("input", data);
     }
     [pieces("bulk", data), frame("flush", b"")].concat()
 }
 
-/// The line that makes the boot script run this one.
+/// The line that makes the boot script run `script`.
 fn evaluation(script: &str) -> Vec<u8> {
     let lines = script.split_inclusive('\n').map(str::trim_start);
     let script: String = lines.filter(|line| !line.starts_with('#')).collect();

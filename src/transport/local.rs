@@ -19,8 +19,9 @@ use std::time::Duration;
 pub struct Local {
     process: Process,
     jobs: Feeder,
-    /// Until the runner has taken it.
+    /// The first `listen` hands it to the runner.
     dialogue: Option<Box<dyn Dialogue>>,
+    /// The wrapper would repeat a SIGINT, so only its children get one.
     spares_wrapper: bool,
     _folder: SpoolPath,
 }
@@ -41,7 +42,8 @@ impl Local {
             kernel: &command.kernel.0,
             auto: command.auto,
         });
-        let jobs = furnish(folder.as_ref(), &launch).map_err(|error| folder.write_error(&error))?;
+        let jobs =
+            fill_folder(folder.as_ref(), &launch).map_err(|error| folder.write_error(&error))?;
         let mut program = launch::build(send, command, environment, Some(&launch.arguments));
         program.envs(launch.environment);
         let output_is_pty = adapter.wiring == Wiring::Driver && command.tty.unwrap_or(true);
@@ -57,8 +59,9 @@ impl Local {
     }
 }
 
-/// Returns our end of the jobs' FIFO, which keeps it open for every reader that comes.
-fn furnish(folder: &Path, launch: &Launch) -> io::Result<File> {
+/// Writes the adapter's files, and makes the FIFO for jobs. The end that is returned is open
+/// both ways, so a driver may close and reopen the FIFO without losing a job.
+fn fill_folder(folder: &Path, launch: &Launch) -> io::Result<File> {
     for (name, content) in &launch.files {
         std::fs::write(folder.join(name), content)?;
     }
@@ -104,7 +107,7 @@ impl Site for Local {
     }
 
     fn interrupt(&mut self) {
-        if !(self.spares_wrapper && self.process.groups.signal_followers(Signal::SIGINT)) {
+        if !(self.spares_wrapper && self.process.groups.signal_all_but_leader(Signal::SIGINT)) {
             self.process.groups.signal(Signal::SIGINT);
         }
     }

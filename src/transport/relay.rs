@@ -1,12 +1,19 @@
-//! A program behind a wrapper. A small sh script beside it does there what the
-//! backend does here, over the wrapper's stdin and stdout.
+//! A program behind a wrapper, such as ssh or a container. The *relay*, a small sh script
+//! beside the program, does there what the backend does here. It is talked to over the
+//! wrapper's stdin and stdout:
+//!
+//! 1. The wrapper runs a one-line *boot script*, which prints the record `hello`.
+//! 2. The backend answers with `relay.sh`, the adapter's files and the order to run.
+//! 3. Jobs, input and signals follow as *frames*; see `frames.rs`. A program that needs a
+//!    terminal reads the wrapper's stdin itself, and is signalled by keys instead.
+//! 4. When the program has ended, the relay cleans up and prints the record `bye`.
 
 use super::plan::{Plan, line_of};
 use super::route::{self, Wish};
 use super::site::{self, Heard, Site};
 use super::{frames, launch, words};
-use crate::base::Result;
 use crate::base::sys::Interest;
+use crate::base::{Result, log};
 use crate::channel::protocol::{Bytes, Command, Environment, SendRequest};
 use crate::language::marker::{Filtered, NumberedMarkers, random_token};
 use crate::language::{Adapter, Start, Wiring};
@@ -19,51 +26,56 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-/// On a far terminal the program has stdin to itself, so these keys signal it.
+/// relay.sh makes a far terminal turn these keys, ^\ and ^], into SIGINT and SIGQUIT.
 const INTERRUPT_KEY: u8 = 0x1c;
 const QUIT_KEY: u8 = 0x1d;
 
 /// How long the far side gets to end the program, before the wrapper is ended here.
 const FAR_PATIENCE: Duration = Duration::from_secs(4);
-/// When a program on a far terminal that was asked to leave is made to, and how often.
+/// A terminal has no EOF. If the program stays although its dialogue has asked it to leave,
+/// it gets the quit key after this long, and then again and again.
 const QUIT_AFTER: Duration = Duration::from_millis(1000);
 const QUIT_EVERY: Duration = Duration::from_millis(300);
-/// How often a wrapper that may have missed the hello is asked for another.
-const KNOCK_EVERY: Duration = Duration::from_millis(500);
-/// How much is kept of what the wrappers say.
-const MAX_REMARKS: usize = 64 << 10;
+/// A wrapper that attaches to its container late misses the first `hello`. So an empty line,
+/// which has the boot script repeat it, is sent this often.
+const ASK_HELLO_EVERY: Duration = Duration::from_millis(500);
+/// How much is kept of what the wrappers print themselves.
+const MAX_WRAPPER_OUTPUT: usize = 64 << 10;
 
 pub struct Relay {
     process: Process,
     adapter: &'static Adapter,
     stage: Stage,
     markers: NumberedMarkers,
-    /// The boot script, until it has been tried a second time.
+    /// The boot script, kept for a second try if the first finds no terminal.
     boot: Option<String>,
+    /// The wrapper may print a login banner, which is no part of a result.
     has_banner: bool,
+    /// The last wrapper would repeat a SIGINT, so only its children get one.
     spares_wrapper: bool,
-    /// What the wrappers have said, which matters only if they fail.
-    remarks: Vec<u8>,
-    /// The terminal's master, which still takes keys once stdin is closed.
+    /// What the wrappers have printed. It is shown only if they fail.
+    wrapper_output: Vec<u8>,
+    /// For a program on a terminal: the pty's master, which takes keys even after stdin is closed.
     keyboard: Option<File>,
-    knock_at: Option<Instant>,
+    ask_hello_at: Option<Instant>,
     quit_at: Option<Instant>,
+    /// When the wrapper is killed here, because the far side has not ended.
     kill_at: Option<Instant>,
 }
 
 enum Stage {
-    /// Holds what the adapter will need.
+    /// No `hello` has come yet. These are kept to launch the adapter then.
     Connecting {
         words: Vec<String>,
         command: Box<Command>,
         variables: Vec<(&'static str, OsString)>,
     },
     Running,
-    /// The relay has said goodbye, or its silence has been reported.
+    /// The relay has printed `bye`, or the lost connection has been reported.
     Over,
 }
 
-/// The command with the relay in it.
+/// Puts the boot script in the program's place in the command.
 fn rewrite(command: &Command, wish: Wish) -> Result<(Command, route::Route)> {
     let line = line_of(command);
     let mut route = route::find(&line, wish)
@@ -111,9 +123,9 @@ impl Relay {
             boot: Some(boot),
             has_banner: route.has_banner,
             spares_wrapper: route.repeats_signals,
-            remarks: Vec::new(),
+            wrapper_output: Vec::new(),
             keyboard,
-            knock_at: route.attaches_late.then(|| Instant::now() + KNOCK_EVERY),
+            ask_hello_at: route.attaches_late.then(|| Instant::now() + ASK_HELLO_EVERY),
             quit_at: None,
             kill_at: None,
         })
@@ -128,7 +140,9 @@ impl Relay {
         self.process.stdin.advance();
     }
 
+    /// `name` is for the relay, and `key` for a program on a terminal.
     fn signal(&mut self, name: &str, key: u8) {
+        log::write(|| format!("signal SIG{name} to the far program"));
         match &mut self.keyboard {
             Some(keyboard) if !self.process.stdin.is_open() => drop(keyboard.write(&[key])),
             Some(_) => self.write(vec![key]),
@@ -136,20 +150,20 @@ impl Relay {
         }
     }
 
-    fn remark(&mut self, bytes: Vec<u8>) -> Option<Heard> {
+    fn hear_wrapper(&mut self, bytes: Vec<u8>) -> Option<Heard> {
         let is_connecting = matches!(self.stage, Stage::Connecting { .. });
         if is_connecting && !self.has_banner {
             return Some(Heard::Wrapper(bytes));
         }
-        self.remarks.extend_from_slice(&bytes);
-        self.remarks.drain(..self.remarks.len().saturating_sub(MAX_REMARKS));
+        self.wrapper_output.extend_from_slice(&bytes);
+        self.wrapper_output.drain(..self.wrapper_output.len().saturating_sub(MAX_WRAPPER_OUTPUT));
         is_connecting.then_some(Heard::Banner(bytes))
     }
 
     fn hear(&mut self, filtered: Filtered<u8>) -> Option<Heard> {
         match filtered {
             Filtered::Text(text) if self.is_running() => Some(Heard::Program(text)),
-            Filtered::Text(text) => self.remark(text),
+            Filtered::Text(text) => self.hear_wrapper(text),
             Filtered::Record(_, text) => match text.trim_ascii().strip_prefix(b"hello ") {
                 Some([has_terminal, b' ', temp @ ..]) => self.launch(*has_terminal == b'1', temp),
                 _ => {
@@ -160,6 +174,7 @@ impl Relay {
         }
     }
 
+    /// Answers `hello`. `temp` is the far folder for temporary files.
     fn launch(&mut self, has_terminal: bool, temp: &[u8]) -> Option<Heard> {
         let Stage::Connecting { words, command, variables } = &self.stage else { return None };
         let terminal = self.keyboard.is_some();
@@ -179,19 +194,20 @@ impl Relay {
         let start = Start { words, folder: &folder, kernel: &command.kernel.0, auto: command.auto };
         let launch = (self.adapter.launch)(&start);
         self.write(frames::setup(&folder, &launch, variables, terminal));
-        (self.stage, self.knock_at) = (Stage::Running, None);
-        self.remarks.clear();
+        (self.stage, self.ask_hello_at) = (Stage::Running, None);
+        self.wrapper_output.clear();
         Some(Heard::Launched(launch.dialogue))
     }
 
     /// The wrapper has exited, and all that it wrote has been heard.
     fn explain_exit(&mut self) -> Vec<Heard> {
-        let (held, remarks) = (self.markers.release(), std::mem::take(&mut self.remarks));
+        let (held, wrapper_output) =
+            (self.markers.release(), std::mem::take(&mut self.wrapper_output));
         match std::mem::replace(&mut self.stage, Stage::Over) {
-            Stage::Connecting { .. } => vec![Heard::Wrapper([remarks, held].concat())],
+            Stage::Connecting { .. } => vec![Heard::Wrapper([wrapper_output, held].concat())],
             Stage::Running if !self.process.is_ending() && self.kill_at.is_none() => {
-                let remarks = String::from_utf8_lossy(&remarks);
-                let last = remarks.lines().map(str::trim).rfind(|line| !line.is_empty());
+                let wrapper_output = String::from_utf8_lossy(&wrapper_output);
+                let last = wrapper_output.lines().map(str::trim).rfind(|line| !line.is_empty());
                 let cause = last.map(|line| format!(" ({line})")).unwrap_or_default();
                 let reason =
                     format!("the connection was lost{cause}; the next send connects again");
@@ -203,8 +219,8 @@ impl Relay {
 
     fn act_on_time(&mut self) {
         let now = Instant::now();
-        if self.knock_at.is_some_and(|time| time <= now) {
-            self.knock_at = Some(now + KNOCK_EVERY);
+        if self.ask_hello_at.is_some_and(|time| time <= now) {
+            self.ask_hello_at = Some(now + ASK_HELLO_EVERY);
             self.write(b"\n".into());
         }
         if self.quit_at.is_some_and(|time| time <= now) {
@@ -236,7 +252,7 @@ impl Site for Relay {
                         self.markers.filter(&bytes).into_iter().filter_map(|it| self.hear(it)),
                     );
                 }
-                Stream::Errors => heard.extend(self.remark(bytes)),
+                Stream::Errors => heard.extend(self.hear_wrapper(bytes)),
                 Stream::Prompt => heard.push(Heard::Prompt(bytes)),
             }
         }
@@ -249,7 +265,7 @@ impl Site for Relay {
 
     fn interest<'a>(&'a self, interest: &mut Interest<'a>, has_room: bool) {
         self.process.interest(interest, has_room);
-        [self.knock_at, self.quit_at, self.kill_at]
+        [self.ask_hello_at, self.quit_at, self.kill_at]
             .into_iter()
             .flatten()
             .for_each(|at| interest.at(at));
@@ -262,13 +278,13 @@ impl Site for Relay {
         Ok(())
     }
 
-    /// sudo goes on reading it, to pass keys on.
+    /// While the program runs, sudo reads /dev/tty only to pass keys on. That is no prompt.
     fn shares_terminal(&self) -> bool {
         !self.is_running()
     }
 
     fn answered(&mut self) {
-        self.remarks.clear();
+        self.wrapper_output.clear();
     }
 
     fn type_in(&mut self, bytes: Vec<u8>) {
@@ -284,7 +300,8 @@ impl Site for Relay {
 
     fn interrupt(&mut self) {
         if self.spares_wrapper && self.keyboard.is_none() {
-            self.write(frames::frame("followers", b"INT"));
+            log::write(|| "signal SIGINT to the children of the far wrapper".into());
+            self.write(frames::frame("children", b"INT"));
         } else {
             self.signal("INT", INTERRUPT_KEY);
         }
@@ -293,6 +310,7 @@ impl Site for Relay {
     /// A program on a far terminal is signalled by keys, and no key sends SIGURG.
     fn wake(&mut self) {
         if self.keyboard.is_none() {
+            log::write(|| "signal SIGURG to the far program".into());
             self.write(frames::frame("signal", b"URG"));
         }
     }

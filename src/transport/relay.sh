@@ -4,6 +4,7 @@
 # writes the frames that it reads.
 # shellcheck shell=sh disable=SC2154
 
+# Restores the bytes of $np_data. The dot keeps its final newlines from being cut.
 np_decode() {
   case $np_data in
   *\\*)
@@ -13,8 +14,9 @@ np_decode() {
   esac
 }
 
-# Adds the groups that the program has made, as timeout does. It is slow.
-np_discover() {
+# Adds to $np_groups the process groups that the program's children have made,
+# as `timeout` does. It reads all of /proc, so it is too slow for a polling loop.
+np_find_groups() {
   for np_stat in /proc/[0-9]*/stat; do
     read -r np_fields <"$np_stat" || continue
     # shellcheck disable=SC2086
@@ -30,7 +32,7 @@ np_discover() {
 np_signal() {
   read -r np_pid <"$np_folder/pid" || return
   np_groups=${np_groups:-" $np_pid "}
-  [ "$1" = 0 ] || np_discover
+  [ "$1" = 0 ] || np_find_groups
   np_alive=
   for np_group in $np_groups; do
     kill -s "$1" -- "-$np_group" && np_alive="${np_alive:- }$np_group "
@@ -39,21 +41,23 @@ np_signal() {
   [ "$np_alive" ] || kill -s "$1" "$np_pid"
 }
 
-# Signals all of the program's processes but the first, where /proc lists them.
-np_signal_followers() {
+# Signals all of the program's processes but the first, which is a wrapper that
+# would repeat the signal. Without /proc, that one gets it too.
+np_signal_children() {
   read -r np_pid <"$np_folder/pid" || return
-  np_name=$1 np_followers=
+  np_name=$1 np_children=
   for np_stat in /proc/[0-9]*/stat; do
     read -r np_fields <"$np_stat" || continue
     # shellcheck disable=SC2086
     set -- "${np_fields%% *}" ${np_fields##*) }
-    case $np_pid in "$1") ;; "$4" | "$5") np_followers="$np_followers $1" ;; esac
+    case $np_pid in "$1") ;; "$4" | "$5") np_children="$np_children $1" ;; esac
   done
   # shellcheck disable=SC2086
-  if [ "$np_followers" ]; then kill -s "$np_name" $np_followers; else np_signal "$np_name"; fi
+  if [ "$np_children" ]; then kill -s "$np_name" $np_children; else np_signal "$np_name"; fi
 }
 
-# Waits this many tenths of a second for all to end, and then sends a signal.
+# Waits $1 tenths of a second for the program's groups to end, and then sends
+# them the signal $2.
 np_escalate() {
   np_tenths=$1
   while np_signal 0; do
@@ -64,7 +68,7 @@ np_escalate() {
 }
 
 np_clean_up() {
-  read -r np_pid <"$np_folder/pid" && np_groups=" $np_pid " && np_discover
+  read -r np_pid <"$np_folder/pid" && np_groups=" $np_pid " && np_find_groups
   np_escalate 2 TERM
   np_escalate 8 KILL
   rm -rf "$np_folder"
@@ -79,7 +83,8 @@ np_await_start() {
   done
 }
 
-np_obey() {
+# Carries out frames until the connection ends, and then ends the program.
+np_serve_frames() {
   trap '' HUP TERM PIPE
   exec 3<>"$np_folder/jobs" 4>"$np_folder/queue"
   np_count=0
@@ -93,7 +98,7 @@ np_obey() {
       np_count=$((np_count + 1))
       ;;
     signal) np_await_start && np_signal "$np_data" ;;
-    followers) np_await_start && np_signal_followers "$np_data" ;;
+    children) np_await_start && np_signal_children "$np_data" ;;
     esac
   done
   np_await_start
@@ -102,8 +107,9 @@ np_obey() {
   np_clean_up
 }
 
-# Only this waits while the program does not read its stdin.
-np_feed() {
+# Copies queued input to the program's stdin. It is a process of its own, so that
+# a program which does not read cannot hold up the frames that signal it.
+np_feed_stdin() {
   while read -r np_verb np_data; do
     case $np_verb in
     input) printf %b "$np_data" ;;
@@ -112,13 +118,15 @@ np_feed() {
   done
 }
 
-# A hang-up kills the relay, and thereby the program. This outlives both.
-np_survive() {
+# On a terminal, a hang-up kills the relay and the program. This helper outlives
+# both, sees the end of the FIFO that the relay held open, and cleans up.
+np_clean_up_after_hang_up() {
   trap '' HUP TERM
   read -r _ <"$np_folder/queue"
   np_clean_up
 }
 
+# The frames up to `run` make the folder, its files and the command.
 while read -r np_verb np_data; do
   [ "$np_verb" = data ] || np_decode
   case $np_verb in
@@ -140,22 +148,23 @@ fi
 # shellcheck disable=SC2016
 set -- sh -c 'echo $$ >"$1/pid" || exit; shift; exec "$@"' sh "$np_folder" "$@"
 if [ "$np_data" = terminal ]; then
-  np_survive >/dev/null 2>&1 &
+  np_clean_up_after_hang_up >/dev/null 2>&1 &
   np_helpers=$!
   exec 4>"$np_folder/queue"
   stty isig noflsh intr "^\\" quit '^]' susp undef
   # shellcheck disable=SC3045
   ulimit -c 0
   trap : INT
-  # bash finds the terminal to hand over on its stderr.
+  # Stderr stays on the terminal here: bash needs it to put the program in the
+  # foreground.
   set -m
   "$@" 4>&-
 else
   exec 4<&0 2>/dev/null
-  np_obey <&4 >/dev/null &
+  np_serve_frames <&4 >/dev/null &
   np_helpers=$!
   exec 4<&-
-  np_feed <"$np_folder/queue" >"$np_folder/stdin" &
+  np_feed_stdin <"$np_folder/queue" >"$np_folder/stdin" &
   np_helpers="$np_helpers $!"
   trap : HUP INT TERM PIPE
   if command -v setsid >/dev/null; then set -- setsid "$@"; else set -m; fi
@@ -164,7 +173,8 @@ fi
 np_status=$?
 exec 2>/dev/null
 set +m
-# The keys that were meant for the program would now reach rm.
+# The backend may still send the keys that end the program, and they would now
+# kill the clean-up.
 trap '' HUP INT QUIT TERM
 np_clean_up
 # shellcheck disable=SC2086

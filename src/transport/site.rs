@@ -13,10 +13,11 @@ const MAX_UNHEARD: usize = 128 << 10;
 pub enum Heard {
     /// The program has been started.
     Launched(Box<dyn Dialogue>),
+    /// Output of the program.
     Program(Vec<u8>),
-    /// What a wrapper says before that, to be shown.
+    /// What a wrapper prints before the program has started. It is shown.
     Wrapper(Vec<u8>),
-    /// The same, to be shown only if it turns out to be a prompt.
+    /// A wrapper's login banner. It is shown only if it turns out to be a prompt.
     Banner(Vec<u8>),
     /// Written to /dev/tty.
     Prompt(Vec<u8>),
@@ -40,7 +41,7 @@ pub trait Site {
         Ok(())
     }
 
-    /// Whether a reader of the process's /dev/tty is one that wants the user's line.
+    /// Whether a process that reads /dev/tty here is waiting at a prompt for the user's line.
     fn shares_terminal(&self) -> bool {
         true
     }
@@ -55,7 +56,7 @@ pub trait Site {
     /// SIGINT, to the program and its children.
     fn interrupt(&mut self);
 
-    /// SIGURG, likewise.
+    /// SIGURG, to the program and its children.
     fn wake(&mut self);
 
     fn kill(&mut self);
@@ -64,7 +65,7 @@ pub trait Site {
     fn end(&mut self);
 }
 
-/// One turn's reading of a process.
+/// What a process has printed since the last turn of the event loop.
 pub fn read(process: &mut Process, has_room: bool) -> Vec<(Stream, Vec<u8>)> {
     let mut chunks = Chunks { room: if has_room { MAX_UNHEARD } else { 0 }, chunks: Vec::new() };
     process.advance(&mut chunks);

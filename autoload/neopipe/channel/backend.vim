@@ -69,6 +69,7 @@ endfunction
 
 " path, job          the program and its process
 " spool              the private folder for bulk text
+" log                the file that $NEOPIPE_LOG named when it started, or ''
 " protocol, version  -1 and '' until it has said hello
 " stderr             the last line that it wrote there
 " languages          name: its `language` event
@@ -81,6 +82,7 @@ endfunction
 function! s:New(listener) abort
   let l:backend = {'path': neopipe#channel#backend#path(), 'job': {}, 'stderr': ''}
   let l:backend.spool = neopipe#channel#spool#create()
+  let l:backend.log = $NEOPIPE_LOG ==# '' ? '' : fnamemodify($NEOPIPE_LOG, ':p')
   call extend(l:backend, {'protocol': -1, 'version': '', 'languages': {}, 'groups': {}})
   call extend(l:backend, {'environment': {}, 'questions': {}, 'sequence': 0, 'gap_after': -1})
   let l:backend.apply = function('s:Apply', [a:listener])

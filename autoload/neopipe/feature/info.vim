@@ -11,7 +11,8 @@ function! neopipe#feature#info#show() abort
   let l:Options = function('s:Options', [get(l:source, 'pinned', {})])
   let l:lines = ['Editor:  ' . neopipe#editor#compat#describe()]
   let l:lines += [printf('         encoding=%s shell=%s shellcmdflag=%s', &encoding, &shell, &shellcmdflag)]
-  let l:lines += ['Backend: ' . s:Backend()] + s:Session(l:session) + s:Process(l:session)
+  let l:lines += ['Backend: ' . s:Backend(), 'Log:     ' . s:Log()]
+  let l:lines += s:Session(l:session) + s:Process(l:session)
   let l:lines += ['Options:'] + neopipe#editor#compat#in_window(get(l:source, 'window', win_getid()), l:Options)
   let l:errors = neopipe#editor#message#recent_errors()
   let l:lines += ['Last errors:' . (empty(l:errors) ? ' none' : '')] + map(copy(l:errors), '"  " . v:val')
@@ -30,6 +31,11 @@ function! s:Backend() abort
     return v:exception[len('NeoPipe: ') :]
   endtry
   return printf('%s, %s, not running', l:path, get(systemlist(shellescape(l:path) . ' --version'), 0, 'no version'))
+endfunction
+
+function! s:Log() abort
+  let l:file = get(neopipe#channel#backend#current(), 'log', $NEOPIPE_LOG)
+  return l:file ==# '' ? 'none; see :help neopipe-log' : strtrans(l:file)
 endfunction
 
 function! s:Session(session) abort

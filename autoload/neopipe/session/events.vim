@@ -152,6 +152,8 @@ endfunction
 
 function! s:ON.dropped(session, event) abort
   let l:ids = filter(keys(a:session.sends), 'v:val >= a:event.first && v:val <= a:event.last')
+  " A send that was made at a debugger's prompt has overtaken the others, and may lie between them.
+  call filter(l:ids, 'a:session.sends[v:val].result.state ==# "queued"')
   let l:dropped = map(l:ids, 'remove(a:session.sends, v:val)')
   for l:send in l:dropped
     let l:send.result.state = 'dropped'

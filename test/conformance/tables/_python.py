@@ -74,6 +74,26 @@ def sends_run_in_the_paused_frame(repl):
     repl.until("Output()[-1] =~# '(Pdb) $\\|ipdb> $'", "the debugger")
     assert repl.stop().code == 130
     repl.gives("print('back')", "back")
+    stop_in_the_debugger_drops_only_queued_sends(repl)
+
+
+def stop_in_the_debugger_drops_only_queued_sends(repl):
+    never = repl.send_command(["print('never')"])
+    repl.start("input(); f(3)", then=[never, "NeoPipeInput go"])
+    repl.shows(r"(Pdb)\|ipdb>")
+    # This one overtakes the first queued send, and the second is queued behind it.
+    repl.editor.run(repl.send_command(["print('inner'); time.sleep(90)"]), never)
+    repl.shows("^inner$")
+    repl.editor.run("NeoPipeStop")
+    assert wait_for_results(repl, 1)[0].code == 130
+    assert "dropped 2 queued sends" in repl.messages()
+    repl.stop()
+    assert [result.code for result in repl.results()] == [130, 130]
+    repl.start("input(); f(4)", then=[never, "NeoPipeInput go"])
+    repl.shows(r"(Pdb)\|ipdb>")
+    repl.editor.run("NeoPipeStop", repl.send_command(["print('next')"]))
+    repl.finish()
+    assert [(it.code, "next" in it.lines) for it in repl.results()] == [(130, False), (0, True)]
 
 
 def top_level_await(repl):
