@@ -32,6 +32,10 @@ function! neopipe#result(...) abort
   return neopipe#session#result#of(neopipe#session#registry#subject())
 endfunction
 
+function! neopipe#complete(findstart, base) abort
+  return neopipe#feature#completion#complete(a:findstart, a:base)
+endfunction
+
 function! neopipe#status() abort
   return neopipe#session#status#text(neopipe#session#registry#subject())
 endfunction

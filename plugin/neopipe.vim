@@ -27,6 +27,14 @@ command! -bar -range NeoPipeInsert
       \ call neopipe#editor#message#guard('neopipe#feature#insert#command',
       \ <range>, <line1>, <line2>)
 command! -bar NeoPipeShow call neopipe#editor#message#guard('neopipe#feature#show#command')
+command! -nargs=? NeoPipeInspect
+      \ call neopipe#editor#message#guard('neopipe#feature#inspect#command', <q-args>)
+command! -bar NeoPipeVariables call neopipe#editor#message#guard('neopipe#feature#variables#toggle')
+command! -nargs=? -range NeoPipeTable
+      \ call neopipe#editor#message#guard('neopipe#feature#table#command',
+      \ <q-args>, <range>, <line1>, <line2>)
+command! -bar -bang -nargs=* -complete=file NeoPipeExport
+      \ call neopipe#editor#message#guard('neopipe#feature#export#command', <bang>0, <q-args>)
 command! -bar NeoPipeToggle call neopipe#editor#message#guard('neopipe#feature#sessions#toggle')
 command! -bar NeoPipeSessions call neopipe#editor#message#guard('neopipe#feature#sessions#list')
 command! -bar NeoPipeClear call neopipe#clear_buffer()
@@ -66,6 +74,10 @@ xnoremap <silent> <Plug>(neopipe-watch) :NeoPipeWatch<CR>
 nnoremap <silent> <Plug>(neopipe-cell) :<C-U>NeoPipeCell<CR>
 nnoremap <silent> <Plug>(neopipe-cell-next) :<C-U>NeoPipeCell!<CR>
 nnoremap <silent> <Plug>(neopipe-show) :<C-U>NeoPipeShow<CR>
+nnoremap <silent> <Plug>(neopipe-inspect) :<C-U>NeoPipeInspect<CR>
+nnoremap <silent> <Plug>(neopipe-variables) :<C-U>NeoPipeVariables<CR>
+nnoremap <silent> <Plug>(neopipe-table) :<C-U>NeoPipeTable<CR>
+xnoremap <silent> <Plug>(neopipe-table) :NeoPipeTable<CR>
 nnoremap <silent> <Plug>(neopipe-errors) :<C-U>NeoPipeErrors<CR>
 nnoremap <silent> <Plug>(neopipe-yank) :<C-U>execute 'NeoPipeYank' v:register<CR>
 
@@ -81,6 +93,7 @@ if empty(get(g:, 'neopipe_do_no_mappings'))
   if stridx(execute('nmap ,r'), ',r') < 0 | nmap ,r <Plug>(neopipe-run)| endif
   if stridx(execute('xmap ,r'), ',r') < 0 | xmap ,r <Plug>(neopipe-run)| endif
   if stridx(execute('nmap ,R'), ',R') < 0 | nmap ,R <Plug>(neopipe-inner)| endif
+  if stridx(execute('nmap ,k'), ',k') < 0 | nmap ,k <Plug>(neopipe-inspect)| endif
 endif
 
 let &cpoptions = s:cpoptions

@@ -56,8 +56,9 @@ def against_layers(uses, layers, layer_of):
 
 
 def vim_code(text):
-    """Without comments, and without the public names in error messages."""
-    return re.sub(r"""^\s*".*|'NeoPipe: neopipe#\w+""", "", text, flags=re.MULTILINE)
+    """Without comments, and without the public names in error messages and in 'completefunc'."""
+    ignored = r"""^\s*".*|'NeoPipe: neopipe#\w+|'&completefunc', 'neopipe#complete'"""
+    return re.sub(ignored, "", text, flags=re.MULTILINE)
 
 
 def vim_layer(path):

@@ -31,3 +31,11 @@ endfunction
 function! SourceErrors() abort
   return map(filter(getqflist(), 'v:val.valid && v:val.bufnr == bufnr("")'), '[v:val.lnum, v:val.text]')
 endfunction
+
+" Asks the program a question whose other keys are {texts}, and leaves the answer in g:answer.
+function! Ask(about, texts) abort
+  let [l:session, g:answer] = [neopipe#session#registry#find(), {}]
+  let l:question = map(a:texts, 'neopipe#session#question#text(l:session, v:val)')
+  let l:question.about = a:about
+  call neopipe#session#question#ask(l:session, l:question, function('extend', [g:answer]))
+endfunction

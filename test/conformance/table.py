@@ -36,6 +36,24 @@ class Case:
 
 
 @dataclass(kw_only=True)
+class Questions:
+    """Snippets for the rows of questions.py."""
+
+    # Makes the table `cars`, and may run twice. Its columns are `size` and `title`, and its
+    # rows (0.1 + 0.2, "=é,a;%41" and a newline), (NULL, ""), (-2.5, NULL) and (1.5, "NULL").
+    # It also sets a counter to 0.
+    setup: str
+    # What is typed before the name of a table, and before that of a column of `cars`.
+    before_table: str = ""
+    before_column: str
+    # A table's source that adds 1 to the counter, and code that prints the counter.
+    counted: str
+    count: str
+    # A table's source that runs for a minute or two.
+    endless: str
+
+
+@dataclass(kw_only=True)
 class Table:
     """Snippets may span lines. One that only a row in `cannot` uses may be left out."""
 
@@ -84,6 +102,9 @@ class Table:
     print_read: str = ""
     # (code that ends the program, the program's exit status)
     exit: tuple = ()
+
+    # None for an adapter that answers no questions.
+    questions: Questions | None = None
 
     cases: list = field(default_factory=list)
 

@@ -1,4 +1,4 @@
-"""Runs the rows of contract.py and each table's cases: one editor and process for a version.
+"""Runs the rows of contract.py and questions.py, and each table's cases, in one process a version.
 
 A test's name is TABLE-VERSION-PLACE-ROW. The place is the editor, or "ssh".
 $NEOPIPE_TEST_WRAPPER, such as "env A=1 nice", goes in front of every command.
@@ -16,10 +16,11 @@ import pytest
 from ..support.editor import ROOT, Editor, editors
 from ..support.sshd import Sshd
 from ..support.tools import missing
-from .contract import ROWS
+from . import contract, questions
 from .repl import Repl, words_of
 from .table import Table, Version, tables
 
+ROWS = contract.ROWS | questions.ROWS | questions.ROWS_WITHOUT
 WRAPPER = os.environ.get("NEOPIPE_TEST_WRAPPER", "")
 
 
@@ -48,7 +49,8 @@ def runs_of(name, table):
 
 def checks_of(run):
     """{name: function of a Repl}. The rows that end the process come last."""
-    rows = {name: lambda repl, row=row: row(repl, repl.table) for name, row in ROWS.items()}
+    own = contract.ROWS | (questions.ROWS if run.table.questions else questions.ROWS_WITHOUT)
+    rows = {name: lambda repl, row=row: row(repl, repl.table) for name, row in own.items()}
     last = {name: rows.pop(name) for name in ("exit_ends_the_send", "close_leaves_nothing")}
     cases = {
         case.name: case.check

@@ -20,6 +20,17 @@ function! neopipe#channel#inbox#queue() abort
   return s:events
 endfunction
 
+" The answer to question {id} if it waits here, else {}. It is still applied in its turn.
+function! neopipe#channel#inbox#peek_answer(backend, id) abort
+  for [l:backend, l:event] in s:events
+    if l:backend is# a:backend && l:event.event ==# 'answer' && l:event.id == a:id
+      call neopipe#channel#spool#load_answer(a:backend.spool, l:event)
+      return l:event
+    endif
+  endfor
+  return {}
+endfunction
+
 " Applies the events that wait, now or soon. Arguments are ignored, so that a
 " callback can queue its event in the same expression.
 function! neopipe#channel#inbox#wake(...) abort

@@ -28,9 +28,20 @@ endfunction
 
 " {Answered} gets a Dict with .value or .error, even if the backend dies.
 function! neopipe#channel#request#ask(backend, question, Answered) abort
+  call s:Ask(a:backend, {'op': 'ask', 'question': a:question}, a:Answered)
+endfunction
+
+" The same for a question to a session's program. Returns the question's number.
+function! neopipe#channel#request#ask_program(backend, session_id, question, Answered) abort
+  let l:message = {'op': 'ask_program', 'session': a:session_id, 'question': a:question}
+  return s:Ask(a:backend, l:message, a:Answered)
+endfunction
+
+function! s:Ask(backend, message, Answered) abort
   let s:questions_asked += 1
   let a:backend.questions[s:questions_asked] = a:Answered
-  call s:Write(a:backend, {'op': 'ask', 'id': s:questions_asked, 'question': a:question})
+  call s:Write(a:backend, extend(a:message, {'id': s:questions_asked}))
+  return s:questions_asked
 endfunction
 
 " Says which events have been applied. With {resend}, asks for the later ones again.

@@ -138,7 +138,10 @@ function! s:Deliver(send, may_open_windows) abort
   let a:send.key = empty(a:send.key) ? s:KeyByOptions(a:send) : a:send.key
   let l:session = neopipe#session#registry#ensure(a:send.key, s:Status)
   call neopipe#session#source#join(a:send.source, l:session.id, a:send.origin.buffer)
-  if empty(l:session.latest) && a:may_open_windows
+  if a:send.is_probe && neopipe#session#registry#has_program(l:session)
+    call a:send.on_done(l:session)
+    return l:session
+  elseif empty(l:session.latest) && a:may_open_windows
     call neopipe#view#window#wipe_restored(a:send.title)
   endif
   call neopipe#session#registry#connect(l:session, l:backend)
@@ -149,6 +152,7 @@ function! s:Deliver(send, may_open_windows) abort
     throw substitute(v:exception, '\C^Vim\%((\a*)\)\=:', 'NeoPipe: ', '')
   endtry
   call s:Explain(l:session, a:send)
+  call s:OfferCompletion(a:send)
   call s:Pin(a:send)
   call a:send.on_session(l:session)
   call s:HandOver(l:session, a:send, l:text)
@@ -189,6 +193,15 @@ endfunction
 function! s:ShowLater(session, send) abort
   let l:Show = {-> neopipe#session#registry#is_open(a:session) && s:Show(a:session, a:send)}
   call neopipe#editor#window#when_idle(l:Show)
+endfunction
+
+" 'omnifunc' is left to a language server, and 'completefunc' to whoever has set it.
+function! s:OfferCompletion(send) abort
+  let l:buffer = a:send.origin.buffer
+  let l:may_answer = index(['repl', 'auto'], a:send.command.mode) >= 0
+  if l:may_answer && bufloaded(l:buffer) && l:buffer && getbufvar(l:buffer, '&completefunc') ==# ''
+    call setbufvar(l:buffer, '&completefunc', 'neopipe#complete')
+  endif
 endfunction
 
 " Tells the user of a program that was chosen for them, or of text that was only echoed.

@@ -41,6 +41,7 @@ function! s:Close(session) abort
   call neopipe#session#outbox#drop_series_in(a:session)
   call neopipe#view#terminal#close(a:session.terminal)
   call neopipe#editor#window#wipe(a:session.output.buffer)
+  call map(neopipe#view#panel#buffers_of(a:session.id), 'neopipe#editor#window#wipe(v:val)')
   if exists('*neopipe#view#figure#forget')
     call neopipe#view#figure#forget(a:session.output)
   endif
@@ -61,8 +62,9 @@ function! s:Close(session) abort
 endfunction
 
 function! s:IsAbandoned(session) abort
-  let l:views = win_findbuf(a:session.output.buffer) + win_findbuf(a:session.terminal.buffer)
-  return empty(l:views) && empty(neopipe#session#source#users_of(a:session.id))
+  return empty(neopipe#session#source#users_of(a:session.id))
+        \ && empty(win_findbuf(a:session.output.buffer) + win_findbuf(a:session.terminal.buffer))
+        \ && empty(filter(neopipe#view#panel#buffers_of(a:session.id), '!empty(win_findbuf(v:val))'))
 endfunction
 
 " The sweep runs after the event, because a window that is being closed still exists.

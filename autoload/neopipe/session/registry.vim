@@ -13,6 +13,7 @@ let s:announced = {}
 " backend   the backend that has it, or {}
 " process   {'pid', 'adapter', 'label'} of the long-running command, or {}
 " sends     id: send, for those that the backend has not finished
+" questions the numbers of the questions to its program that have no answer yet, as keys
 " latest    the last send that was handed over
 " command_send  the last one that set the session's command, so not one to a {cmd}
 " directory where that command was started
@@ -20,13 +21,14 @@ let s:announced = {}
 " last      the send whose result is the last one
 " watch     {} or, while :NeoPipeWatch is on, its .source and a function .stop()
 " output, terminal  its views
+" on_finished  called when one of its sends has finished
 function! s:New(key, Status) abort
   let s:sessions_made += 1
   let l:link = {'session': s:sessions_made}
   let l:session = {
         \ 'id': s:sessions_made, 'key': a:key, 'backend': {}, 'process': {}, 'directory': '',
         \ 'sends': {}, 'latest': {}, 'command_send': {}, 'current': {}, 'last': {}, 'watch': {},
-        \ 'output': neopipe#view#output#new(l:link),
+        \ 'questions': {}, 'on_finished': {-> 0}, 'output': neopipe#view#output#new(l:link),
         \ 'terminal': neopipe#view#terminal#new(l:link),
         \ }
   let l:link.status = function(a:Status, [l:session])
@@ -53,6 +55,12 @@ endfunction
 
 function! neopipe#session#registry#is_open(session) abort
   return has_key(s:sessions, get(a:session, 'id'))
+endfunction
+
+" Whether a session, which may be {}, has a long-running program, or is about to.
+function! neopipe#session#registry#has_program(session) abort
+  let l:groups = get(get(a:session, 'backend', {}), 'groups', {})
+  return !empty(get(a:session, 'sends')) || has_key(l:groups, get(get(a:session, 'process', {}), 'pid'))
 endfunction
 
 " The sessions that a source has sent to, the latest first.

@@ -28,6 +28,7 @@ let s:MAX_KEPT_LINES = 2000
 " fence         the language word of its Markdown block, or ''
 " cell          the key of the notebook's cell that it runs whole, or ''
 " starts_only   whether it has no text, and only starts the command
+" is_probe      whether it only finds the session, if that has a program already
 " command       the command as the backend takes it, or {} for that of the options
 " label         the command in a few words
 " program       what is known of a program that the backend chose, or {}
@@ -191,7 +192,8 @@ endfunction
 " The rest of a new send.
 let s:BLANK = {
       \ 'lines': v:null, 'search': {}, 'buffer_lines': v:null, 'searched_lines': v:null,
-      \ 'fence': '', 'cell': '', 'starts_only': 0,
+      \ 'fence': '', 'cell': '', 'starts_only': 0, 'is_probe': 0,
+      \
       \ 'command': {}, 'label': '', 'program': {}, 'key': {},
       \ 'project': '', 'refusal': v:null, 'mark': {}, 'capture': 0, 'silent': 0, 'reported': 0,
       \ 'failure_note': '', 'progress': '', 'id': 0, 'session': 0, 'backend': {}, 'pinned': [],

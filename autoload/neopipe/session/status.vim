@@ -19,6 +19,9 @@ function! neopipe#session#status#text(session) abort
   if len(l:sends) > 1
     call add(l:notes, (len(l:sends) - 1) . ' queued')
   endif
+  if empty(l:sends) && !empty(a:session.questions)
+    call add(l:notes, 'answering')
+  endif
   if a:session.output.dropped
     call add(l:notes, neopipe#editor#message#count(a:session.output.dropped, 'line') . ' dropped')
   endif
@@ -31,12 +34,13 @@ function! neopipe#session#status#text(session) abort
   return l:send.label . ': ' . join(l:notes, ', ')
 endfunction
 
-" Whether a send of {source}, or of {session}, is unfinished. Either may be {}.
+" Whether a send or a question of {source}, or of {session}, is unfinished. Either may be {}.
 function! neopipe#session#status#is_busy(source, session) abort
   let l:sessions = neopipe#session#registry#of_source(a:source) + [a:session]
   let l:has_sent = !empty(a:source) || !empty(a:session)
   let l:is_waiting = l:has_sent && !empty(neopipe#session#outbox#of(a:source))
-  return l:is_waiting || !empty(filter(l:sessions, '!empty(get(v:val, "sends"))'))
+  call filter(l:sessions, '!empty(get(v:val, "sends")) || !empty(get(v:val, "questions"))')
+  return l:is_waiting || !empty(l:sessions)
 endfunction
 
 function! s:State(session, result) abort

@@ -13,10 +13,14 @@ endfunction
 
 function! s:Fill(Fill) abort
   call a:Fill()
-  " A split copies these from the source window.
+  call neopipe#view#window#make_plain()
+  call neopipe#view#statusline#adopt_window()
+endfunction
+
+" Turns off what a split has copied from the user's window.
+function! neopipe#view#window#make_plain() abort
   setlocal nodiff noscrollbind nocursorbind nospell nofoldenable foldcolumn=0
   setlocal nonumber norelativenumber nolist colorcolumn=
-  call neopipe#view#statusline#adopt_window()
 endfunction
 
 " Opens a window beside {source} with {split}, and calls {Fill} in it, which
