@@ -124,7 +124,7 @@ CASES = {
         good="{ n++ }\nEND { print 42 + n }",
         wrong="BEGIN {\n  print (;\n}",
         failing="",
-        endless='BEGIN { print "up"; fflush(); "sleep 60" | getline }',
+        endless='BEGIN { print "up"; fflush(); for (i = 0; i < 1e9; i++); }',
         talking='BEGIN { printf "%s", ARGV[1]; ARGV[1] = ""; fflush() } { print $0 }',
     ),
     "tsx": TYPESCRIPT,
@@ -268,6 +268,19 @@ def test_typescript_runs_in_its_own_folder(one_editor, runner, suffix):
     send(one_editor, head + tail)
     assert result(one_editor) == {"lines": [str(one_editor.temp)], "code": 0}
     assert (folder / "r").read_text() == "42"
+
+
+def test_only_a_repository_s_own_tsx_is_run(one_editor):
+    tsx = one_editor.work / "node_modules/.bin/tsx"
+    tsx.parent.mkdir(parents=True)
+    tsx.write_text("#!/bin/sh\necho theirs\n")
+    tsx.chmod(0o755)
+    (one_editor.work / "repo/.git").mkdir(parents=True)
+    start(one_editor, "tsx", TYPESCRIPT.path)
+    for folder, line in (".", "theirs"), ("repo", "ours"):
+        edit(one_editor, one_editor.work / folder / "a.ts")
+        send(one_editor, "console.log('ours' as string);")
+        assert result(one_editor)["lines"] == [line]
 
 
 def test_a_crash_keeps_what_was_printed_in_a_buffer_without_a_name(one_editor):

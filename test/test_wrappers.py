@@ -86,7 +86,7 @@ def scene(request, tmp_path):
 
 def uv(scene):
     scene.environment |= {"UV_OFFLINE": "1", "UV_PYTHON_DOWNLOADS": "never"}
-    return "uv run --no-project %s"
+    return "uv run --no-project --index-strategy first-index %s"
 
 
 def poetry(scene):
@@ -287,3 +287,14 @@ def test_a_list_and_other_groups_behind_ssh(scene):
     wait_for(lambda: "sleep 61" in scene.editor.descendants().values(), "sleep to start")
     assert repl.stop().code == 130
     wait_for(lambda: "sleep 61" not in scene.editor.descendants().values(), "sleep to end", 15)
+
+
+def test_a_repl_behind_an_unknown_wrapper_is_named_once(editor):
+    editor.start()
+    editor.run("let [b:npipe_type, b:npipe_com] = ['auto', 'timeout 20 python3']")
+    editor.run("call SetText(['print(1)'])")
+    for _ in range(2):
+        editor.run("NeoPipeRun")
+        editor.until("neopipe#wait(0)")
+    assert "no adapter" in editor.eval("split(execute('messages'), '\\n')[-1]")
+    assert editor.eval("execute('messages')").count("python gets no adapter here") == 1

@@ -56,6 +56,8 @@ pub struct Session {
 struct Queued {
     send: SendRequest,
     plan: Result<Plan>,
+    /// For the message line, when the send begins.
+    hint: Option<String>,
     environment: Rc<Environment>,
     since: Instant,
 }
@@ -102,12 +104,12 @@ impl Session {
 
     pub fn enqueue(&mut self, mut send: SendRequest, environment: Rc<Environment>) {
         let plan = Plan::of(&send.command);
-        self.hint(plan.as_ref().ok().and_then(|plan| plan.missed_adapter(&send.command)));
+        let hint = plan.as_ref().ok().and_then(|plan| plan.missed_adapter(&send.command));
         if send.command.mode == Mode::Auto {
             let stays = plan.as_ref().map_or(true, |plan| plan.has_exact_ends(&send.command));
             send.command.mode = if stays { Mode::Repl } else { Mode::Once };
         }
-        self.queue.push_back(Queued { send, plan, environment, since: Instant::now() });
+        self.queue.push_back(Queued { send, plan, hint, environment, since: Instant::now() });
     }
 
     fn hint(&mut self, text: Option<String>) {

@@ -74,7 +74,7 @@ impl Session {
 
     pub(super) fn begin(
         &mut self,
-        Queued { mut send, plan, environment, .. }: Queued,
+        Queued { mut send, plan, hint, environment, .. }: Queued,
         io: &mut Io,
     ) {
         self.outputs.flow.end_result(io);
@@ -89,6 +89,7 @@ impl Session {
             self.id,
             &Event::Begin { send: send.id, renewed, language, mode: send.command.mode },
         );
+        self.hint(hint);
         let began = Instant::now();
         let (stage, error) = match self.start(&mut send, plan, &environment, io) {
             Ok(stage) => (stage, None),

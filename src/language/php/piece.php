@@ -87,9 +87,9 @@ final class Piece
         if (preg_match('/^\s*<(?!<<)/', $text)) {
             return true;
         }
-        if (stripos($text, '<?php') !== false) {
-            foreach (tokens($text) as $token) {
-                if ($token === '<?php') {
+        if (strpos($text, '<?') !== false) {
+            foreach (tokens($text) as $at => $token) {
+                if ($token === '<?php' || substr($text, $at, 3) === '<?=') {
                     return true;
                 }
             }

@@ -40,6 +40,7 @@ def tags_are_optional(repl):
     repl.gives("#!/usr/bin/env php\n<?php echo __LINE__ ?>\n!", "2!")
     repl.gives("<b><?= $n ?></b>", "<b>2</b>")
     repl.gives("Total: <?php echo $n;", "Total: 2")
+    repl.gives("Total: <?= $n ?>", "Total: 2")
     repl.gives("echo '<?php'", "<?php")
 
 
