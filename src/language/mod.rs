@@ -4,6 +4,7 @@
 mod adapter;
 mod arguments;
 mod choice;
+mod database;
 mod driver;
 mod facts;
 pub mod marker;

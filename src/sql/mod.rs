@@ -1,13 +1,23 @@
-//! Splits SQL into statements as its programs do.
+//! Splits SQL into statements as its programs do, completes its names, and sums up its results.
 
+mod catalog;
+mod complete;
 mod dialect;
 mod find;
+mod name;
 mod recover;
+mod scope;
 mod split;
+mod summary;
 mod token;
 
+pub use catalog::{Catalog, Column, Table};
+pub use complete::complete;
 pub use dialect::{Body, Command, Dialect, Effect, Escapes, Spot};
+pub use name::Naming;
+pub use scope::outer_terms;
 pub use split::{Ending, Piece, Splitter};
+pub use summary::{Printed, counted, is_rule};
 pub use token::{is_any, joined, words};
 
 #[cfg(test)]

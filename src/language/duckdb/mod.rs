@@ -1,10 +1,12 @@
 //! DuckDB, whose shell is talked to as SQLite's is.
 
-use super::sqlite::flavour::{Flavour, stop_policy};
-use super::sqlite::shell;
+use super::sqlite::flavour::{Flavour, Marker, NOT_A_BOOLEAN, stop_policy};
+use super::sqlite::launch::launch;
+use super::sqlite::literals::hex_of_blob;
 use super::{Adapter, Language, Wiring, sqlite};
 use crate::channel::protocol::Errors;
-use crate::sql::Dialect;
+use crate::rows::Cell;
+use crate::sql::{Dialect, Naming};
 
 pub const LANGUAGE: Language = Language {
     name: "duckdb",
@@ -24,6 +26,7 @@ pub const LANGUAGE: Language = Language {
         bare_frame: "",
     },
     wide: true,
+    answers_questions: true,
     ..Language::PLAIN
 };
 
@@ -32,7 +35,7 @@ const ADAPTER: Adapter = Adapter {
     programs: &["duckdb", "duckdb-cli"],
     is_repl: |_, arguments| sqlite::is_repl(arguments, &WITH_VALUE, &OTHER_USES),
     wiring: Wiring::Pipes,
-    launch: |start| shell::launch(&FLAVOUR, start),
+    launch: |start| launch(&FLAVOUR, start),
 };
 
 const WITH_VALUE: [&str; 6] =
@@ -50,15 +53,36 @@ const OTHER_USES: [&str; 10] = [
     "-version",
 ];
 
+/// `.binary` changes nothing on Unix.
+const MARKER: Marker = Marker { command: ".binary ", reply: NOT_A_BOOLEAN };
+
 const FLAVOUR: Flavour = Flavour {
-    dialect: &DIALECT,
+    naming: &NAMING,
     settings: "~/.duckdbrc",
-    // It changes nothing on Unix, and its complaint does not count as an error.
-    mark: ".binary ",
-    reply: "ERROR: Not a boolean value: \"",
+    end_marker: MARKER,
+    statement_marker: MARKER,
     reads_pipes: false,
     errors: &[],
     stop: stop_policy(2),
+    aborts_at_errors: true,
+    keeps_last_result: true,
+    tables: include_str!("catalog.sql"),
+    columns_of: None,
+    describe: |source| {
+        let query = source.is_subquery(&NAMING).then(|| source.query(&NAMING))?;
+        Some(format!("select 1, column_name, column_type from (describe {query}\n);\n"))
+    },
+    digits: |cell, column_type| match cell {
+        Cell::Text(text) if column_type == "BLOB" => Some(hex_of_blob(text)),
+        _ => None,
+    },
+};
+
+const NAMING: Naming = Naming {
+    dialect: &DIALECT,
+    quotes: "\"",
+    folds_case: false,
+    reserved: include_str!("reserved.txt"),
 };
 
 /// Unlike its parser, the shell knows neither `E'\''` nor nested comments.

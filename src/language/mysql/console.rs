@@ -1,14 +1,22 @@
 //! The dialogue with mysql or mariadb in batch mode. There an error either ends
 //! the client or stops nothing, so statements are typed one at a time.
 //!
-//! Markers are `\C` with the name of no character set. The complaint flushes stdout,
-//! the server's warnings and row counts stay, and no sandbox forbids the command.
+//! A *turn* is what is typed at once, between two markers. A marker is `\C` with the name
+//! of no character set. The client's complaint about it flushes stdout, the server's warnings
+//! and row counts stay, and the command works even where all others are off.
 
-use super::dialect::DIALECT;
+use super::diagnostics::Diagnostics;
+use super::dialect::{DIALECT, NAMING, set_delimiter};
+use super::options::{self, Options};
+use super::output::{Heading, Output};
+use super::query::Query;
+use super::script::{Script, Statement, Unclosed};
+use crate::language::database::{self, Obstacle, Questions, Request, Source};
 use crate::language::marker::{Filtered, MarkerFilter, random_token};
-use crate::language::{Dialogue, Job, Step, StopAction, StopPolicy};
-use crate::sql::{self, Ending, Escapes, Splitter, count_lines};
+use crate::language::{Dialogue, Job, Question, Step, StopAction, StopPolicy};
+use crate::sql::{Escapes, Splitter, count_lines, counted};
 use memchr::memmem;
+use std::ops::Range;
 use std::time::Duration;
 
 /// A signal that comes before the query is lost, and a second one kills the connection.
@@ -18,8 +26,7 @@ const STOP: StopPolicy =
 /// is typed this long after the password, and then again and again.
 const READY_CHECK_DELAY: Duration = Duration::from_millis(50);
 const READY_CHECK_PAUSE: Duration = Duration::from_millis(500);
-/// Killed, gone away, lost during a query, and idle for too long.
-const LOST_CODES: [&[u8]; 4] = [b"1927 ", b"2006 ", b"2013 ", b"4031 "];
+const LOST: &str = "the connection was lost";
 
 #[derive(Clone, Copy)]
 enum Found {
@@ -27,71 +34,81 @@ enum Found {
     Error,
 }
 
+/// A turn's purpose, with what it has printed.
+enum Work {
+    Statement(Output),
+    /// Asks what a backslash means in this session.
+    SqlMode(Vec<u8>),
+    Query(Query),
+}
+
+struct Turn {
+    work: Work,
+    /// The client's numbers for the lines between the markers.
+    lines: Range<usize>,
+    has_begun: bool,
+}
+
+/// The send that runs.
+struct Progress {
+    script: Script,
+    /// The statement that waits while the catalog is read.
+    postponed: Option<Statement>,
+    has_failed: bool,
+    summary: Option<String>,
+    /// The line of each statement that had warnings, and their number.
+    warnings: Vec<(usize, u64)>,
+}
+
 pub struct Console {
     token: String,
+    options: Options,
     markers: MarkerFilter<Found>,
+    /// Until the client is ready: finds its warnings of our options.
+    startup: Option<MarkerFilter<&'static str>>,
     splitter: Splitter,
-    /// The user gave `--force`.
-    goes_on: bool,
-    asks_password: bool,
-    is_ready: bool,
-    /// How many lines the client had read before this turn.
+    questions: Questions,
+    diagnostics: Diagnostics,
+    temporary_tables: Vec<Vec<String>>,
+    /// How many lines the client has read, by the end of this turn.
     lines_read: usize,
-    /// Whether `splitter` knows what a backslash means in this session.
-    knows_mode: bool,
-    is_line_open: bool,
+    /// Absent while the SQL mode may have changed.
+    escapes: Option<Escapes>,
     /// In batch mode the client never connects again by itself.
     is_lost: bool,
-    send: Option<Send>,
+    send: Option<Progress>,
     turn: Option<Turn>,
-}
-
-struct Send {
-    code: Vec<u8>,
-    /// An offset in `code`, and its line in the buffer.
-    counted: (usize, usize),
-    has_failed: bool,
     is_abandoned: bool,
+    is_closing: bool,
 }
-
-#[derive(Default)]
-struct Turn {
-    /// How many lines were typed, with our own.
-    lines: usize,
-    /// The statement's first line in the buffer.
-    line: usize,
-    has_begun: bool,
-    reads_file: bool,
-    reconnects: bool,
-    /// What our own query for the SQL mode gave.
-    mode: Option<Vec<u8>>,
-}
-
-/// Our lines in front of a statement.
-const OWN_LINES: usize = 2;
 
 impl Console {
-    pub fn new(program: &str, goes_on: bool, asks_password: bool) -> Self {
+    pub fn new(program: &str, options: Options) -> Self {
         let token = random_token();
-        let mut names = vec![program, program.rsplit('/').next().unwrap_or(program)];
-        names.extend(["mysql", "mariadb"]);
+        let mut names =
+            vec![program, program.rsplit('/').next().unwrap_or(program), "mysql", "mariadb"];
+        names.sort_unstable();
+        names.dedup();
         let leads = names.iter().flat_map(|name| [format!("\x07{name}: "), format!("{name}: ")]);
         let markers = leads
             .chain([String::new()])
             .map(|lead| (Found::Marker, format!("{lead}Character set '{token}").into(), "\n"));
         Self {
-            markers: MarkerFilter::new(markers.chain([(Found::Error, b"ERROR ".into(), ": ")])),
+            markers: MarkerFilter::new(markers.chain([(Found::Error, b"ERROR".into(), ": ")])),
+            startup: Some(options::warnings_filter(&names)),
             token,
+            options,
             splitter: Splitter::new(&DIALECT),
-            goes_on,
-            asks_password,
-            is_ready: false,
+            questions: Questions::new(&NAMING),
+            diagnostics: Diagnostics::default(),
+            temporary_tables: Vec::new(),
             lines_read: 0,
-            knows_mode: false,
-            is_line_open: false,
+            escapes: None,
             is_lost: false,
             send: None,
             turn: None,
+            is_abandoned: false,
+            is_closing: false,
         }
     }
 
@@ -100,131 +117,187 @@ impl Console {
     }
 
     fn show(&mut self, text: Vec<u8>, steps: &mut Vec<Step>) {
-        self.is_line_open = !text.ends_with(b"\n");
-        match &mut self.turn {
-            Some(Turn { has_begun: false, .. }) => {}
-            Some(Turn { mode: Some(mode), .. }) => mode.extend(text),
-            _ => steps.push(Step::Show(text)),
+        if let Some(startup) = &mut self.startup {
+            for filtered in startup.filter(&text) {
+                match filtered {
+                    Filtered::Text(text) => steps.push(Step::Show(text)),
+                    Filtered::Record(option, _) => self.options.notice_unknown(option),
+                }
+            }
+            return;
+        }
+        match self.turn.as_mut().map(|turn| (turn.has_begun, &mut turn.work)) {
+            Some((false, _)) => {}
+            Some((_, Work::Statement(output))) => output.add(text, steps),
+            Some((_, Work::SqlMode(mode))) => mode.extend(text),
+            Some((_, Work::Query(query))) => query.hear(&text, steps),
+            // `-vv` makes the client say "Bye".
+            None if self.is_closing => {}
+            None => steps.push(Step::Show(text)),
         }
     }
 
-    /// `record` is like `1064 (42000) at line 3`, unless it is only data.
-    fn hear_error(&mut self, mut record: Vec<u8>, steps: &mut Vec<Step>) {
-        let turn = self.turn.as_ref().filter(|turn| !self.is_line_open && turn.mode.is_none());
-        let place = memmem::find(&record, b"at line ").map(|at| at + b"at line ".len());
-        if let (Some(turn), Some(send), Some(at)) = (turn, &mut self.send, place) {
-            let number: Option<usize> = String::from_utf8_lossy(&record[at..]).parse().ok();
-            let offset = number.and_then(|it| it.checked_sub(self.lines_read + OWN_LINES + 1));
-            let offset = offset.filter(|offset| offset + OWN_LINES + 1 < turn.lines);
-            if let Some(offset) = offset {
-                record.splice(at.., (turn.line + offset).to_string().bytes());
+    fn hear_error(&mut self, record: &[u8], steps: &mut Vec<Step>) {
+        match (&mut self.turn, Heading::read(record)) {
+            (Some(Turn { work: Work::Statement(output), lines, has_begun: true }), _) => {
+                output.add_error(record, lines, steps);
             }
-            if offset.is_some() || turn.reads_file && record.ends_with(b" in file") {
-                send.has_failed = true;
-                self.is_lost |=
-                    turn.reconnects || LOST_CODES.iter().any(|code| record.starts_with(code));
+            (Some(Turn { work: Work::Query(query), lines, .. }), Some(heading))
+                if heading.line.is_some_and(|line| lines.contains(&line)) =>
+            {
+                // A send that reads the catalog ahead learns of that from its own statement.
+                self.is_lost |= heading.is_of_lost_connection() && self.send.is_none();
+                query.begin_error(heading.code);
             }
+            _ => self.show([b"ERROR", record, b": "].concat(), steps),
         }
-        self.show([b"ERROR ", &record[..], b": "].concat(), steps);
     }
 
     fn hear_marker(&mut self, record: &[u8], steps: &mut Vec<Step>) {
-        self.is_line_open = false;
         if record.starts_with(b"ready") {
+            // A repeated check may be read after the first turn has been typed.
             self.lines_read += 1;
-            steps.extend((!std::mem::replace(&mut self.is_ready, true)).then_some(Step::Ready));
-        } else if record.starts_with(b"began") {
-            self.turn.iter_mut().for_each(|turn| turn.has_begun = true);
-            steps.push(Step::Stoppable(&STOP));
+            self.turn.iter_mut().for_each(|it| it.lines = it.lines.start + 1..it.lines.end + 1);
+            steps.extend(self.startup.take().map(|_| Step::Ready));
+        } else if let Some(turn) = self.turn.as_mut().filter(|_| record.starts_with(b"began")) {
+            turn.has_begun = true;
+            if !matches!(&turn.work, Work::Query(query) if !query.can_be_stopped()) {
+                steps.push(Step::Stoppable(&STOP));
+            }
         } else if let Some(turn) = self.turn.take() {
             steps.push(Step::Unstoppable);
-            self.lines_read += turn.lines;
-            if let Some(mode) = turn.mode {
-                let has = |name: &str| memmem::find(&mode, name.as_bytes()).is_some();
-                self.splitter.set_escapes(
-                    match (has("NO_BACKSLASH_ESCAPES"), has("ANSI_QUOTES")) {
-                        (true, _) => Escapes::Never,
-                        (_, true) => Escapes::In(b"'"),
-                        _ => DIALECT.escapes,
-                    },
-                );
+            match turn.work {
+                Work::Statement(output) => self.end_statement(output, steps),
+                Work::SqlMode(mode) => self.take_sql_mode(&mode),
+                Work::Query(query) => return self.go_on_with(query, steps),
             }
             self.resume(steps);
         }
     }
 
     /// The delimiter is set each time, since a file may have changed it.
-    fn type_in(&mut self, delimiter: &[u8], text: &[u8], turn: Turn, steps: &mut Vec<Step>) {
-        let quote: &[u8] = if delimiter.contains(&b'`') { b"'" } else { b"`" };
-        let setting = [b"delimiter ", quote, delimiter, quote, b"\n"].concat();
-        let typed = [&setting, &self.marker("began"), text, b"\n", &self.marker("end")].concat();
-        self.turn = Some(Turn { lines: count_lines(&typed), ..turn });
+    fn start_turn(&mut self, delimiter: &[u8], text: &[u8], work: Work, steps: &mut Vec<Step>) {
+        let start = [&set_delimiter(delimiter), &b"\n"[..], &self.marker("began")].concat();
+        let first = self.lines_read + count_lines(&start) + 1;
+        let typed = [&start, text, b"\n", &self.marker("end")].concat();
+        self.lines_read += count_lines(&typed);
+        self.turn = Some(Turn { work, lines: first..self.lines_read, has_begun: false });
         steps.push(Step::Type(typed));
     }
 
-    /// Types the next statement, or ends the send.
+    fn start_statement(&mut self, statement: Statement, steps: &mut Vec<Step>) {
+        self.questions.notice(&statement.text);
+        let (delimiter, text) = (statement.delimiter.clone(), statement.text.clone());
+        let output = Output::new(statement, self.options.has_reports, self.options.echoes_errors);
+        self.start_turn(&delimiter, &text, Work::Statement(output), steps);
+    }
+
+    fn end_statement(&mut self, mut output: Output, steps: &mut Vec<Step>) {
+        output.finish(steps);
+        let (statement, has_failed) = (&output.statement, output.has_failed());
+        self.diagnostics.notice(statement, output.last_report, has_failed);
+        self.is_lost |= output.has_lost_connection();
+        if statement.may_change_sql_mode() {
+            self.escapes = None;
+        }
+        let created = statement.temporary_table().filter(|it| !self.temporary_tables.contains(it));
+        self.temporary_tables.extend(created.filter(|_| !has_failed));
+        if let Some(send) = &mut self.send {
+            send.has_failed |= has_failed;
+            let is_in_summary = statement.is_last && !statement.runs_several();
+            let is_unseen = output.warnings > 0 && !is_in_summary;
+            send.warnings.extend(is_unseen.then_some((statement.line, output.warnings)));
+            send.summary = output.summary;
+        }
+    }
+
+    fn take_sql_mode(&mut self, mode: &[u8]) {
+        let has = |name: &str| memmem::find(mode, name.as_bytes()).is_some();
+        let escapes = match (has("NO_BACKSLASH_ESCAPES"), has("ANSI_QUOTES")) {
+            (true, _) => Escapes::Never,
+            (_, true) => Escapes::In(b"'"),
+            _ => DIALECT.escapes,
+        };
+        self.splitter.set_escapes(escapes);
+        self.escapes = Some(escapes);
+    }
+
+    /// Starts the send's next turn, or ends the send.
     fn resume(&mut self, steps: &mut Vec<Step>) {
         let Some(send) = &mut self.send else { return };
-        if send.is_abandoned || send.has_failed && (!self.goes_on || self.is_lost) {
-            // The DELIMITER that ends a block must hold, even if the block failed.
-            while self.splitter.next(&send.code).is_some() {}
-            return self.end(steps);
+        if self.is_abandoned || send.has_failed && (!self.options.goes_on || self.is_lost) {
+            send.script.skip_rest(&mut self.splitter);
+            return self.end_send(steps);
         }
-        if !std::mem::replace(&mut self.knows_mode, true) {
-            let turn = Turn { mode: Some(Vec::new()), ..Turn::default() };
-            return self.type_in(b";", b"select @@sql_mode;", turn, steps);
+        if let Some(statement) = send.postponed.take() {
+            return self.start_statement(statement, steps);
         }
-        let delimiter = self.splitter.delimiter().to_vec();
-        let Some(first) = self.splitter.next(&send.code) else { return self.end(steps) };
-        let mut last = first.clone();
-        while let Some(piece) = (!last.is_whole).then(|| self.splitter.next(&send.code)).flatten() {
-            last = piece;
+        if self.escapes.is_none() {
+            return self.start_turn(b";", b"select @@sql_mode;", Work::SqlMode(Vec::new()), steps);
         }
-        let is_command =
-            matches!(first.ending, Ending::Command { start, .. } if start == first.start);
-        let start = if is_command { first.start } else { first.lead };
-        let mut text = send.code[start..last.end].to_vec();
-        match last.ending {
-            // It would swallow our marker.
-            Ending::Unclosed(at) => {
-                let line = send.line_at(at);
+        let statement = match send.script.next(&mut self.splitter) {
+            None => return self.end_send(steps),
+            Some(Ok(statement)) => statement,
+            Some(Err(Unclosed(line))) => {
                 let error = format!("ERROR at line {line}: unclosed quote or comment\n");
                 steps.push(Step::Show(error.into()));
                 send.has_failed = true;
-                return self.end(steps);
+                return self.end_send(steps);
             }
-            Ending::Missing { .. } => text.extend(b"\n".iter().chain(self.splitter.delimiter())),
-            _ => {}
+        };
+        // After the send, its row count or its warnings may forbid reading the catalog.
+        let is_last_chance = statement.is_last && self.diagnostics.are_replaced_by(&statement);
+        let is_due = self.questions.is_unread() || self.questions.is_outdated() && is_last_chance;
+        if is_due && self.options.reads_catalog_ahead {
+            send.postponed = Some(statement);
+            return self.start_query(Request::Catalog, steps);
         }
-        let word =
-            send.code[first.start..].split(u8::is_ascii_whitespace).next().unwrap_or_default();
-        let reads_file = sql::is_any(word, &["source", "\\."]);
-        self.knows_mode = !reads_file
-            && !sql::is_any(word, &["connect", "\\r"])
-            && memmem::find(&text.to_ascii_lowercase(), b"sql_mode").is_none();
-        let turn = Turn { line: send.line_at(start), reads_file, ..Turn::default() };
-        self.type_in(&delimiter, &text, turn, steps);
+        self.start_statement(statement, steps);
     }
 
-    fn end(&mut self, steps: &mut Vec<Step>) {
+    fn end_send(&mut self, steps: &mut Vec<Step>) {
+        let Some(send) = self.send.take() else { return };
         if self.is_lost {
-            steps.push(Step::Fail("the connection was lost; the next send connects again".into()));
+            let cure = match self.options.has_commands {
+                true => "the next send connects again",
+                false => "use :NeoPipeRestart",
+            };
+            steps.push(Step::Fail(format!("{LOST}; {cure}")));
         }
-        steps.extend(self.send.take().map(|send| Step::End(send.has_failed.into())));
+        if let Some((line, _)) = send.warnings.first() {
+            let count = counted(send.warnings.iter().map(|(_, count)| count).sum(), "warning");
+            steps.push(Step::Note(format!("{count}, from the statement at line {line} on")));
+        }
+        steps.extend(send.summary.map(Step::Summary));
+        steps.push(Step::End(send.has_failed.into()));
     }
-}
 
-impl Send {
-    fn line_at(&mut self, offset: usize) -> usize {
-        let (from, line) = self.counted;
-        self.counted = (offset, line + count_lines(&self.code[from..offset]));
-        self.counted.1
+    fn start_query(&mut self, request: Request, steps: &mut Vec<Step>) {
+        let (tables, restoring) = (self.temporary_tables.clone(), self.diagnostics.restoring());
+        if restoring.is_none() {
+            self.diagnostics = Diagnostics::default();
+        }
+        self.go_on_with(Query::new(request, &self.token, tables, restoring), steps);
+    }
+
+    fn go_on_with(&mut self, mut query: Query, steps: &mut Vec<Step>) {
+        if let Some(statements) = query.next_statements(self.is_abandoned) {
+            let text = statements.join(";\n") + ";";
+            return self.start_turn(b";", text.as_bytes(), Work::Query(query), steps);
+        }
+        match (query.into_outcome(), &self.send) {
+            (outcome, None) => return self.questions.finish(outcome, steps),
+            (Ok(reply), _) => self.questions.keep(reply),
+            // A server that has no such catalog is not asked for it before every send.
+            (Err(_), _) => self.options.reads_catalog_ahead = self.is_abandoned,
+        }
+        self.resume(steps);
     }
 }
 
 impl Dialogue for Console {
     fn open(&mut self, steps: &mut Vec<Step>) {
-        if !self.asks_password {
+        if !self.options.asks_password {
             steps.push(Step::Type(self.marker("ready")));
         }
     }
@@ -233,7 +306,7 @@ impl Dialogue for Console {
         for filtered in self.markers.filter(bytes) {
             match filtered {
                 Filtered::Text(text) => self.show(text, steps),
-                Filtered::Record(Found::Error, record) => self.hear_error(record, steps),
+                Filtered::Record(Found::Error, record) => self.hear_error(&record, steps),
                 Filtered::Record(Found::Marker, record) => self.hear_marker(&record, steps),
             }
         }
@@ -244,38 +317,71 @@ impl Dialogue for Console {
     }
 
     fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {
-        if job.code.contains(&0) {
-            steps.extend([Step::Fail("SQL cannot hold a NUL byte".into()), Step::End(1)]);
+        if database::refuses(job.code, steps) {
             return;
         }
         self.splitter.rewind();
-        let (code, counted) = (job.code.into(), (0, job.line));
-        self.send = Some(Send { code, counted, has_failed: false, is_abandoned: false });
-        if !std::mem::take(&mut self.is_lost) {
-            return self.resume(steps);
+        let reconnects = std::mem::take(&mut self.is_lost) && self.options.has_commands;
+        self.is_abandoned = false;
+        self.send = Some(Progress {
+            script: Script::new(job),
+            postponed: reconnects.then(|| Statement::connect(job.line)),
+            has_failed: false,
+            summary: None,
+            warnings: Vec::new(),
+        });
+        self.resume(steps);
+    }
+
+    fn ask(&mut self, question: &Question, steps: &mut Vec<Step>) {
+        let obstacle_to = |_: &Questions, request: &Request| match request {
+            _ if self.is_lost => Some(Obstacle::Firm(LOST)),
+            // It was cut out by the usual rules, so the client might not find its end.
+            Request::Table(Source::Statement(statement))
+                if statement.contains('\\')
+                    && self.escapes.is_some_and(|it| it != DIALECT.escapes) =>
+            {
+                Some(Obstacle::Firm("in this SQL mode, a table's statement can hold no backslash"))
+            }
+            Request::Table(_) => self
+                .diagnostics
+                .has_warnings
+                .then_some(Obstacle::Loss("a table would clear the warnings")),
+            Request::Catalog => self.diagnostics.restoring().is_none().then_some(Obstacle::Firm(
+                "a question would clear the last statement's row count or warnings",
+            )),
+        };
+        if let Some(request) = self.questions.ask(question, obstacle_to, steps) {
+            self.is_abandoned = false;
+            self.start_query(request, steps);
         }
-        self.knows_mode = false;
-        let turn = Turn { line: job.line, reconnects: true, ..Turn::default() };
-        self.type_in(b";", b"connect", turn, steps);
     }
 
     fn abandon(&mut self, _steps: &mut Vec<Step>) {
-        self.send.iter_mut().for_each(|send| send.is_abandoned = true);
+        self.is_abandoned = true;
     }
 
     fn input(&mut self, _line: &[u8], steps: &mut Vec<Step>) {
-        steps.push(Step::Note("this program reads no input; use type 't'".into()));
+        steps.push(Step::Note(database::NO_INPUT.into()));
+    }
+
+    fn close(&mut self, _steps: &mut Vec<Step>) {
+        self.is_closing = true;
     }
 
     fn release(&mut self, steps: &mut Vec<Step>) {
         let rest = self.markers.release();
         self.show(rest, steps);
+        steps.extend(self.startup.as_mut().map(|startup| Step::Show(startup.release())));
+        if let Some(Turn { work: Work::Statement(output), .. }) = &mut self.turn {
+            output.finish(steps);
+        }
     }
 
     fn on_timer(&mut self, steps: &mut Vec<Step>) {
-        if !self.is_ready {
+        if self.startup.is_some() {
             steps.push(Step::Type(self.marker("ready")));
-            steps.extend(self.asks_password.then_some(Step::SetTimer(READY_CHECK_PAUSE)));
+            steps.extend(self.options.asks_password.then_some(Step::SetTimer(READY_CHECK_PAUSE)));
         }
     }
 }

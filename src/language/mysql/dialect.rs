@@ -1,6 +1,6 @@
 //! How the mysql and mariadb clients read their input.
 
-use crate::sql::{self, Command, Dialect, Effect, Escapes, Spot};
+use crate::sql::{self, Command, Dialect, Effect, Escapes, Naming, Spot};
 use memchr::memmem;
 
 pub const DIALECT: Dialect = Dialect {
@@ -10,6 +10,13 @@ pub const DIALECT: Dialect = Dialect {
     command: |spot| if spot.rest[0] == b'\\' { short_command(spot) } else { named_command(spot) },
     set_delimiter: Some(set_delimiter),
     ..Dialect::STANDARD
+};
+
+pub const NAMING: Naming = Naming {
+    dialect: &DIALECT,
+    quotes: "`",
+    folds_case: false,
+    reserved: include_str!("reserved.txt"),
 };
 
 const WITH_ARGUMENTS: [&str; 10] =
@@ -77,7 +84,7 @@ fn new_delimiter(arguments: &[u8]) -> Effect {
     }
 }
 
-fn set_delimiter(delimiter: &[u8]) -> Vec<u8> {
+pub fn set_delimiter(delimiter: &[u8]) -> Vec<u8> {
     let quote: &[u8] = match delimiter {
         _ if !delimiter.iter().any(|byte| b" '\"`".contains(byte)) => b"",
         _ if delimiter.contains(&b'`') => b"'",

@@ -1,11 +1,17 @@
 //! The clients of MySQL and MariaDB.
 
 mod console;
+mod diagnostics;
 mod dialect;
+mod options;
+mod output;
+mod query;
+mod script;
+mod verbose;
 
-use super::arguments::split_arguments;
 use super::{Adapter, Language, Launch, Start, Wiring};
 use crate::channel::protocol::Errors;
+use options::{Options, has_option};
 
 pub const LANGUAGE: Language = Language {
     name: "mysql",
@@ -22,6 +28,7 @@ pub const LANGUAGE: Language = Language {
     },
     askers: &["mysql", "mariadb", "mysqldump", "mariadb-dump"],
     wide: true,
+    answers_questions: true,
     ..Language::PLAIN
 };
 
@@ -35,45 +42,14 @@ const ADAPTER: Adapter = Adapter {
     launch,
 };
 
-const WITH_VALUE: [&str; 5] = ["-D", "-h", "-P", "-S", "-u"];
-
-/// Whether one of the short `letters` or the `long` options is given.
-fn has_option(arguments: &[String], letters: &str, long: &[&str]) -> bool {
-    split_arguments(arguments, &WITH_VALUE).0.iter().any(|option| match option.strip_prefix("--") {
-        Some(name) => long.contains(&name.split('=').next().unwrap_or("")),
-        None => flags(option).chars().any(|letter| letters.contains(letter)),
-    })
-}
-
-/// The start of a cluster such as `-tuname`, up to a letter that takes a value.
-fn flags(option: &str) -> &str {
-    option.split(['D', 'h', 'P', 'S', 'u', 'p', '#']).next().unwrap_or_default()
-}
-
-/// The last password option counts, and it asks if it has no value.
-fn asks_password(arguments: &[String]) -> bool {
-    let mut options = split_arguments(arguments, &WITH_VALUE).0.into_iter().rev();
-    let asks = options.find_map(|option| match option.strip_prefix("--") {
-        Some(name) => name.strip_prefix("password").map(str::is_empty),
-        None => option[flags(option).len()..].strip_prefix('p').map(str::is_empty),
-    });
-    asks.unwrap_or(false)
-}
-
 fn launch(start: &Start) -> Launch {
     let program = start.words.first().map_or("", String::as_str);
-    let given = start.words.get(1..).unwrap_or_default();
-    let mut arguments = vec!["--force", "--unbuffered", "--line-numbers"];
-    let formats = ["batch", "silent", "html", "xml", "vertical", "raw", "table", "skip-table"];
-    if !has_option(given, "BsHXEr", &formats) {
-        arguments.push("--table");
-    }
-    let goes_on = has_option(given, "f", &["force"]);
+    let options = Options::of(start.words.get(1..).unwrap_or_default());
     Launch {
         files: Vec::new(),
-        arguments: arguments.into_iter().map(Into::into).collect(),
+        arguments: options.added.iter().map(Into::into).collect(),
         environment: Vec::new(),
-        dialogue: Box::new(console::Console::new(program, goes_on, asks_password(given))),
+        dialogue: Box::new(console::Console::new(program, options)),
     }
 }
 
@@ -99,15 +75,20 @@ mod tests {
         #[test]
         fn where_reads_fall_never_changes_a_result(sizes in sizes()) {
             let mark = |word| format!("\x07mariadb: Character set 'TOKEN{word}' is not\n");
-            let turn = |output| format!("{}{output}{}", mark("began"), mark("end"));
+            let turn = |output: &str| format!("{}{output}{}", mark("began"), mark("end"));
+            let echo = |statement| format!("--------------\n{statement}\n--------------\n\n");
             let data = "ERROR 1 (a) at line 1: data\nERROR x\n";
+            let warning = "mysql: [Warning] unknown option '--loose-print-query-on-error'.\n";
+            // The turns in between read the SQL mode and the catalog.
             let seen = converse(super::launch, "select 1;\n\nbad;\nnever;\n", &sizes, &[
-                &mark("ready"),
+                &(warning.to_owned() + &mark("ready")),
                 &turn("STRICT\n"),
-                &turn(data),
-                &turn("ERROR 2 (b) at line 12: bad\n"),
+                &turn(""),
+                &turn(""),
+                &turn(&format!("{}{data}2 rows in set\n\n", echo("select 1"))),
+                &turn(&format!("ERROR 2 (b) at line 99: bad\n{}", echo("bad"))),
             ]);
-            prop_assert_eq!(seen, format!("{data}ERROR 2 (b) at line 9: bad\n<1>"));
+            prop_assert_eq!(seen, format!("{data}ERROR 2 (b) at line 99: bad\n<1>"));
         }
     }
 }

@@ -1,14 +1,18 @@
 //! The dialogue with psql. Only on a terminal does it survive Stop, keep its
 //! connection after a failed `\c`, and remember the last query. There it runs
 //! whatever comes after an error, so statements are typed one at a time.
+//! `prompt.rs` explains turns, serials and rounds.
 
-use super::dialect::DIALECT;
-use super::prompt::{Prompt, Wants, setting};
-use super::send::Send;
+use super::dialect::{DIALECT, NAMING};
+use super::output::Output;
+use super::prompt::{Prompt, Transaction, Wants, setting};
+use super::query::Query;
+use super::script::Script;
 use super::turn::{Context, Turn};
 use crate::language::StopAction::{Announce, FollowUp, Interrupt};
+use crate::language::database::{self, Obstacle, Questions, Request, Source};
 use crate::language::marker::{Filtered, MarkerFilter};
-use crate::language::{Dialogue, Job, PROMPT_QUIET, Step, StopPolicy};
+use crate::language::{Dialogue, Job, PROMPT_QUIET, Question, Step, StopPolicy};
 use crate::sql::{Splitter, count_lines};
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -32,40 +36,49 @@ enum Found {
 /// Waits for a prompt of the newest round, when it is not known how many come first.
 #[derive(Default)]
 struct Resync {
+    /// The turn's own output ends at the first prompt. What follows comes from the resync.
     has_seen_prompt: bool,
+    /// psql has refused the command that starts the round.
     is_refused: bool,
 }
 
 #[derive(Clone, Copy)]
-enum Alarm {
-    Resume,
-    Ask,
+enum Timer {
+    EndTurn,
+    AskForPassword,
+}
+
+enum Task {
+    Send(Script),
+    Question(Query),
 }
 
 pub struct Console {
     token: String,
+    folder: Vec<u8>,
     markers: MarkerFilter<Found>,
     splitter: Splitter,
-    /// The last one; none until psql is ready.
+    questions: Questions,
+    /// The newest one; none until psql is ready.
     prompt: Option<Prompt>,
     round: usize,
     serial: usize,
-    send: Option<Send>,
+    task: Option<Task>,
     turn: Turn,
     resync: Option<Resync>,
-    /// Output that may end in words that a script would not get.
-    held: Option<Vec<u8>>,
+    output: Output,
     /// The first bytes of a message, while they come.
     severity: Option<Vec<u8>>,
-    is_line_open: bool,
+    /// Lines of `:NeoPipeInput` that nothing has asked for yet.
     input: VecDeque<Vec<u8>>,
+    /// How often the user has stopped the task.
     stops: usize,
-    alarm: Option<Alarm>,
+    timer: Option<Timer>,
     is_closing: bool,
 }
 
 impl Console {
-    pub fn new(token: String) -> Self {
+    pub fn new(token: String, folder: &[u8]) -> Self {
         let patterns = [
             (Found::Prompt, format!("\x1e{token}").into(), "\n"),
             (Found::Prompt, format!("\\echo \x1e{token}").into(), "\n"),
@@ -73,44 +86,42 @@ impl Console {
         ];
         Self {
             token,
+            folder: folder.into(),
+            questions: Questions::new(&NAMING),
             markers: MarkerFilter::new(patterns),
             splitter: Splitter::new(&DIALECT),
             prompt: None,
             round: 0,
             serial: 0,
-            send: None,
+            task: None,
             turn: Turn::default(),
             resync: None,
-            held: None,
+            output: Output::default(),
             severity: None,
-            is_line_open: false,
             input: VecDeque::new(),
             stops: 0,
-            alarm: None,
+            timer: None,
             is_closing: false,
         }
     }
 
-    fn set_alarm(&mut self, delay: Duration, alarm: Alarm, steps: &mut Vec<Step>) {
-        self.alarm = Some(alarm);
+    fn set_timer(&mut self, delay: Duration, timer: Timer, steps: &mut Vec<Step>) {
+        self.timer = Some(timer);
         steps.push(Step::SetTimer(delay));
     }
 
     fn allow_signal(&mut self, steps: &mut Vec<Step>) {
-        self.alarm = None;
+        self.timer = None;
         steps.push(Step::Stoppable(&STOP));
     }
 
     fn show(&mut self, text: Vec<u8>, steps: &mut Vec<Step>) {
-        let is_ours = self.turn.is_chore
-            || self.turn.hints.contains(&self.turn.prompts_left)
-            || self.resync.as_ref().is_some_and(|resync| resync.has_seen_prompt);
-        if !is_ours {
-            self.is_line_open = !text.ends_with(b"\n");
-            match &mut self.held {
-                Some(held) => held.extend(text),
-                None => steps.push(Step::Show(text)),
-            }
+        let is_of_resync = self.resync.as_ref().is_some_and(|resync| resync.has_seen_prompt);
+        match &mut self.task {
+            Some(Task::Question(query)) => query.hear(&text, steps),
+            _ if self.turn.is_hidden || is_of_resync => {}
+            _ if self.turn.advice_at.contains(&self.turn.prompts_left) => {}
+            _ => self.output.add(text, steps),
         }
     }
 
@@ -119,7 +130,7 @@ impl Console {
             severity.extend(text.iter().take(6 - severity.len()));
         }
         let severity = self.severity.take_if(|severity| severity.len() == 6);
-        // A later query in the same file or `\gexec` resets psql's own record of it.
+        // The prompt tells only of the last query, and a file or `\gexec` may run more.
         if matches!(severity.as_deref(), Some(b"ERROR:" | b"FATAL:")) {
             self.turn.has_failed |= self.turn.runs_queries;
             self.expect_early_end(steps);
@@ -133,11 +144,14 @@ impl Console {
         self.severity = (*kind == b'l').then(Vec::new);
         self.turn.has_message = true;
         let place = memchr::memmem::find(&label, b":<stdin>:");
-        if let (Some(at), Some(send)) = (place, &self.send) {
+        if let (Some(at), Some(Task::Send(script))) = (place, &self.task) {
             label.truncate(at + 1);
-            label.extend(send.name.iter().chain(format!(":{}: ", self.turn.line).as_bytes()));
+            label.extend(script.name.iter().chain(format!(":{}: ", self.turn.line).as_bytes()));
         }
-        self.show(label, steps);
+        match &mut self.task {
+            Some(Task::Question(query)) => query.begin_message(),
+            _ => self.show(label, steps),
+        }
         if *kind == b'e' {
             self.turn.has_error = true;
             self.resync.iter_mut().for_each(|resync| resync.is_refused = resync.has_seen_prompt);
@@ -145,11 +159,12 @@ impl Console {
         }
     }
 
-    /// A file that ends at an error may have changed the prompts.
+    /// An included file may change the prompts. If it ends at an error, the `setting` after it
+    /// is dropped, and ours would never come again.
     fn expect_early_end(&mut self, steps: &mut Vec<Step>) {
         let stops = self.prompt.is_some_and(|prompt| prompt.stops_at_errors);
         if self.turn.is_include() && stops && self.resync.is_none() {
-            self.held = Some(Vec::new());
+            self.output.hold_end();
             self.start_resync(steps);
         }
     }
@@ -160,42 +175,28 @@ impl Console {
         steps.push(Step::Type((setting(&self.token, self.round, 0) + "\n").into()));
     }
 
-    fn release_held(&mut self, prompt: &Prompt, is_new_round: bool, steps: &mut Vec<Step>) {
-        let Some(held) = self.held.take() else { return };
-        let mut lines: Vec<_> = held.split_inclusive(|&byte| byte == b'\n').collect();
-        if prompt.wants == Wants::Data && !prompt.is_quiet {
-            // "Enter data to be copied"
-            lines.truncate(lines.len().saturating_sub(2));
-        } else if is_new_round {
-            // The user's own prompt.
-            lines.pop_if(|line| !line.ends_with(b"\n"));
-        }
-        steps.extend((!lines.is_empty()).then(|| Step::Show(lines.concat())));
-    }
-
     fn hear_prompt(&mut self, record: &[u8], steps: &mut Vec<Step>) {
         let Some(prompt) = Prompt::parse(record) else {
-            self.turn.is_chore |= self.prompt.is_none();
+            // The bare marker at the start of our setup, whose output is hidden.
+            self.turn.is_hidden |= self.prompt.is_none();
             return;
         };
         let Some(last) = self.prompt.replace(prompt) else { return steps.push(Step::Ready) };
         let is_new_round = prompt.round != last.round;
         self.severity = None;
         if self.resync.is_some() || self.turn.prompts_left <= 1 {
-            self.release_held(&prompt, is_new_round, steps);
+            self.output.release_before(&prompt, is_new_round, steps);
         }
         if let Some(resync) = &mut self.resync {
             if !std::mem::replace(&mut resync.has_seen_prompt, true) {
                 self.turn.judge(&prompt);
-                // The next prompts no longer tell.
-                self.turn.has_failed |=
-                    self.turn.proof.take().is_some_and(|it| it != prompt.serial);
+                self.turn.judge_serial(&prompt);
             }
             if prompt.round == self.round {
                 self.resume(steps);
             } else if resync.is_refused {
                 steps.push(Step::Unstoppable);
-                self.set_alarm(PROMPTS_QUIET, Alarm::Resume, steps);
+                self.set_timer(PROMPTS_QUIET, Timer::EndTurn, steps);
             }
         } else if self.turn.prompts_left > 0 && !is_new_round {
             self.turn.prompts_left -= 1;
@@ -206,8 +207,7 @@ impl Console {
                         // Input that the child did not read is now in psql's buffer.
                         steps.push(Step::Type(b"\\r\n".into()));
                     }
-                    self.turn.has_failed |=
-                        self.turn.proof.take().is_some_and(|it| it != prompt.serial);
+                    self.turn.judge_serial(&prompt);
                     self.resync = Some(Resync { has_seen_prompt: true, is_refused: false });
                     self.start_resync(steps);
                 }
@@ -218,54 +218,78 @@ impl Console {
         }
     }
 
-    /// The turn is over: starts the next, or ends the send.
+    /// The turn is over: starts the next, or ends the task.
     fn resume(&mut self, steps: &mut Vec<Step>) {
-        (self.resync, self.alarm, self.turn.prompts_left) = (None, None, 0);
+        (self.resync, self.timer, self.turn.prompts_left) = (None, None, 0);
         steps.push(Step::Unstoppable);
-        let (Some(send), Some(prompt)) = (&mut self.send, &self.prompt) else { return };
-        send.settle(&self.turn, prompt, &mut self.splitter, steps);
-        if self.stops > 0 && prompt.wants == Wants::Data {
-            return self.allow_signal(steps);
-        }
-        self.serial += 1;
-        let name = send.name.clone();
-        let folder = name.iter().rposition(|&byte| byte == b'/').map(|slash| &name[..=slash]);
-        let context = Context {
-            token: &self.token,
-            setting: &setting(&self.token, prompt.round, self.serial),
-            serial: self.serial,
-            folder: folder.filter(|folder| folder.starts_with(b"/")),
+        let Some(prompt) = self.prompt else { return };
+        let next = match &mut self.task {
+            None => return,
+            Some(Task::Question(query)) => {
+                let line = query.next_line(self.turn.has_failed, self.stops > 0);
+                line.map(|line| (Turn { runs_queries: true, ..Turn::hidden() }, line.into()))
+            }
+            Some(Task::Send(script)) => {
+                script.settle(&self.turn, &prompt, &mut self.splitter, steps);
+                self.output.end_turn(&self.turn, &prompt);
+                if self.stops > 0 && prompt.wants == Wants::Data {
+                    return self.allow_signal(steps);
+                }
+                self.serial += 1;
+                let name = script.name.clone();
+                let folder =
+                    name.iter().rposition(|&byte| byte == b'/').map(|slash| &name[..=slash]);
+                let context = Context {
+                    token: &self.token,
+                    setting: &setting(&self.token, prompt.round, self.serial),
+                    serial: self.serial,
+                    folder: folder.filter(|folder| folder.starts_with(b"/")),
+                };
+                let (splitter, questions) = (&mut self.splitter, &mut self.questions);
+                script.next(&self.turn, &prompt, splitter, &context, questions, steps)
+            }
         };
-        if let Some((turn, mut text)) =
-            send.next(&self.turn, prompt, &mut self.splitter, &context, steps)
-        {
-            text.push(b'\n');
-            self.held = turn.may_copy.then(Vec::new);
-            self.turn = Turn { prompts_left: count_lines(&text), ..turn };
-            self.is_line_open = false;
-            steps.push(Step::Type(text));
-            return;
+        let Some((turn, mut text)) = next else { return self.end_task(steps) };
+        text.push(b'\n');
+        self.output.begin_turn(&turn);
+        self.turn = Turn { prompts_left: count_lines(&text), ..turn };
+        steps.push(Step::Type(text));
+    }
+
+    fn start_task(&mut self, task: Task, steps: &mut Vec<Step>) {
+        (self.task, self.turn, self.output) = (Some(task), Turn::hidden(), Output::default());
+        self.resume(steps);
+    }
+
+    fn end_task(&mut self, steps: &mut Vec<Step>) {
+        match self.task.take() {
+            Some(Task::Question(query)) => self.questions.finish(query.into_outcome(), steps),
+            Some(Task::Send(script)) => {
+                steps.extend(self.output.summary.take().map(Step::Summary));
+                steps.push(Step::End(script.has_failed.into()));
+            }
+            None => {}
         }
-        steps.push(Step::End(send.has_failed.into()));
-        (self.send, self.turn, self.stops) = (None, Turn::default(), 0);
+        (self.turn, self.stops) = (Turn::default(), 0);
         self.input.clear();
         if self.is_closing {
             self.close(steps);
         }
     }
 
-    /// A line that psql itself got would run as SQL, and it may be a secret.
+    /// Types a line of input only if something waits for one. A line that psql itself got would
+    /// run as SQL, and it may be a secret.
     fn give_input(&mut self, steps: &mut Vec<Step>) {
         let turn = &mut self.turn;
-        let asks =
-            self.is_line_open && (turn.is_include() || turn.is(&["c", "connect", "password"]));
+        let asks = self.output.is_line_open
+            && (turn.is_include() || turn.is(&["c", "connect", "password"]));
         let reads_once = turn.is(&["prompt"]) && !turn.had_input;
         let is_waiting = turn.prompts_left == 1 && (asks || reads_once || turn.is(&["!"]));
         if let Some(line) = is_waiting.then(|| self.input.pop_front()).flatten() {
-            (turn.had_input, self.is_line_open) = (true, false);
+            (turn.had_input, self.output.is_line_open) = (true, false);
             steps.push(Step::Type(line));
-        } else if asks && !turn.is_include() && self.alarm.is_none() && self.stops == 0 {
-            self.set_alarm(PROMPT_QUIET, Alarm::Ask, steps);
+        } else if asks && !turn.is_include() && self.timer.is_none() && self.stops == 0 {
+            self.set_timer(PROMPT_QUIET, Timer::AskForPassword, steps);
         }
     }
 }
@@ -283,22 +307,42 @@ impl Dialogue for Console {
     }
 
     fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {
-        if job.code.contains(&0) {
-            steps.extend([Step::Fail("SQL cannot hold a NUL byte".into()), Step::End(1)]);
-            return;
+        if !database::refuses(job.code, steps) {
+            self.splitter.rewind();
+            self.start_task(Task::Send(Script::new(job)), steps);
         }
-        self.splitter.rewind();
-        (self.send, self.turn) = (Some(Send::new(job)), Turn::chore());
-        self.resume(steps);
+    }
+
+    fn ask(&mut self, question: &Question, steps: &mut Vec<Step>) {
+        let prompt = self.prompt.unwrap_or_default();
+        let obstacle_to = |questions: &Questions, request: &Request| match prompt.transaction {
+            _ if prompt.is_skipping => Some(Obstacle::Firm("psql skips all until an \\endif")),
+            Transaction::Aborted => {
+                Some(Obstacle::Firm("the transaction is aborted; roll it back"))
+            }
+            Transaction::Open if !matches!(request, Request::Table(Source::Statement(_))) => {
+                (!questions.has_queried).then_some(database::UNTOUCHED_TRANSACTION)
+            }
+            _ => None,
+        };
+        if let Some(request) = self.questions.ask(question, obstacle_to, steps) {
+            self.start_task(Task::Question(Query::new(request, &self.token, &self.folder)), steps);
+        }
     }
 
     /// A signal empties psql's buffer, so that lines still on their way would run
     /// alone. It waits for them, unless the user insists.
     fn abandon(&mut self, steps: &mut Vec<Step>) {
-        let Some(send) = &mut self.send else { return };
-        send.is_abandoned = true;
+        let is_safe = match &mut self.task {
+            None => return,
+            Some(Task::Question(query)) => query.can_be_stopped(),
+            Some(Task::Send(script)) => {
+                script.is_abandoned = true;
+                self.turn.prompts_left <= 1 || self.stops > 0
+            }
+        };
         self.stops += 1;
-        if self.turn.prompts_left <= 1 || self.stops > 1 {
+        if is_safe {
             self.allow_signal(steps);
         }
     }
@@ -320,7 +364,7 @@ impl Dialogue for Console {
 
     fn close(&mut self, steps: &mut Vec<Step>) {
         self.is_closing = true;
-        if self.send.is_none() && self.prompt.is_some() {
+        if self.task.is_none() && self.prompt.is_some() {
             // Unlike `\q`, this works under `\restrict`.
             steps.push(Step::Type(b"quit\n".into()));
         }
@@ -329,13 +373,13 @@ impl Dialogue for Console {
     fn release(&mut self, steps: &mut Vec<Step>) {
         let rest = self.markers.release();
         self.show(rest, steps);
-        steps.extend(self.held.take().map(Step::Show));
+        self.output.release(steps);
     }
 
     fn on_timer(&mut self, steps: &mut Vec<Step>) {
-        match self.alarm.take() {
-            Some(Alarm::Resume) => self.resume(steps),
-            Some(Alarm::Ask) if self.is_line_open => {
+        match self.timer.take() {
+            Some(Timer::EndTurn) => self.resume(steps),
+            Some(Timer::AskForPassword) if self.output.is_line_open => {
                 steps.push(Step::Ask("psql asks for a password"));
             }
             _ => {}

@@ -1,6 +1,6 @@
 //! How psql reads its input.
 
-use crate::sql::{self, Body, Command, Dialect, Effect, Escapes, Spot};
+use crate::sql::{self, Body, Command, Dialect, Effect, Escapes, Naming, Spot};
 
 pub const DIALECT: Dialect = Dialect {
     escapes: Escapes::AfterE,
@@ -13,10 +13,26 @@ pub const DIALECT: Dialect = Dialect {
     ..Dialect::STANDARD
 };
 
-/// Without its backslash and arguments.
+pub const NAMING: Naming = Naming {
+    dialect: &DIALECT,
+    quotes: "\"",
+    folds_case: true,
+    reserved: include_str!("reserved.txt"),
+};
+
+/// A command's name, without its backslash and arguments.
 pub fn name_of(command: &[u8]) -> &[u8] {
     let is_name = |byte: &&u8| !byte.is_ascii_whitespace() && **byte != b'\\';
     &command[1..=command[1..].iter().take_while(is_name).count()]
+}
+
+/// Any bytes as one argument of a backslash command.
+pub fn argument(bytes: &[u8]) -> String {
+    let escaped = bytes.iter().map(|&byte| match byte {
+        _ if byte.is_ascii_alphanumeric() => char::from(byte).into(),
+        _ => format!("\\{byte:03o}"),
+    });
+    format!("'{}'", escaped.collect::<String>())
 }
 
 /// Whether quotes and backslashes mean nothing in the arguments of `command`.

@@ -2,8 +2,10 @@
 
 mod console;
 mod dialect;
+mod output;
 mod prompt;
-mod send;
+mod query;
+mod script;
 mod turn;
 
 use super::arguments::split_arguments;
@@ -28,6 +30,7 @@ pub const LANGUAGE: Language = Language {
     environment: &[("PSQL_PAGER", "cat")],
     askers: &["psql", "pg_dump", "pg_dumpall", "pg_restore", "createdb", "dropdb"],
     wide: true,
+    answers_questions: true,
     ..Language::PLAIN
 };
 
@@ -63,7 +66,7 @@ fn launch(start: &Start) -> Launch {
     if !is_set("ON_ERROR_STOP") {
         arguments.push(format!("--set=ON_ERROR_STOP={}", prompt::UNCHOSEN_OFF).into());
     }
-    // Only for .psqlrc, whose "Timing is on." is no result.
+    // psql is quiet while it reads .psqlrc, since a "Timing is on." from there is no result.
     if !is_set("QUIET") && !has_option(given, "q", &["quiet"]) {
         arguments.push(format!("--set=QUIET={}", prompt::UNCHOSEN_ON).into());
     }
@@ -73,14 +76,20 @@ fn launch(start: &Start) -> Launch {
     let colors =
         ["locus", "error", "warning", "note"].map(|it| format!("{it}={token}{}", &it[..1]));
     Launch {
-        files: vec![("setup", prompt::setup(&token).into())],
+        files: [("setup", prompt::setup(&token).into())]
+            .into_iter()
+            .chain(query::files(&token))
+            .collect(),
         arguments,
         environment: vec![
             ("PSQL_PAGER", "cat".into()),
             ("PG_COLOR", "always".into()),
             ("PG_COLORS", colors.join(":").into()),
         ],
-        dialogue: Box::new(console::Console::new(token)),
+        dialogue: Box::new(console::Console::new(
+            token,
+            start.folder.as_os_str().as_encoded_bytes(),
+        )),
     }
 }
 
@@ -97,8 +106,8 @@ mod tests {
         #[test]
         fn any_text_can_be_split_and_sent(code in soup(), copies_at in 1..9usize) {
             assert_sound(&super::dialect::DIALECT, &code);
-            let mut replies = vec!["\x1eTOKEN1,0,0,=,,off,all,off\n"; 90];
-            replies[copies_at] = "\x1eTOKEN3,0,0,,,off,all,off\n";
+            let mut replies = vec!["\x1eTOKEN1,0,0,=,,off,all,off,,0\n"; 90];
+            replies[copies_at] = "\x1eTOKEN3,0,0,,,off,all,off,,0\n";
             let seen = converse(super::launch, &code, &[99], &replies);
             prop_assert!(seen.ends_with("<0>") || seen.ends_with("<1>"), "{seen}");
         }
@@ -106,10 +115,10 @@ mod tests {
         #[test]
         fn where_reads_fall_never_changes_a_result(sizes in sizes()) {
             let seen = converse(super::launch, "do\n$$ $$;\nbad;\nnever;\n", &sizes, &[
-                "\x1eTOKEN\nPager is used.\n\x1eTOKEN1,0,0,=,,on,none,off\n",
-                "\x1eTOKEN2,0,0,-,,on,none,off\n\x1b[TOKENlmpsql:<stdin>:2: \x1b[0mNOTICE:  a\n\
-                 psql:<stdin>:2: data\n\x1eTOKEN1,0,0,=,false,on,none,off\n",
-                "\x1b[TOKENlmpsql:<stdin>:3: \x1b[0mFEHLER:  b\n\x1eTOKEN1,0,0,=,true,on,none,off\n",
+                "\x1eTOKEN\nPager is used.\n\x1eTOKEN1,0,0,=,,on,none,off,,0\n",
+                "\x1eTOKEN2,0,0,-,,on,none,off,,0\n\x1b[TOKENlmpsql:<stdin>:2: \x1b[0mNOTICE:  a\n\
+                 psql:<stdin>:2: data\n\x1eTOKEN1,0,0,=,false,on,none,off,,0\n",
+                "\x1b[TOKENlmpsql:<stdin>:3: \x1b[0mFEHLER:  b\n\x1eTOKEN1,0,0,=,true,on,none,off,,0\n",
             ]);
             let lines = "psql:/a.sql:8: NOTICE:  a\npsql:<stdin>:2: data\npsql:/a.sql:9: FEHLER:  b\n";
             prop_assert_eq!(seen, format!("{lines}<1>"));

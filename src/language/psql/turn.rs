@@ -1,39 +1,71 @@
-//! One thing typed into psql, and what psql made of it.
+//! One turn, and what psql made of it. `prompt.rs` explains turns and serials.
 
-use super::dialect::{name_of, takes_whole_line};
+use super::dialect::{DIALECT, argument, name_of, takes_whole_line};
 use super::prompt::Prompt;
-use crate::sql::{self, Effect, Ending, Piece};
+use crate::sql::{self, Effect, Ending, Piece, Printed, counted};
 
-/// A signal must not find psql in the middle of a line, so a longer one does not
-/// end a statement.
+/// A signal may cut a longer line in two, and psql would run its second half. So the `;` of
+/// such a line is typed on a line of its own.
 const SHORT_LINE: usize = 1000;
 
 #[derive(Default)]
 pub struct Turn {
-    /// One follows each line.
+    /// The prompts that are yet to come: one for each line.
     pub prompts_left: usize,
     /// The buffer's line, for messages.
     pub line: usize,
-    /// Our own business, of which nothing is shown.
-    pub is_chore: bool,
+    /// NeoPipe has typed it for its own ends, so nothing of it is shown.
+    pub is_hidden: bool,
     /// The backslash command, or nothing.
     pub command: Vec<u8>,
     pub runs_queries: bool,
+    /// What its row count means, if it is one statement that prints its result.
+    pub count: Option<Count>,
     pub takes_data: bool,
-    /// psql may ask for data, in words that a script does not get.
+    /// psql may print "Enter data to be copied", which it does not for a script.
     pub may_copy: bool,
     /// It lacks a `;`, which a variable in it may supply.
     pub may_need_end: bool,
-    /// psql drops the rest of a line after a failed command. So the prompts get
-    /// this serial only if the command succeeds.
-    pub proof: Option<usize>,
-    /// Values of `prompts_left` at which psql takes a line for a cry for help.
-    pub hints: Vec<usize>,
+    /// The serial that the prompts get if its command succeeds.
+    pub expected_serial: Option<usize>,
+    /// Values of `prompts_left` at which psql reads a line such as "help" or "quit" inside a
+    /// statement. It then prints advice that a script does not get.
+    pub advice_at: Vec<usize>,
     /// Since the last prompt: any message, and one marked as psql's own error.
     pub has_message: bool,
     pub has_error: bool,
     pub has_failed: bool,
     pub had_input: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Count {
+    Given,
+    Affected,
+    /// Any statement that psql does not count has 0.
+    GivenUnlessZero,
+}
+
+impl Count {
+    fn of(statement: &[u8]) -> Self {
+        let first = sql::words(statement, &DIALECT).next().unwrap_or_default();
+        if sql::is_any(first, &["insert", "update", "delete", "merge"]) {
+            Self::Affected
+        } else if sql::is_any(first, &["select", "values", "table", "fetch"]) {
+            Self::Given
+        } else {
+            Self::GivenUnlessZero
+        }
+    }
+
+    /// `printed` is the statement's output.
+    pub fn summary(self, rows: u64, printed: &Printed) -> Option<String> {
+        match self {
+            Self::Affected => Some(format!("{} affected", counted(rows, "row"))),
+            Self::GivenUnlessZero if rows == 0 => None,
+            _ => printed.summary(rows),
+        }
+    }
 }
 
 /// What typing a piece depends on.
@@ -58,13 +90,12 @@ fn beside_source(command: &[u8], folder: &[u8]) -> Vec<u8> {
     if matches!(file, [] | [b'/' | b'~' | b':' | b'`', ..] | [b'\'', b'/' | b'~', ..]) {
         return command.into();
     }
-    let quoted: String = folder.iter().map(|byte| format!("\\{byte:03o}")).collect();
-    [b"\\i '", quoted.as_bytes(), b"'", file].concat()
+    [b"\\i ", argument(folder).as_bytes(), file].concat()
 }
 
 impl Turn {
-    pub fn chore() -> Self {
-        Self { is_chore: true, ..Self::default() }
+    pub fn hidden() -> Self {
+        Self { is_hidden: true, ..Self::default() }
     }
 
     /// The turn for `piece`, and its text without the last newline.
@@ -77,7 +108,8 @@ impl Turn {
                 turn.may_need_end = true;
             }
             Ending::Missing { .. } => text.push(b';'),
-            // The server gets it as it is, and says what is wrong.
+            // psql would wait for the quote's end. Quoted as a whole, the statement reaches
+            // the server, which says what is wrong with it.
             Ending::Unclosed(_) => {
                 let tag = format!("${}$", context.token);
                 let tag = tag.as_bytes();
@@ -90,14 +122,21 @@ impl Turn {
                 text.extend(turn.take_command(&code[*start..piece.end], effect, context));
             }
         }
-        turn.may_copy = text.windows(5).any(|word| word.eq_ignore_ascii_case(b"stdin"));
+        if turn.command.is_empty() || turn.is(&["g", "gx"]) {
+            turn.count = Some(Count::of(&code[piece.start..piece.end]));
+        }
+        let mentions =
+            |word: &[u8]| text.windows(word.len()).any(|it| it.eq_ignore_ascii_case(word));
+        turn.may_copy = mentions(b"stdin") && mentions(b"copy");
         let last_line = text.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-        let is_odd = last_line.len() > SHORT_LINE || last_line != text && asks_for_help(last_line);
-        if is_odd && turn.command.is_empty() && text.ends_with(b";") {
+        let needs_own_end =
+            last_line.len() > SHORT_LINE || last_line != text && asks_for_help(last_line);
+        if needs_own_end && turn.command.is_empty() && text.ends_with(b";") {
             text.insert(text.len() - 1, b'\n');
         }
         let lines = text.rsplit(|&byte| byte == b'\n').zip(1..).skip(1);
-        turn.hints = lines.filter(|(line, _)| asks_for_help(line)).map(|(_, left)| left).collect();
+        turn.advice_at =
+            lines.filter(|(line, _)| asks_for_help(line)).map(|(_, left)| left).collect();
         (turn, text)
     }
 
@@ -107,7 +146,7 @@ impl Turn {
         if takes_whole_line(command) || self.is_branch() || self.is(&["restrict", "unrestrict"]) {
             return command.into();
         }
-        self.proof = Some(context.serial);
+        self.expected_serial = Some(context.serial);
         let command = match context.folder.filter(|_| self.is(&["ir", "include_relative"])) {
             Some(folder) => beside_source(command, folder),
             None => command.into(),
@@ -127,10 +166,23 @@ impl Turn {
         self.is(&["if", "elif", "else", "endif"])
     }
 
-    /// Weighs the messages since the last prompt. They may be in any language,
-    /// and `\dt` calls it an error to find nothing.
+    /// Whether the turn's command has failed, by the first prompt after it.
+    pub fn lacks_serial(&self, prompt: &Prompt) -> bool {
+        self.expected_serial.is_some_and(|serial| serial != prompt.serial)
+    }
+
+    /// Judges that now, because a new round will replace the serial.
+    pub fn judge_serial(&mut self, prompt: &Prompt) {
+        self.has_failed |= self.lacks_serial(prompt);
+        self.expected_serial = None;
+    }
+
+    /// Decides from the messages since the last prompt whether the turn has failed. Their
+    /// words are of no use, as they may be in any language. Where a serial tells of a command's
+    /// success, its errors do not count: `\dt` calls it one to find nothing.
     pub fn judge(&mut self, prompt: &Prompt) {
-        let counts_errors = self.proof.is_none() || self.runs_queries && !self.is_include();
+        let counts_errors =
+            self.expected_serial.is_none() || self.runs_queries && !self.is_include();
         self.has_failed |= self.has_error && counts_errors
             || self.has_message && self.runs_queries && prompt.has_query_failed;
         (self.has_message, self.has_error) = (false, false);

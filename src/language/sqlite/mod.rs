@@ -1,14 +1,22 @@
 //! SQLite.
 
 pub mod flavour;
+pub mod launch;
+pub mod literals;
+mod output;
+mod query;
 mod script;
-pub mod shell;
+mod settings;
+mod shell;
+mod tally;
 
 use super::arguments::split_arguments;
+use super::database::Source;
 use super::{Adapter, Language, Wiring};
 use crate::channel::protocol::Errors;
-use crate::sql::{self, Body, Command, Dialect, Effect, Spot};
-use flavour::{Flavour, stop_policy};
+use crate::rows::Cell;
+use crate::sql::{self, Body, Command, Dialect, Effect, Naming, Spot};
+use flavour::{Flavour, Marker, NOT_A_BOOLEAN, stop_policy};
 
 pub const LANGUAGE: Language = Language {
     name: "sqlite",
@@ -32,6 +40,7 @@ pub const LANGUAGE: Language = Language {
         ..Errors::NONE
     },
     wide: true,
+    answers_questions: true,
     ..Language::PLAIN
 };
 
@@ -41,7 +50,7 @@ const ADAPTER: Adapter = Adapter {
     is_repl: |_, arguments| is_repl(arguments, &WITH_VALUE, &["-help", "-version", "-runtests"]),
     wiring: Wiring::Pipes,
     launch: |start| {
-        let mut launch = shell::launch(&FLAVOUR, start);
+        let mut launch = launch::launch(&FLAVOUR, start);
         // On a narrow screen, readline would scroll its echo of our commands.
         launch.environment.push(("COLUMNS", "200".into()));
         launch
@@ -49,13 +58,50 @@ const ADAPTER: Adapter = Adapter {
 };
 
 const FLAVOUR: Flavour = Flavour {
-    dialect: &DIALECT,
+    naming: &NAMING,
     settings: "~/.sqliterc",
-    mark: ".",
-    reply: "Error: unknown command or invalid arguments:  \"",
+    end_marker: Marker { command: ".", reply: "Error: unknown command or invalid arguments:  \"" },
+    statement_marker: Marker { command: ".bail ", reply: NOT_A_BOOLEAN },
     reads_pipes: true,
-    errors: &["Parse error near line ", "Runtime error near line ", "Error near line "],
+    errors: &[
+        "Parse error near line ",
+        "Runtime error near line ",
+        "Error near line ",
+        "Error: near line ",
+    ],
     stop: stop_policy(1),
+    aborts_at_errors: false,
+    keeps_last_result: false,
+    tables: include_str!("catalog.sql"),
+    columns_of: Some(|path| {
+        let names: Vec<_> = path.iter().map(|name| literal(name)).collect();
+        format!("select 1, {}, null, name, type {};\n", names.join(", "), from_columns(path))
+    }),
+    describe: |source| match source {
+        Source::Name(path) => Some(format!("select 1, name, type {};\n", from_columns(path))),
+        Source::Statement(_) => None,
+    },
+    digits: |cell, _| match cell {
+        Cell::Number(digits) => literals::shortest_real(digits),
+        _ => None,
+    },
+};
+
+/// The rest of a query for the columns that `select *` gives of a table.
+fn from_columns(path: &[String]) -> String {
+    let names: Vec<_> = path.iter().rev().map(|name| literal(name)).collect();
+    format!("from pragma_table_xinfo({}) where hidden != 1", names.join(", "))
+}
+
+fn literal(text: &str) -> String {
+    format!("'{}'", text.replace('\'', "''"))
+}
+
+const NAMING: Naming = Naming {
+    dialect: &DIALECT,
+    quotes: "\"`[",
+    folds_case: false,
+    reserved: include_str!("reserved.txt"),
 };
 
 const DIALECT: Dialect = Dialect {

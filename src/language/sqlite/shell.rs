@@ -4,281 +4,312 @@
 //! stops at an error, and may edit what is typed. So only our own commands are
 //! typed, and code is `.read` from a file that `feed.sh` fills. Prompts are of no
 //! use as markers: on a pipe, some builds print none.
+//!
+//! A *run* is the reading of one such file. A send takes one, and perhaps another to
+//! learn the output mode for its summary. A question takes several.
 
 use super::flavour::Flavour;
-use super::script::Script;
-use crate::language::marker::{Filtered, MarkerFilter, random_token};
-use crate::language::{Dialogue, Job, Launch, Start, Step};
-use std::os::unix::ffi::OsStrExt;
+use super::output::Output;
+use super::query::{LAST_RESULT, Query, REDIRECTED, Session};
+use super::script::Scripts;
+use super::settings::{self, Settings};
+use super::tally::Tally;
+use crate::language::database::{self, Obstacle, Questions, Request, Source};
+use crate::language::marker::{Filtered, MarkerFilter};
+use crate::language::{Dialogue, Job, Question, Step};
+use crate::sql::count_lines;
 
-/// More than an error and the rows that stdout's buffer can hold back behind it.
-const TAIL: usize = 32 << 10;
-const BANNER: &str = "-- Loading resources from ";
-/// Spelled as no user would, so that its echo can be told from theirs.
-const BAIL: &str = ".bail   ON \n";
+pub const BANNER: &str = "-- Loading resources from ";
 
 #[derive(Clone, Copy)]
-enum Found {
+pub enum Found {
+    /// A word of the shell's or of `feed.sh` for the dialogue, such as "began" or "ok".
     Word,
     /// Our own command, shown by readline or `.echo on`.
     Echo,
     /// The file that holds the code.
     Path,
+    /// An error that starts so, with its line as the record.
     Error(&'static str),
     Banner,
 }
 
-struct Shell {
-    flavour: &'static Flavour,
-    token: String,
-    /// The command that runs a stored job.
-    run: Vec<u8>,
-    markers: MarkerFilter<Found>,
-    script: Script,
-    is_showing: bool,
-    serial: usize,
-    send: Option<Send>,
+enum Task {
+    Send(Output),
+    /// The send has succeeded, and the shell is telling the settings that its summary needs.
+    Summary(Tally, Vec<u8>),
+    Question(Query),
 }
 
 #[derive(Default)]
-struct Send {
-    name: Vec<u8>,
+struct Run {
+    /// Tells this run's end from the repeated end of an earlier one.
+    number: usize,
+    can_be_stopped: bool,
     has_begun: bool,
-    has_failed: bool,
+    is_disk_full: bool,
     was_interrupted: bool,
-    /// Output from what may be an error on. It is not shown yet.
-    held: Vec<u8>,
-    /// The first and last line of the running statement, and the end of its output.
-    statement: Option<(usize, usize)>,
-    tail: Vec<u8>,
 }
 
-pub fn launch(flavour: &'static Flavour, start: &Start) -> Launch {
-    let token = random_token();
-    let folder = start.folder.as_os_str().as_bytes();
-    let escaped = folder.iter().flat_map(|&byte| match byte {
-        b'"' | b'\\' => vec![b'\\', byte],
-        _ => vec![byte],
-    });
-    let read_start = [b".read \"", &escaped.collect::<Vec<_>>()[..], b"/"].concat();
-    let read = |name: &str| [&read_start, name.as_bytes(), b"\"\n"].concat();
-    // Each version quotes the words of `.shell` in its own way, but none touches these.
-    let source = |name: &str| format!(".shell eval $NEOPIPE_{name}\n").into_bytes();
-    let code = format!("{token}.sql");
-    let wait = if flavour.reads_pipes { read("gate") } else { source("WAIT") };
-    // After an error, the last line is not reached.
-    let run = [wait, read(&code), format!("{BAIL}{}{token}ok\n", flavour.mark).into()].concat();
-
-    let mut patterns = vec![
-        (Found::Word, format!("\x1e{token}").into(), "\n"),
-        (Found::Word, format!("#{token}").into(), "\n"),
-        (Found::Word, format!("{}{token}", flavour.reply).into(), "\n"),
-        (Found::Echo, format!("{}{token}", flavour.mark).into(), "\n"),
-        (Found::Echo, read_start.clone(), "\n"),
-        (Found::Echo, source("WAIT"), ""),
-        (Found::Echo, source("FEED"), ""),
-        (Found::Echo, BAIL.into(), ""),
-        (Found::Path, [folder, b"/", code.as_bytes()].concat(), ""),
-        (Found::Path, code.into(), ""),
-        (Found::Banner, BANNER.into(), "\n"),
-    ];
-    patterns.extend(flavour.errors.iter().map(|&start| (Found::Error(start), start.into(), "")));
-
-    let values = |name: &'static str| {
-        let named = start.words.windows(2).filter(move |it| it[0].trim_start_matches('-') == name);
-        named.map(|pair| pair[1].as_str())
-    };
-    let mut script = Script::new(flavour, &token);
-    values("cmd").for_each(|command| script.notice(command.as_bytes()));
-    script.echoes |= start.words.iter().any(|word| word.ends_with("-echo"));
-    let settings = values("init").next_back().unwrap_or(flavour.settings);
-    // With `-batch` first, new versions set no limits on what they print.
-    let mut arguments = ["-batch", "-interactive", "-cmd"].map(Into::into).to_vec();
-    arguments.push(std::ffi::OsStr::from_bytes(read("start").trim_ascii_end()).into());
-    Launch {
-        files: vec![
-            ("feed", include_bytes!("feed.sh").into()),
-            ("token", format!("{token}\n").into()),
-            ("settings", format!("{settings}\n").into()),
-            // As a file, because that flushes what the user's own `-cmd` printed.
-            ("start", source("FEED")),
-            ("run", run),
-        ],
-        arguments,
-        environment: vec![
-            ("NEOPIPE_CONSOLE", start.folder.into()),
-            ("NEOPIPE_FEED", r#". "$NEOPIPE_CONSOLE/feed""#.into()),
-            ("NEOPIPE_WAIT", r#"read -r none <"$NEOPIPE_CONSOLE/gate" || :"#.into()),
-            // Not /dev/null: libedit makes its history file private, and root may.
-            ("SQLITE_HISTORY", start.folder.join("history").into()),
-            ("DUCKDB_HISTORY", start.folder.join("history").into()),
-            // Readline's echo must stay plain.
-            ("INPUTRC", "/dev/null".into()),
-        ],
-        dialogue: Box::new(Shell {
-            flavour,
-            run: read("run"),
-            token,
-            markers: MarkerFilter::new(patterns),
-            script,
-            is_showing: true,
-            serial: 0,
-            send: None,
-        }),
-    }
+pub struct Shell {
+    flavour: &'static Flavour,
+    token: String,
+    /// The command that reads the stored file.
+    read_command: Vec<u8>,
+    markers: MarkerFilter<Found>,
+    scripts: Scripts,
+    questions: Questions,
+    /// Absent until they are needed, and after any dot command.
+    settings: Option<Settings>,
+    /// DuckDB has a `_`, as far as the last send's output tells.
+    has_last_result: bool,
+    /// The table in which a question has kept `_` is yet to be dropped.
+    has_saved_last_result: bool,
+    /// Between runs there are only prompts and echoes, which are hidden.
+    is_showing: bool,
+    task: Option<Task>,
+    run: Run,
+    is_abandoned: bool,
 }
 
 impl Shell {
-    /// Runs when the shell is back at its prompt, whatever happened.
-    fn end_mark(&self) -> Vec<u8> {
-        format!("{}{}end{}\n", self.flavour.mark, self.token, self.serial).into()
+    pub fn new(
+        flavour: &'static Flavour,
+        token: String,
+        read_command: Vec<u8>,
+        markers: MarkerFilter<Found>,
+        scripts: Scripts,
+    ) -> Self {
+        Self {
+            flavour,
+            token,
+            read_command,
+            markers,
+            scripts,
+            questions: Questions::new(flavour.naming),
+            settings: None,
+            has_last_result: false,
+            has_saved_last_result: false,
+            is_showing: true,
+            task: None,
+            run: Run::default(),
+            is_abandoned: false,
+        }
+    }
+
+    /// The shell reads this when it is back at its prompt, whatever has happened.
+    fn end_marker(&self) -> Vec<u8> {
+        format!("{}{}end{}\n", self.flavour.end_marker.command, self.token, self.run.number).into()
+    }
+
+    fn start_run(&mut self, task: Task, text: &[u8], bails: bool, steps: &mut Vec<Step>) {
+        let can_be_stopped = match &task {
+            Task::Send(_) => true,
+            Task::Summary(..) => false,
+            Task::Question(query) => query.can_be_stopped(),
+        };
+        self.task = Some(task);
+        self.run = Run { number: self.run.number + 1, can_be_stopped, ..Run::default() };
+        let header = format!("{} {}\n", count_lines(text), text.len());
+        let setup = format!(".prompt \"\" \"\"\n.bail {}\n", if bails { "on" } else { "off" });
+        steps.push(Step::Job([header.as_bytes(), text].concat()));
+        steps.push(Step::Type([setup.as_bytes(), &self.read_command, &self.end_marker()].concat()));
     }
 
     fn show(&mut self, text: Vec<u8>, steps: &mut Vec<Step>) {
-        match &mut self.send {
+        match &mut self.task {
             _ if !self.is_showing => {}
-            Some(send) if !send.held.is_empty() => {
-                send.held.extend(text);
-                if send.held.len() > TAIL {
-                    steps.push(Step::Show(std::mem::take(&mut send.held)));
-                }
-            }
-            Some(send) if send.statement.is_some() => {
-                send.tail.extend_from_slice(&text[text.len().saturating_sub(TAIL)..]);
-                send.tail.drain(..send.tail.len().saturating_sub(TAIL));
-                steps.push(Step::Show(text));
-            }
-            _ => steps.push(Step::Show(text)),
+            Some(Task::Send(output)) => output.add(text, steps),
+            Some(Task::Summary(_, told)) => told.extend(text),
+            Some(Task::Question(query)) => query.hear(&text, steps),
+            None => steps.push(Step::Show(text)),
         }
     }
 
-    fn hold_error(&mut self, start: &str, steps: &mut Vec<Step>) {
-        match &mut self.send {
-            Some(send) if self.is_showing && self.script.bails => {
-                let earlier = std::mem::replace(&mut send.held, start.into());
-                steps.extend((!earlier.is_empty()).then_some(Step::Show(earlier)));
-            }
-            _ => self.show(start.into(), steps),
-        }
-    }
-
-    fn hear(&mut self, record: &[u8], steps: &mut Vec<Step>) {
+    fn hear_word(&mut self, record: &[u8], steps: &mut Vec<Step>) {
         let record = String::from_utf8_lossy(record);
         let record = record.split('"').next().unwrap_or_default();
         let word = record.trim_end_matches(|c: char| !c.is_ascii_alphabetic());
         let mut numbers = record[word.len()..].split('_').filter_map(|it| it.parse().ok());
-        match (word, &mut self.send) {
-            ("lenient", _) => self.script.bails = false,
+        match (word, &mut self.task) {
+            ("lenient", _) => self.scripts.bails = false,
             ("broken", _) => steps.push(Step::Fail("cannot make a FIFO in $TMPDIR".into())),
             ("ready", _) => {
                 self.is_showing = false;
                 steps.push(Step::Ready);
             }
-            ("began", Some(send)) => {
-                (send.has_begun, self.is_showing) = (true, true);
-                steps.push(Step::Stoppable(&self.flavour.stop));
-            }
-            ("full", Some(send)) => {
-                (send.has_begun, send.has_failed) = (true, true);
-                steps.push(Step::Stoppable(&self.flavour.stop));
-                steps.push(Step::Fail("cannot store the code; is the disk full?".into()));
+            ("began" | "full", Some(_)) => {
+                (self.run.has_begun, self.run.is_disk_full) = (true, word == "full");
+                self.is_showing = true;
+                steps
+                    .extend(self.run.can_be_stopped.then_some(Step::Stoppable(&self.flavour.stop)));
             }
             ("hide" | "show", Some(_)) => self.is_showing = word == "show",
-            ("at", Some(send)) => {
-                send.statement = numbers.next().zip(numbers.next());
-                send.tail.clear();
+            ("at", Some(Task::Send(output))) => {
+                output.begin_statement(numbers.next().zip(numbers.next()))
             }
-            ("ok", _) => self.end(true, steps),
-            ("end", _) if numbers.next() == Some(self.serial) => self.end(false, steps),
+            ("ok", _) => self.end_run(true, steps),
+            ("end", _) if numbers.next() == Some(self.run.number) => self.end_run(false, steps),
             _ => {}
         }
     }
 
-    fn end(&mut self, is_ok: bool, steps: &mut Vec<Step>) {
-        let Some(send) = self.send.take() else { return };
+    fn end_run(&mut self, is_ok: bool, steps: &mut Vec<Step>) {
+        let Some(task) = self.task.take() else { return };
         self.is_showing = false;
-        if !send.held.is_empty() {
-            steps.push(Step::Show(if is_ok { send.held } else { error_last(&send.held) }));
+        // The empty job wipes the stored code.
+        steps.extend([Step::Unstoppable, Step::Job(b"0 0\n".into())]);
+        let fault = match self.run {
+            Run { has_begun: false, .. } => {
+                Some("the program reads no files in safe mode; close it")
+            }
+            Run { is_disk_full: true, .. } => Some("cannot store the code; is the disk full?"),
+            _ => None,
+        };
+        match (task, fault) {
+            (Task::Send(output), None) => self.end_send(output, is_ok, steps),
+            (Task::Summary(tally, told), _) => {
+                self.settings = Settings::read(&told);
+                self.end_with_summary(&tally, steps);
+            }
+            (Task::Question(query), None) => self.go_on_with(query, is_ok, steps),
+            (_, Some(fault)) => {
+                self.scripts.notice_failure();
+                steps.extend([Step::Fail(fault.into()), Step::End(1)]);
+            }
         }
-        let is_error = !is_ok && self.script.bails && !send.was_interrupted;
-        if let Some((first, last)) = send.statement.filter(|_| is_error) {
-            let line = last.min(first + line_in_statement(&send.tail).saturating_sub(1));
+    }
+
+    fn end_send(&mut self, mut output: Output, is_ok: bool, steps: &mut Vec<Step>) {
+        if !is_ok {
+            output.put_error_last();
+            self.scripts.notice_failure();
+        }
+        output.release(steps);
+        let is_error = !is_ok && self.scripts.bails && !self.run.was_interrupted;
+        if let Some(line) =
+            output.line_of_error().filter(|_| is_error && !self.flavour.counts_lines())
+        {
             steps.push(Step::Show(format!("Error near line {line}\n").into()));
         }
-        if !send.has_begun {
-            steps.push(Step::Fail("the program reads no files in safe mode; close it".into()));
+        self.has_last_result = self.flavour.keeps_last_result && output.tally.has_borders();
+        if !is_ok || !output.ends_with_query {
+            steps.push(Step::End((!is_ok).into()));
+        } else if self.settings.is_some() || output.tally.is_empty() {
+            self.end_with_summary(&output.tally, steps);
+        } else {
+            // Only now is it certain that no `.output` would take what `.show` prints.
+            let task = Task::Summary(output.tally, Vec::new());
+            self.start_run(task, settings::ASK.as_bytes(), false, steps);
         }
-        if !is_ok {
-            self.script.forget_waiting();
-        }
-        steps.push(Step::Job(b"0 0\n".into()));
-        steps.push(Step::End(i32::from(!is_ok || send.has_failed)));
     }
-}
 
-/// Stderr overtakes the rows that wait in stdout's buffer, even in mid-row.
-fn error_last(output: &[u8]) -> Vec<u8> {
-    let lines: Vec<_> = output.split_inclusive(|&byte| byte == b'\n').collect();
-    let points = |line: &&[u8]| line.ends_with(b"--- error here\n") || line.ends_with(b"---^\n");
-    let (error, rows) = lines.split_at(if lines.get(2).is_some_and(points) { 3 } else { 1 });
-    let is_whole = rows.last().is_none_or(|row| row.ends_with(b"\n"));
-    if is_whole { [rows, error].concat().concat() } else { output.into() }
-}
+    fn end_with_summary(&self, tally: &Tally, steps: &mut Vec<Step>) {
+        steps.extend(tally.summary(self.settings.as_ref()).map(Step::Summary));
+        steps.push(Step::End(0));
+    }
 
-/// The number in the last `LINE 2: ...`, or 0.
-fn line_in_statement(output: &[u8]) -> usize {
-    let output = String::from_utf8_lossy(output);
-    let number = |line: &str| line.strip_prefix("LINE ")?.split_once(": ")?.0.parse().ok();
-    output.lines().rev().find_map(number).unwrap_or(0)
+    fn go_on_with(&mut self, mut query: Query, is_ok: bool, steps: &mut Vec<Step>) {
+        if let Some((text, bails)) = query.next_run(is_ok, self.is_abandoned, steps) {
+            return self.start_run(Task::Question(query), text.as_bytes(), bails, steps);
+        }
+        self.settings = query.session.settings.take();
+        self.has_last_result = query.traces.has_saved_last_result;
+        self.has_saved_last_result |= query.traces.has_saved_last_result;
+        if query.traces.has_set_headers {
+            self.scripts.notice_headers_of_question();
+        }
+        self.questions.finish(query.into_outcome(), steps);
+    }
 }
 
 impl Dialogue for Shell {
     fn receive(&mut self, bytes: &[u8], steps: &mut Vec<Step>) {
         for filtered in self.markers.filter(bytes) {
-            match filtered {
-                Filtered::Text(text) => self.show(text, steps),
-                Filtered::Record(Found::Word, record) => self.hear(&record, steps),
-                Filtered::Record(Found::Banner, rest) if self.send.is_some() => {
+            match (filtered, &mut self.task) {
+                (Filtered::Text(text), _) => self.show(text, steps),
+                (Filtered::Record(Found::Word, record), _) => self.hear_word(&record, steps),
+                (Filtered::Record(Found::Banner, rest), Some(_)) => {
                     self.show([BANNER.as_bytes(), &rest, b"\n"].concat(), steps);
                 }
-                Filtered::Record(Found::Echo | Found::Banner, _) => {}
-                Filtered::Record(Found::Error(start), _) => self.hold_error(start, steps),
-                Filtered::Record(Found::Path, _) => {
-                    let name = self.send.as_ref().map(|send| send.name.clone());
-                    self.show(name.unwrap_or_default(), steps);
+                (Filtered::Record(Found::Error(start), line), Some(Task::Send(output)))
+                    if self.is_showing =>
+                {
+                    output.add_error(start, &line, self.scripts.bails, steps);
                 }
+                (Filtered::Record(Found::Error(start), line), _) => {
+                    self.show([start.as_bytes(), &line, b" "].concat(), steps);
+                }
+                (Filtered::Record(Found::Path, _), Some(Task::Send(output))) => {
+                    let name = output.name.clone();
+                    self.show(name, steps);
+                }
+                (Filtered::Record(Found::Echo | Found::Banner | Found::Path, _), _) => {}
             }
         }
     }
 
     fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {
-        if job.code.contains(&0) {
-            steps.extend([Step::Fail("SQL cannot hold a NUL byte".into()), Step::End(1)]);
+        if database::refuses(job.code, steps) {
             return;
         }
-        let bail = if self.script.bails { "on" } else { "off" };
-        let setup = format!(".prompt \"\" \"\"\n.bail {bail}\n");
-        let code = self.script.of(job);
-        let header = format!("{} {}\n", crate::sql::count_lines(&code), code.len());
-        self.serial += 1;
-        self.send = Some(Send { name: job.name.into(), ..Send::default() });
-        steps.push(Step::Job([header.as_bytes(), &code].concat()));
-        steps.push(Step::Type([setup.as_bytes(), &self.run, &self.end_mark()].concat()));
+        let bails = self.scripts.bails;
+        let script = self.scripts.write(job, &mut self.questions);
+        if script.has_command {
+            self.settings = None;
+        }
+        // The DROP replaces `_`, so it waits for a statement that would do that anyway.
+        if script.uses_last_result == Some(false) && std::mem::take(&mut self.has_saved_last_result)
+        {
+            steps.push(Step::Type(format!("drop table if exists {LAST_RESULT};\n").into()));
+        }
+        self.start_run(Task::Send(Output::new(job.name, &script)), &script.text, bails, steps);
+    }
+
+    fn ask(&mut self, question: &Question, steps: &mut Vec<Step>) {
+        let obstacle_to = |questions: &Questions, request: &Request| match request {
+            _ if self.scripts.is_redirected => Some(Obstacle::Firm(REDIRECTED)),
+            _ if !questions.is_in_transaction => None,
+            Request::Table(Source::Name(path))
+                if self.flavour.aborts_at_errors && !questions.knows(path) =>
+            {
+                Some(Obstacle::Loss("if there is no such table, this aborts the transaction"))
+            }
+            _ if self.has_last_result => {
+                Some(Obstacle::Loss("in a transaction, a question replaces the last result `_`"))
+            }
+            Request::Table(Source::Statement(_)) => None,
+            _ => (!questions.has_queried).then_some(database::UNTOUCHED_TRANSACTION),
+        };
+        let Some(request) = self.questions.ask(question, obstacle_to, steps) else { return };
+        let session = Session {
+            settings: self.settings.take(),
+            last_mode_command: self.scripts.last_mode_command.clone(),
+            is_in_transaction: self.questions.is_in_transaction,
+        };
+        self.is_abandoned = false;
+        self.go_on_with(Query::new(self.flavour, request, session), true, steps);
+    }
+
+    fn abandon(&mut self, _steps: &mut Vec<Step>) {
+        self.is_abandoned = true;
     }
 
     fn follow_interrupt(&mut self, steps: &mut Vec<Step>) {
-        self.send.iter_mut().for_each(|send| send.was_interrupted = true);
-        // A child of `.shell` may have read the end mark that was typed with the job.
-        steps.push(Step::Type(self.end_mark()));
+        self.run.was_interrupted = true;
+        // A child of `.shell` may have read the end marker that was typed with the job.
+        steps.push(Step::Type(self.end_marker()));
     }
 
     fn input(&mut self, _line: &[u8], steps: &mut Vec<Step>) {
-        steps.push(Step::Note("this program reads no input; use type 't'".into()));
+        steps.push(Step::Note(database::NO_INPUT.into()));
     }
 
     fn release(&mut self, steps: &mut Vec<Step>) {
         let rest = self.markers.release();
         self.show(rest, steps);
-        steps.extend(self.send.take().map(|send| Step::Show(send.held)));
+        if let Some(Task::Send(mut output)) = self.task.take() {
+            output.release(steps);
+        }
     }
 }

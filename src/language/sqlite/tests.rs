@@ -1,5 +1,5 @@
 use super::testing::converse;
-use super::{DIALECT, FLAVOUR, shell};
+use super::{DIALECT, FLAVOUR, launch::launch};
 use crate::base::testing::{config, sizes};
 use crate::sql::testing::statement_at;
 use crate::sql::testing::{assert_found, assert_sound, soup};
@@ -48,13 +48,13 @@ proptest! {
     fn any_text_can_be_split_and_sent(code in soup()) {
         assert_sound(&DIALECT, &code);
         let replies = ["\x1eTOKENready\n", "\x1eTOKENbegan\n\x1eTOKENok\n"];
-        let seen = converse(|start| shell::launch(&FLAVOUR, start), &code, &[99], &replies);
+        let seen = converse(|start| launch(&FLAVOUR, start), &code, &[99], &replies);
         prop_assert_eq!(seen, "<0>");
     }
 
     #[test]
     fn where_reads_fall_never_changes_a_result(sizes in sizes()) {
-        let seen = converse(|start| shell::launch(&FLAVOUR, start), "select 1;\n", &sizes, &[
+        let seen = converse(|start| launch(&FLAVOUR, start), "select 1;\n", &sizes, &[
             "\x1eTOKENready\nSQLite version\nsqlite> ",
             ".read \"/folder/run\"\n\x1eTOKENbegan\n#TOKENhide\n\n#TOKENshow\nError\n1|\
              Error near line 7 of /folder/TOKEN.sql: bad\n2\n.TOKENend1\n\

@@ -1,16 +1,19 @@
-//! Decides what to type next for one send. psql's own prompt says what it wants.
+//! Types one send turn by turn, so that it acts as a script of psql's would. After an error or
+//! a Stop it closes what the send has left open.
 
 use super::dialect::name_of;
 use super::prompt::{Prompt, Wants};
 use super::turn::{Context, Turn};
+use crate::language::database::Questions;
 use crate::language::{Job, Step};
 use crate::sql::{Effect, Ending, Piece, Splitter, count_lines, line_end};
 use std::ops::Range;
 
-/// Stop has to wait for the data that is on its way.
+/// A COPY's data is typed in parts of this size, because Stop has to wait for the one that is
+/// on its way.
 const DATA_AT_ONCE: usize = 256 << 10;
 
-pub struct Send {
+pub struct Script {
     code: Vec<u8>,
     pub name: Vec<u8>,
     /// An offset in `code`, and its line in the buffer.
@@ -19,6 +22,7 @@ pub struct Send {
     echoed: usize,
     /// Pieces that start before this are left out.
     skips_to: usize,
+    /// Where the piece ends that was typed last.
     last_end: usize,
     /// What is yet to be typed of a COPY's data.
     data: Option<Range<usize>>,
@@ -28,11 +32,12 @@ pub struct Send {
     pub has_failed: bool,
     pub is_abandoned: bool,
     /// Lines that leave psql fit for the next send, last first.
-    chores: Option<Vec<Vec<u8>>>,
-    clearings: usize,
+    cleanup: Option<Vec<Vec<u8>>>,
+    /// How many lines have been typed to get rid of an unfinished statement.
+    clear_attempts: usize,
 }
 
-impl Send {
+impl Script {
     pub fn new(job: Job) -> Self {
         Self {
             code: job.code.into(),
@@ -46,8 +51,8 @@ impl Send {
             had_command: false,
             has_failed: false,
             is_abandoned: false,
-            chores: None,
-            clearings: 0,
+            cleanup: None,
+            clear_attempts: 0,
         }
     }
 
@@ -59,7 +64,7 @@ impl Send {
         splitter: &mut Splitter,
         steps: &mut Vec<Step>,
     ) {
-        if turn.is_chore || prompt.wants == Wants::Data {
+        if turn.is_hidden || prompt.wants == Wants::Data {
             return;
         }
         // The data of a COPY that failed is no SQL.
@@ -70,13 +75,14 @@ impl Send {
             steps.push(Step::Show(text.into()));
         }
         // psql sees an open quote where we saw none, so our cuts would land in its text.
-        let is_lost = matches!(prompt.wants, Wants::More(b'\'' | b'"' | b'$' | b'*'));
-        let is_unproven = turn.proof.is_some_and(|serial| serial != prompt.serial);
-        if turn.has_failed || is_unproven || is_lost {
+        let is_out_of_step = matches!(prompt.wants, Wants::More(b'\'' | b'"' | b'$' | b'*'));
+        let has_command_failed = turn.lacks_serial(prompt);
+        if turn.has_failed || has_command_failed || is_out_of_step {
             self.has_failed = true;
-            self.is_abandoned |= prompt.stops_at_errors || is_lost;
+            self.is_abandoned |= prompt.stops_at_errors || is_out_of_step;
         }
-        if is_unproven {
+        if has_command_failed {
+            // In a script, a failed command takes the rest of its line along.
             self.skips_to = line_end(&self.code, self.last_end);
         }
     }
@@ -88,9 +94,10 @@ impl Send {
         prompt: &Prompt,
         splitter: &mut Splitter,
         context: &Context,
+        questions: &mut Questions,
         steps: &mut Vec<Step>,
     ) -> Option<(Turn, Vec<u8>)> {
-        if !self.is_abandoned && self.chores.is_none() {
+        if !self.is_abandoned && self.cleanup.is_none() {
             if prompt.wants == Wants::Data {
                 return Some(self.next_data(splitter));
             }
@@ -106,7 +113,12 @@ impl Send {
                     self.echo(piece.end, steps);
                 }
                 self.echoed = self.echoed.max(line_end(&self.code, piece.end));
-                if let Some(next) = self.turn_for(piece, prompt, splitter, context) {
+                if let Some(next) = self.turn_for(piece.clone(), prompt, splitter, context) {
+                    if next.0.count.is_some() {
+                        questions.notice(&self.code[piece.start..piece.end]);
+                    } else {
+                        questions.notice_command();
+                    }
                     return Some(next);
                 }
             }
@@ -114,7 +126,7 @@ impl Send {
                 self.echo(self.code.len(), steps);
             }
         }
-        self.next_chore(prompt, splitter, steps).map(|line| (Turn::chore(), line))
+        self.next_cleanup(prompt, splitter, steps).map(|line| (Turn::hidden(), line))
     }
 
     fn line_at(&mut self, offset: usize) -> usize {
@@ -124,7 +136,7 @@ impl Send {
         self.counted.1
     }
 
-    /// psql does this only for a script.
+    /// Shows the lines up to `end` for `ECHO all`, which psql does only for a script.
     fn echo(&self, end: usize, steps: &mut Vec<Step>) {
         let text = self.code.get(self.echoed..line_end(&self.code, end)).unwrap_or_default();
         let lines = text.split(|&byte| byte == b'\n').filter(|line| !line.is_empty());
@@ -178,29 +190,31 @@ impl Send {
         (Turn { line, runs_queries: true, may_copy: true, ..Turn::default() }, text)
     }
 
-    fn next_chore(
+    fn next_cleanup(
         &mut self,
         prompt: &Prompt,
         splitter: &mut Splitter,
         steps: &mut Vec<Step>,
     ) -> Option<Vec<u8>> {
-        if self.chores.is_none() {
-            self.chores = Some(if self.is_abandoned { self.undoings(splitter) } else { vec![] });
-            // The prompt after a command does not tell whether a statement is open.
+        if self.cleanup.is_none() {
+            self.cleanup =
+                Some(if self.is_abandoned { self.closing_commands(splitter) } else { vec![] });
+            // The prompt after a command does not tell whether a statement is open. The one
+            // after a blank line does.
             if self.had_command && (self.has_failed || self.is_abandoned) {
                 return Some(b" ".into());
             }
         }
         let Wants::More(open) = prompt.wants else {
-            let chore = self.chores.as_mut()?.pop();
-            if chore.is_none() && prompt.is_skipping {
+            let line = self.cleanup.as_mut()?.pop();
+            if line.is_none() && prompt.is_skipping {
                 steps.push(Step::Note("psql skips all until an \\else or \\endif".into()));
             }
-            return chore;
+            return line;
         };
         // Where `\restrict` forbids `\r`, only a syntax error gets rid of a statement.
-        self.clearings += 1;
-        match (open, self.clearings) {
+        self.clear_attempts += 1;
+        match (open, self.clear_attempts) {
             (_, 9..) => None,
             (b'\'' | b'"', _) => Some(vec![open]),
             (b'*', _) => Some(b"*/".into()),
@@ -209,8 +223,8 @@ impl Send {
         }
     }
 
-    /// What the rest of an abandoned send would have closed.
-    fn undoings(&self, splitter: &Splitter) -> Vec<Vec<u8>> {
+    /// The `\endif`s and the `\unrestrict` that the rest of an abandoned send would have run.
+    fn closing_commands(&self, splitter: &Splitter) -> Vec<Vec<u8>> {
         let mut lines = vec![b"\\endif".to_vec(); self.depth];
         let mut splitter = splitter.clone();
         while let Some(piece) = splitter.next(&self.code) {
