@@ -4,11 +4,14 @@ import json
 import re
 import subprocess
 import textwrap
+from pathlib import Path
 
 import pytest
 
 from .support.editor import ROOT
+from .support.tools import missing
 
+SUPERTAB = Path("/usr/share/vim-scripts/supertab/plugin/supertab.vim")
 HELP = (ROOT / "doc/neopipe.txt").read_text()
 TAGS = set(re.findall(r"(?<!\S)\*([^\s*|]+)\*(?!\S)", HELP))
 PROSE = re.sub(r">\n(\s.*\n|\n)*", "\n", HELP)
@@ -80,6 +83,10 @@ RECIPES = {
 }
 
 
+# Recipe: the keys that complete a word.
+COMPLETION = {"autocomplete": "", "supertab": "\t"}
+
+
 def recipe(name):
     block = re.search(rf"\*neopipe-{name}\*.*?>\n((?:\t[^\n]*\n)+)", HELP, re.DOTALL)
     return textwrap.dedent(block[1])
@@ -87,7 +94,11 @@ def recipe(name):
 
 def test_every_recipe_is_run():
     section = HELP.split("*neopipe-recipes*")[1].split("\n====")[0]
-    assert set(re.findall(r"\*neopipe-([\w-]+)\*", section)) == {*RECIPES, "projections"}
+    assert set(re.findall(r"\*neopipe-([\w-]+)\*", section)) == {
+        *RECIPES,
+        *COMPLETION,
+        "projections",
+    }
 
 
 @pytest.mark.parametrize("name", RECIPES)
@@ -97,6 +108,21 @@ def test_recipe(editor, request, name):
     editor.run(f"call setline(1, '{text}')", *recipe(name).splitlines(), "NeoPipe")
     shown = "TerminalBuffer() ? Terminal() : Output()"
     editor.until(rf"!empty(Matching({shown}, '\<{answer}\>'))")
+    assert editor.eval("Messages()") == []
+
+
+@pytest.mark.parametrize("name", COMPLETION)
+def test_completion_recipe(editor, name):
+    editor.start("a.py")
+    if name == "autocomplete" and not editor.eval("exists('+autocomplete')"):
+        pytest.skip("this editor has no 'autocomplete'")
+    elif name == "supertab":
+        if not SUPERTAB.exists():
+            missing("SuperTab")
+        editor.run(f"source {SUPERTAB}")
+    editor.run("call Use('c', 'python3')", "call Run(['import os'])", *recipe(name).splitlines())
+    editor.type("oos.getp" + COMPLETION[name])
+    editor.shows("getppid")
     assert editor.eval("Messages()") == []
 
 

@@ -188,6 +188,7 @@ function! s:Finish(session, send, ending) abort
   call remove(a:session.sends, a:send.id)
   call neopipe#session#status#changed()
   call neopipe#view#output#settle(a:session.output)
+  call a:session.on_finished()
   if !a:send.reported
     call s:Report(a:send)
   endif
