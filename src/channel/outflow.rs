@@ -44,6 +44,8 @@ pub struct Outflow {
     note: Option<String>,
     /// What the running send came to, in a few words. Its `Done` event takes it.
     pub summary: Option<String>,
+    /// The running send's outputs for a notebook, or why they are lost. `Done` takes them too.
+    pub cell_outputs: Option<Result<SpoolPath>>,
     /// The result shows something that a `Clear` would remove.
     has_shown: bool,
     /// Events in flight, by sequence number, with their spool files.
@@ -73,6 +75,7 @@ impl Outflow {
             figures: Figures::default(),
             note: None,
             summary: None,
+            cell_outputs: None,
             has_shown: false,
             unacknowledged: VecDeque::new(),
             open_line_due: Instant::now(),

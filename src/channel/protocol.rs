@@ -324,6 +324,9 @@ pub enum Event<'a> {
         /// What the program says that the send came to, for its mark.
         #[serde(skip_serializing_if = "Option::is_none")]
         summary: Option<Bytes>,
+        /// For a notebook: the name of a spool file with the outputs to save. The editor takes it.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        outputs: Option<String>,
     },
     /// The long-running command ended between sends.
     Exited(Exit),

@@ -89,6 +89,8 @@ pub enum Step {
     Note(String),
     /// What the newest job came to, in a few words for its mark, such as `n = 406`.
     Summary(String),
+    /// The newest job's outputs as JSON, in the form in which a notebook saves them.
+    Outputs(Vec<u8>),
     /// Whole rows of a table, in the form of `crate::rows`, for the newest job, a question.
     Rows(Vec<u8>),
     /// The answer to the newest job, a question. `End` must still follow.
@@ -117,6 +119,7 @@ impl Step {
             Self::Fail(_) => "Fail".into(),
             Self::Note(_) => "Note".into(),
             Self::Summary(_) => "Summary".into(),
+            Self::Outputs(_) => "Outputs".into(),
             Self::Rows(_) => "Rows".into(),
             Self::Answer(_) => "Answer".into(),
             Self::Figure { .. } => "Figure".into(),

@@ -129,6 +129,7 @@ impl Driver {
             }
             ("fail", Some(_)) => steps.push(Step::Fail(text.into())),
             ("summary", Some(_)) => steps.push(Step::Summary(text.into())),
+            ("outputs", Some(_)) => steps.push(Step::Outputs(raw_text.into())),
             ("rows", Some(_)) => steps.push(Step::Rows(raw_text.into())),
             ("answer", Some(_)) => steps.push(answer(text)),
             ("paused", Some(_)) => steps.push(Step::Paused),

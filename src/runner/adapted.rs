@@ -141,6 +141,7 @@ impl Adapted {
             }
             Step::Note(text) => flow.note(text),
             Step::Summary(text) => flow.summary = Some(text),
+            Step::Outputs(json) => flow.cell_outputs = Some(io.spool.write(&[&json])),
             Step::Ask(question) => flow.tell_how_to_answer(question),
             Step::Figure { extension, image } => flow.figure(&extension, &image, io),
             Step::Clear => flow.clear(io),

@@ -264,6 +264,10 @@ impl Session {
             self.outputs.flow.end_result(io);
         }
         active.error = active.error.or(self.outputs.flow.failure.take().map(incomplete));
+        let outputs = self.outputs.flow.cell_outputs.take().transpose().unwrap_or_else(|reason| {
+            active.error = Some(format!("the cell's outputs will not be saved: {reason}"));
+            None
+        });
         if active.error.is_some() && exit.code <= 0 {
             exit = Exit::code(1);
         }
@@ -281,7 +285,9 @@ impl Session {
             Bytes(text.chars().take(MAX_SUMMARY_CHARACTERS).collect::<String>().into())
         });
         let (send, died) = (active.id, active.died);
-        io.channel.emit(self.id, &Event::Done { send, exit, milliseconds, died, error, summary });
+        let outputs = outputs.map(SpoolPath::leave_to_editor);
+        let done = Event::Done { send, exit, milliseconds, died, error, summary, outputs };
+        io.channel.emit(self.id, &done);
         self.active = self.paused.pop();
     }
 
