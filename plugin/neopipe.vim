@@ -45,6 +45,10 @@ command! -bar -bang NeoPipeCell call neopipe#editor#message#guard('neopipe#featu
 command! -bar NeoPipeErrors call neopipe#editor#message#guard('neopipe#feature#quickfix#load')
 command! -bar NeoPipeInfo call neopipe#editor#message#guard('neopipe#feature#info#show')
 command! -bar NeoPipeBuild call neopipe#editor#message#guard('neopipe#feature#build#start')
+command! -bar -bang -nargs=? -complete=file NeoPipeNotebook
+      \ execute neopipe#feature#notebook#command(<bang>0, <q-args>)
+command! -bar -range=% NeoPipeClearOutputs
+      \ call neopipe#editor#message#guard('neopipe#feature#notebook#clear_outputs', <line1>, <line2>)
 
 nnoremap <silent> <expr> <Plug>(neopipe-run) neopipe#feature#run#keys('stay')
 xnoremap <expr> <Plug>(neopipe-run) neopipe#feature#run#selection_keys()
@@ -94,6 +98,23 @@ if empty(get(g:, 'neopipe_do_no_mappings'))
   if stridx(execute('xmap ,r'), ',r') < 0 | xmap ,r <Plug>(neopipe-run)| endif
   if stridx(execute('nmap ,R'), ',R') < 0 | nmap ,R <Plug>(neopipe-inner)| endif
   if stridx(execute('nmap ,k'), ',k') < 0 | nmap ,k <Plug>(neopipe-inspect)| endif
+endif
+
+function! s:ClaimNotebook(buffer) abort
+  if get(g:, 'npipe_notebooks') && bufname(a:buffer) =~? '\.ipynb$'
+    call neopipe#feature#notebook#claim(a:buffer)
+  endif
+endfunction
+
+augroup neopipe
+  autocmd!
+  autocmd BufNew *.ipynb call s:ClaimNotebook(str2nr(expand('<abuf>')))
+  autocmd BufReadPost *.ipynb nested call neopipe#feature#notebook#check_text()
+  autocmd SessionLoadPost *.ipynb nested call neopipe#feature#notebook#check_session()
+augroup END
+" The files on the command line have their buffers already.
+if get(g:, 'npipe_notebooks')
+  call map(getbufinfo(), 's:ClaimNotebook(v:val.bufnr)')
 endif
 
 let &cpoptions = s:cpoptions
