@@ -37,7 +37,7 @@ inspect <- function(x, code) {
     signature = if (is.function(x)) quoted(signature(x)),
     doc = if (length(doc)) quoted(doc[[1L]]),
     file = if (has_file) quoted(if (file.exists(file)) normalizePath(file) else file),
-    line = if (has_file) reference[[1L]],
+    line = if (has_file) sprintf("%d", reference[[1L]]),
     columns = if (is_frame(x)) column_list(unclass(x))
   )
 }

@@ -27,7 +27,7 @@ open_table <- function(id, x) {
   has_labels <- if (is_frame(x)) .row_names_info(x) > 0L else !is.null(rownames(x))
   labels <- if (!has_labels) NULL else if (is_frame(x)) attr(x, "row.names") else rownames(x)
   tables[[id]] <<- c(if (has_labels) list(row = labels), columns_of(x))
-  objects(columns = column_list(tables[[id]]), count = dimensions(x)[[1L]])
+  objects(columns = column_list(tables[[id]]), count = sprintf("%d", dimensions(x)[[1L]]))
 }
 
 # 15 digits where they give the same number back, else 17. R's own reading of numbers is not
