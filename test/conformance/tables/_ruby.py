@@ -1,6 +1,7 @@
 """What ruby and irb have in common."""
 
 from ..table import Table
+from . import _ruby_questions
 
 BUSY = "stop_at = Time.now + 90; nil while Time.now < stop_at"
 FLOOD = "3000.times { |i| puts i }"
@@ -28,9 +29,10 @@ def table(**fields):
         read="line = gets; nil",
         print_read="puts line",
         exit=("Kernel.exit 3", 3),
+        questions=_ruby_questions.SNIPPETS,
         **fields,
     )
-    for check in CASES:
+    for check in [*_ruby_questions.CASES, *CASES]:
         made.case()(check)
     made.case(local=True)(children_see_a_terminal)
     return made

@@ -1,6 +1,7 @@
 import json
 
 from ..table import Table, Version
+from . import _node_questions
 
 MODULES = "${ROOT}/target/npm/node_modules"
 BUSY = "for (const end = Date.now() + 9e4; Date.now() < end;)"
@@ -41,9 +42,12 @@ TABLE = Table(
     read="const line = await new Promise((done) => process.stdin.once('data', done))",
     print_read="console.log(String(line).trim())",
     exit=("process.exit(3)", 3),
+    questions=_node_questions.SNIPPETS,
 )
 
 case = TABLE.case
+for check in _node_questions.CASES:
+    case()(check)
 FLOOD = "for (let i = 0; i < 3000; i++) console.log(i)"
 FLOODED = [str(i) for i in range(3000)]
 

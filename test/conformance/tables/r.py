@@ -2,6 +2,7 @@ from pathlib import Path
 
 from ...support.xvfb import x_server
 from ..table import Table, Version
+from . import _r_questions
 from ._script import same_as_script
 
 BUSY = "local({ stop <- Sys.time() + 90; while (Sys.time() < stop) {} })"
@@ -36,9 +37,12 @@ TABLE = Table(
     read="line <- readline()",
     print_read="writeLines(line)",
     exit=("quit(status = 3)", 3),
+    questions=_r_questions.SNIPPETS,
 )
 
 case = TABLE.case
+for check in _r_questions.CASES:
+    case("R")(check)
 
 
 def shape(repl, code):

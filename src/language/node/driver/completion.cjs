@@ -9,7 +9,8 @@ const { chainOf, isRow, resolve, typeOf, variable } = require('./values.cjs');
 
 const MOST_ITEMS = 1000;
 const NAME = '[\\p{ID_Start}_$][\\p{ID_Continue}$]*';
-const CHAIN = `(?<![\\p{ID_Continue}$]|[^.]\\.)${NAME}(?:\\??\\.${NAME})*`;
+const INDEX = `\\[(?:\\d+|'[^'\\\\\\n]*'|"[^"\\\\\\n]*")\\]`;
+const CHAIN = `(?<![\\p{ID_Continue}$]|[^.]\\.)${NAME}(?:\\s*\\??\\.${NAME}|${INDEX})*`;
 const pattern = (text) => new RegExp(text, 'u');
 const WHOLE_NAME = pattern(`^${NAME}$`);
 const PREFIX = /(?<![\p{ID_Continue}$])[\p{ID_Continue}$]*$/u;

@@ -8,7 +8,7 @@ const sources = require('./sources.cjs');
 const { property, sourceOf } = require('./values.cjs');
 
 /** A block comment, or a run of line comments, at the end of a text. */
-const COMMENT = /\/\*(?:(?!\*\/)[^])*\*\/\s*$|(?:^[ \t]*\/\/.*\n)+(?![^])/m;
+const COMMENT = /\/\*(?:(?!\*\/)[^])*\*\/\s*(?![^])|(?:^[ \t]*\/\/.*\n)+(?![^])/m;
 
 /**
  * Undefined for a built-in.

@@ -40,7 +40,7 @@ const isObject = (value) => Object(value) === value;
 /** The value and its prototypes, up to a Proxy. @param {unknown} value @returns {object[]} */
 function chainOf(value) {
   const chain = [];
-  let link = value == null ? null : Object(value);
+  let link = value == null || value === UNKNOWN ? null : Object(value);
   for (; link && !types.isProxy(link); link = Object.getPrototypeOf(link)) chain.push(link);
   return chain;
 }
@@ -66,9 +66,10 @@ function variable(name, lexical = lexicalNames()) {
   return property(global, name);
 }
 
-/** @param {string} chain Such as `a.b?.c`. */
+/** @param {string} chain Such as `a.b?.c[0]['d']`. */
 function resolve(chain) {
-  const [first, ...rest] = chain.split(/\??\./);
+  const steps = chain.matchAll(/\[(["']?)(.*?)\1\]|[^\s?.[]+/g);
+  const [first, ...rest] = Array.from(steps, ([name, , key]) => key ?? name);
   return rest.reduce((owner, name) => {
     if (owner === UNKNOWN || types.isProxy(owner)) throw `only running code could tell ${chain}`;
     if (!descriptorOf(owner, name)) throw `${chain} is not defined`;

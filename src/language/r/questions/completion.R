@@ -3,10 +3,11 @@
 MOST_ITEMS <- 1000L
 KEYWORDS <- c("break", "else", "FALSE", "for", "function", "if", "Inf", "NA", "NaN", "next", "NULL",
               "repeat", "TRUE", "while")
-# Perl patterns on bytes: a name, a chain of names such as `a$b@c` or `pkg::f`, and what stands
-# between the first and the last part of a pipeline.
+# Perl patterns on bytes: a name, an index, a chain such as `a$b[[1]]@c` or `pkg::f`, and what
+# stands between the first and the last part of a pipeline.
 NAME <- "(?:`[^`\n]+`|[A-Za-z.\\x80-\\xff][\\w.\\x80-\\xff]*)"
-CHAIN <- paste0("(?<![\\w.$@:\\x80-\\xff])", NAME, "(?:(?:[$@]|:::?)", NAME, ")*")
+INDEX <- "\\[\\[(?:\\d+|\"[^\"\n]*\"|'[^'\n]*')\\]\\]"
+CHAIN <- paste0("(?<![\\w.$@:\\x80-\\xff])", NAME, "(?:(?:[$@]|:::?)", NAME, "|", INDEX, ")*")
 PIPES <- "(?:\\|>|%>%)\\s*+(?:.*(?:\\|>|%>%)\\s*+)*"
 
 # Those of `names` that go on from `prefix`, as JSON. `describe` gives their kinds and details.

@@ -92,10 +92,12 @@ type_and_shape <- function(x) trimws(paste(utf8(type_of(x)), shape(x)))
 resolve <- function(code) {
   if (!is.call(code)) return(peek(as.character(code), home_of(as.character(code))))
   operator <- as.character(code[[1L]])[[1L]]
-  if (!operator %in% c("$", "@", "::", ":::")) stop("that is not a name")
+  if (!operator %in% c("$", "[[", "@", "::", ":::")) stop("that is not a name")
+  if (is.numeric(code[[3L]])) return(.subset2(resolve(code[[2L]]), code[[3L]]))
   name <- as.character(code[[3L]])
   if (operator == "@") return(attr(resolve(code[[2L]]), name, exact = TRUE))
-  owner <- if (operator == "$") resolve(code[[2L]]) else namespace(as.character(code[[2L]]))
+  is_package <- startsWith(operator, ":")
+  owner <- if (is_package) namespace(as.character(code[[2L]])) else resolve(code[[2L]])
   if (operator == "::" && !name %in% members(owner)) owner <- owner$.__NAMESPACE__.$lazydata
   if (!name %in% members(owner)) stop("'", name, "' not found in ", deparse(code[[2L]]))
   if (is.environment(owner)) peek(name, owner) else .subset2(owner, name)

@@ -1,10 +1,11 @@
-# Finds what a name such as `a.b`, `A::B` or `@a` stands for in a binding, and runs no code for it.
+# Finds what a name such as `a.b[0]`, `A::B` or `@a` stands for in a binding, and runs no code for it.
 class Names
   # For a name that is not defined, or whose value only the user's code could tell.
   class Unknown < StandardError; end
 
   WORD = /(?:@@?|\$)?[[:alpha:]_][[:word:]]*[?!]?/.freeze
-  CHAIN = /(?<![[:word:].:@$])#{WORD}(?:(?:&?\.|::)#{WORD})*/.freeze
+  INDEX = /\[(?:-?\d{1,9}|:[[:word:]]+|'[^'\\\n]*'|"[^"\\#\n]*")\]/.freeze
+  CHAIN = /(?<![[:word:].:@$])#{WORD}(?:(?:&?\.|::)#{WORD}|#{INDEX})*/.freeze
 
   attr_reader :scope
 
@@ -16,11 +17,13 @@ class Names
   # A method is given as a Method, unless it only reads a field.
   #: (String) -> untyped
   def resolve(chain)
-    first, *rest = chain.sub(/\A::/, 'Object::').split(/&?\.|::/)
-    Kernel.raise Unknown, "#{chain} is not a name" unless first&.match?(/\A#{WORD}\z/o)
+    chain = chain.sub(/\A::/, 'Object::')
+    Kernel.raise Unknown, "#{chain} is not a name" unless chain.match?(/\A#{CHAIN}\z/o)
 
+    first, *rest = chain.scan(/#{INDEX}|#{WORD}/o)
     rest.reduce(root(first)) do |owner, word|
       Kernel.raise Unknown, "#{chain} is known only after a call" if Method === owner
+      next element(owner, word[1..-2]) if word.start_with?('[')
 
       Module === owner && word.match?(/\A[[:upper:]]/) ? constant(owner, word) : member(owner, word)
     end
@@ -71,6 +74,15 @@ class Names
   def constant_home(word)
     homes = [*scope.eval('::Module.nesting'), Values.class_of(scope.receiver)]
     homes.find { |home| Values.call(Module, :const_defined?, home, word) } || Object
+  end
+
+  # `literal` has matched INDEX, so evaluating it runs nothing.
+  def element(owner, literal)
+    key = scope.eval(literal)
+    return Values.call(Hash, :fetch, owner, key, nil) if Hash === owner
+    return Values.call(Array, :at, owner, key) if Array === owner && Integer === key
+
+    Kernel.raise Unknown, "[#{literal}] is known only after a call"
   end
 
   def member(owner, word)

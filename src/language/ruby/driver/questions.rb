@@ -64,7 +64,7 @@ class Questions
   end
 
   def short_value(value)
-    Values.literal(value) || Values.shape(value) || ''
+    Values.literal(value) || Values.shape(value)
   end
 
   def describe(value, name)
@@ -106,7 +106,7 @@ class Questions
   def variables
     own_names.map do |name|
       value = @names.resolve(name.to_s)
-      shown = Method === value ? signature(value) : short_value(value)
+      shown = Method === value ? signature(value) : short_value(value).to_s
       { name: name, type: Values.type_of(value), value: shown, is_table: Values.table?(value) }
     end
   end
