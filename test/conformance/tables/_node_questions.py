@@ -45,6 +45,7 @@ def completion_knows_javascript(repl):
         ("byName.get('", ["it\\'s"]),
         ("many.leng", ["length"]),
         ("'a'.toUp", ["toUpperCase"]),
+        ("[1, 2].flatM", ["flatMap"]),
         ("paths.isAbs", ["isAbsolute"]),
         ("process.memoryU", ["memoryUsage"]),
         ("new Item('a', { price: 1, inSt", ["inStock: "]),

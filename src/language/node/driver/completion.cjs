@@ -5,7 +5,7 @@ const { types } = require('util');
 const { acorn } = require('./binding.cjs');
 const { lexicalNames } = require('./evaluate.cjs');
 const { parametersOf } = require('./functions.cjs');
-const { chainOf, isRow, resolve, typeOf, variable } = require('./values.cjs');
+const { chainOf, isRow, resolve, sizeOf, typeOf, variable } = require('./values.cjs');
 
 const MOST_ITEMS = 1000;
 const NAME = '[\\p{ID_Start}_$][\\p{ID_Continue}$]*';
@@ -39,9 +39,11 @@ function itemOf(word, { get, value }, kind) {
     : { word, kind, detail: type };
 }
 
-/** A list's indices could be millions, and are no names. @param {object} link */
+/** A long list's indices could be millions, and are no names. @param {object} link */
 function ownNames(link) {
-  return isRow(link) || types.isStringObject(link) ? ['length'] : Object.getOwnPropertyNames(link);
+  const isLong =
+    (types.isStringObject(link) ? link.length : isRow(link) && sizeOf(link)) > MOST_ITEMS;
+  return isLong ? ['length'] : Object.getOwnPropertyNames(link);
 }
 
 /** @param {object[]} chain @param {function(string): boolean} isWanted @param {string} kind */

@@ -56,8 +56,12 @@ function commentAbove(script, line) {
  */
 function describeFunction(callable) {
   const signature = signatureOf(callable);
-  const { url, script, line } = definitionOf(callable) ?? {};
+  const { url, script, line: innerLine } = definitionOf(callable) ?? {};
   if (!url) return { signature };
+  // V8 gives the line of a class's constructor.
+  const endOfLine = script.split('\n', innerLine + 1).join('\n').length;
+  const start = script.lastIndexOf(sourceOf(callable), endOfLine);
+  const line = start < 0 ? innerLine : script.slice(0, start).split('\n').length - 1;
   const doc = commentAbove(script, line) || undefined;
   const file = url.startsWith('file:')
     ? fileURLToPath(url)
