@@ -194,6 +194,13 @@ def each(program, runs):
     got = medians(runs, each=run)["each"]
     row("`:NeoPipeEach` on 1,000 Python statements", got["total"], target="3 s")
     row("longest pause in that", got["pause"], target="30 ms")
+    with measure.fresh_editor(shutil.which(program), b"x = 1\n" * 5000, **scene) as editor:
+        editor.run(*setup, "NeoPipeEach")
+        editor.until("neopipe#status() =~# ' of '")
+        editor.type("O# ")
+        delays = measure.key_delays(editor, 100)
+        assert not editor.eval("neopipe#wait(0)"), "the series ended before the typing did"
+    row("a typed key during 5,000 of them, 99th percentile", delays[98], target="30 ms")
 
 
 def typing(program, count):

@@ -179,3 +179,11 @@ function! Test_a_closed_fold_changes_nothing() abort
   call Finish()
   call assert_equal(['x = []', 'y.append(1)', '    return len(y)'], map([1, 2, 8], 'getline(v:val)'))
 endfunction
+
+function! Test_the_marks_of_equal_statements_follow_an_edit_above_them() abort
+  call s:Edit('a.sh', 'sh', ['n=0'] + repeat(['echo $((n += 1))'], 4))
+  autocmd test User NeoPipeDone call append(0, '# typed meanwhile')
+  NeoPipeEach
+  call Finish()
+  call assert_equal(['1', '2', '3', '4'], s:Results(range(7, 10)))
+endfunction

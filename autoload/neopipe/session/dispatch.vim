@@ -227,6 +227,8 @@ function! s:HandOver(session, send, text) abort
   call extend(a:send, {'id': s:sends_made, 'session': a:session.id, 'backend': a:session.backend})
   " A mark keeps its send for long, so the send lets go of its copies of the text.
   call extend(a:send, {'lines': v:null, 'buffer_lines': v:null, 'searched_lines': v:null})
+  " A step of a series is handed over while the one before it is done, but still listed.
+  let l:is_next = empty(a:session.sends) || a:session.latest.result.state ==# 'done'
   let [a:session.sends[a:send.id], a:session.latest] = [a:send, a:send]
   if !a:send.options.has_own_command
     let a:session.command_send = a:send
@@ -234,7 +236,7 @@ function! s:HandOver(session, send, text) abort
   endif
   let l:request = s:Request(a:session, a:send, a:text)
   call neopipe#channel#request#send(a:session.backend, a:session.id, l:request)
-  call neopipe#session#marks#queue(a:send, len(a:session.sends) == 1)
+  call neopipe#session#marks#queue(a:send, l:is_next)
   call neopipe#session#status#start_clock()
   call neopipe#session#status#changed()
 endfunction

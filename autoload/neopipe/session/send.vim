@@ -16,6 +16,7 @@ let s:MAX_KEPT_LINES = 2000
 "   name          the buffer's name in a program's error messages
 "   first, last   the lines, as they were numbered at .tick
 "   tick          the buffer's 'changedtick'
+"   shift         how far edits have probably moved them down since then
 "   text          those lines, to find them again, or [] if they are many
 "   line          the number that the program gives to the text's first line
 "   file          the buffer's file, or ''
@@ -63,7 +64,7 @@ function! neopipe#session#send#new(options, first, last) abort
   let l:file = &buftype ==# '' && @% !=# '' ? expand('%:p') : ''
   let l:origin = extend(s:Lines(bufnr('%'), a:first, a:last), {
         \ 'buffer': bufnr('%'), 'name': l:file ==# '' ? '<buffer ' . bufnr('%') . '>' : l:file,
-        \ 'file': l:file, 'filetype': &filetype, 'top_line': getline(1),
+        \ 'file': l:file, 'filetype': &filetype, 'top_line': getline(1), 'shift': 0,
         \ })
   let l:send = extend(deepcopy(s:BLANK), {
         \ 'options': a:options, 'source': neopipe#session#source#ensure(), 'origin': l:origin,
@@ -144,15 +145,24 @@ function! neopipe#session#send#place(send) abort
   if !empty(l:marked) || empty(l:origin.text)
     return l:marked
   endif
-  let [l:lines, l:size, l:places] = [getbufline(l:origin.buffer, 1, '$'), len(l:origin.text), []]
-  let l:index = index(l:lines, l:origin.text[0])
-  while l:index >= 0
-    if l:lines[l:index : l:index + l:size - 1] ==# l:origin.text
+  let l:likely = [l:origin.first + l:origin.shift, l:origin.last + l:origin.shift]
+  if getbufline(l:origin.buffer, l:likely[0], l:likely[1]) ==# l:origin.text
+    return l:likely
+  endif
+  return s:OnlyPlace(getbufline(l:origin.buffer, 1, '$'), l:origin.text)
+endfunction
+
+" The [first, last] of {lines} that are {text}, or [] unless there is just one such place.
+function! s:OnlyPlace(lines, text) abort
+  let [l:size, l:places] = [len(a:text), []]
+  let l:index = index(a:lines, a:text[0])
+  while l:index >= 0 && len(l:places) < 2
+    if a:lines[l:index : l:index + l:size - 1] ==# a:text
       call add(l:places, [l:index + 1, l:index + l:size])
     endif
-    let l:index = index(l:lines, l:origin.text[0], l:index + 1)
+    let l:index = index(a:lines, a:text[0], l:index + 1)
   endwhile
-  return get(len(l:places) > 1 ? filter(l:places, 'v:val[0] == l:origin.first') : l:places, 0, [])
+  return len(l:places) == 1 ? l:places[0] : []
 endfunction
 
 " The `language` event for a send that has begun, or {}.

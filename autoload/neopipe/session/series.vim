@@ -55,6 +55,9 @@ function! s:StartStep(series) abort
     call extend(l:send, {'search': {}, 'on_decided': {_ -> 0}})
     call neopipe#session#send#narrow(l:send, a:series.steps[a:series.started])
   endif
+  if a:series.started
+    let l:send.origin.shift = s:Shift(a:series.previous)
+  endif
   if a:series.started && l:send.fence ==# ''
     " One file has one program. And an output window that the user hides stays hidden.
     call neopipe#session#send#run_like(l:send, a:series.previous)
@@ -65,6 +68,12 @@ function! s:StartStep(series) abort
   let l:send.on_refused = function('s:OnRefused', [a:series, l:send.on_refused])
   call extend(a:series, {'started': a:series.started + 1, 'previous': l:send})
   call neopipe#session#dispatch#queue(l:send)
+endfunction
+
+" How far edits have moved a step's code, and so probably that of the steps below it.
+function! s:Shift(send) abort
+  let l:place = neopipe#session#send#place(a:send)
+  return empty(l:place) ? a:send.origin.shift : l:place[0] - a:send.origin.first
 endfunction
 
 function! s:OnDecided(series, Hook, steps) abort dict

@@ -206,14 +206,28 @@ function! s:Cut(text, room) abort
   return l:text . s:ELLIPSIS
 endfunction
 
-" Returns the columns that the text has, or enough if the mark has gone.
+" Returns the columns that the text has, or enough if the mark is not drawn.
 function! s:Set(mark, text, group) abort
-  if empty(neopipe#view#inline#span(a:mark))
+  let l:span = neopipe#view#inline#span(a:mark)
+  if empty(l:span)
     return s:MIN_ROOM
   endif
   call extend(a:mark, {'text': a:text, 'group': a:group})
+  if s:KIND ==# 'virtual' && s:IsScrolledAway(a:mark.buffer, l:span[1])
+    " FitView() draws it when it comes into view. Drawing is much of a short send's
+    " cost, and most steps of a long :NeoPipeEach are out of view.
+    call s:Erase(a:mark)
+    return s:MIN_ROOM
+  endif
   let l:room = s:Draw(a:mark, s:Width(a:mark.buffer))
   return s:KIND =~# 'virtual\|popup' ? l:room : 0
+endfunction
+
+" Whether {line} is further than a screen from what each window on {buffer} shows.
+function! s:IsScrolledAway(buffer, line) abort
+  let l:views = map(win_findbuf(a:buffer), 'getwininfo(v:val)[0]')
+  let [l:above, l:below] = [a:line - &lines, a:line + &lines]
+  return empty(filter(l:views, 'v:val.topline < l:below && l:above < v:val.botline'))
 endfunction
 
 " The text width of the buffer's narrowest window in this tab page.
