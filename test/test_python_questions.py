@@ -155,6 +155,7 @@ def test_inspection(samples):
     assert samples.ask("inspect", "pandas.DataFrame")["file"].endswith("/frame.py")
     frame = samples.ask("inspect", "frame")
     assert (frame["value"], frame["columns"][0]) == ("1 × 3", {"name": "alpha", "type": "int64"})
+    assert samples.ask("evaluate", "[pair]")["columns"][1] == {"name": "right", "type": "int"}
     assert samples.ask("inspect", "nothing.x") == "nothing is not defined"
     assert "without running code" in samples.ask("inspect", "point.far.real")
 

@@ -1,9 +1,10 @@
 from ..table import Table, Version
-from . import _python
+from . import _python, _python_questions
 from ._python import SNIPPETS
 
 TABLE = Table(
     versions=[Version("venv", "ipython")],
+    questions=_python_questions.QUESTIONS,
     **SNIPPETS | {"exit": ("import os; os._exit(3)", 3)},
 )
 case = TABLE.case
@@ -18,6 +19,10 @@ case()(_python.sends_run_in_the_paused_frame)
 case()(_python.top_level_await)
 case(local=True)(_python.unittest_runs_the_tests_that_were_sent)
 case()(_python.marks_say_what_names_hold)
+case()(_python_questions.questions_leave_no_trace)
+case()(_python_questions.inspection_finds_a_definition_in_the_buffer)
+case()(_python_questions.a_frame_is_paged_and_exported)
+case()(_python_questions.questions_see_the_paused_frame)
 case(local=True)(_python.marks_give_the_shape_of_a_table)
 case(local=True)(_python.code_put_off_until_the_exit_is_named_and_run)
 case(local=True)(_python.workers_run_no_unsent_code)

@@ -9,8 +9,10 @@ from jupyter_client.kernelspec import find_kernel_specs
 
 from ...support.editor import wait_for
 from ...support.tools import missing
+from ..asker import Asker
+from ..questions import refusal
 from ..table import Table, Version
-from . import _python
+from . import _python, _python_questions
 from ._python import SNIPPETS, with_figures
 
 # With its name in two parts the driver does not know it, and falls back on TCP.
@@ -29,6 +31,7 @@ TABLE = Table(
         "output_keeps_its_order": "a kernel sends stdout and stderr apart, each in batches",
         "exit_ends_the_send": "a kernel that dies takes its last batch of output with it",
     },
+    questions=_python_questions.QUESTIONS,
     **SNIPPETS,
 )
 case = TABLE.case
@@ -39,6 +42,9 @@ case()(_python.every_output_leaves_a_true_line)
 case(local=True)(_python.a_widget_clears_only_its_own_output)
 case()(_python.inline_figures)
 case()(_python.marks_say_what_names_hold)
+case()(_python_questions.questions_leave_no_trace)
+case()(_python_questions.inspection_finds_a_definition_in_the_buffer)
+case()(_python_questions.a_frame_is_paged_and_exported)
 case(local=True)(_python.marks_give_the_shape_of_a_table)
 case(local=True)(_python.code_put_off_until_the_exit_is_named_and_run)
 case(local=True)(_python.wide_data_frame)
@@ -54,6 +60,7 @@ def sends_run_in_the_paused_frame(repl):
     repl.start("def f(a):\n    import pdb; pdb.set_trace()\n    print('a is', a)\nf(1)")
     repl.shows("ipdb>")
     assert _python.send_while_paused(repl, "b = a + 5\nprint(b)").lines == ["6"]
+    assert "while its debugger waits" in refusal(Asker(repl).variables)
     repl.input("c")
     assert repl.finish().code == 0
 
@@ -112,6 +119,14 @@ def a_flood_is_whole_for_a_busy_editor(repl):
     assert repl.finish().lines == [f"{n:99}" for n in range(4000)]
 
 
+def r_answers_as_its_own_driver_does(repl, asker):
+    repl.gives("d <- data.frame(alpha = 0.1 + 0.2, b = '\\u00e9'); delayedAssign('lazy', x <- 0)")
+    assert asker.complete("d$al") == ["alpha"]
+    assert sorted(asker.variables()) == ["d", "lazy", "x"]
+    assert asker.table("d") == [["alpha", "b"], ["0.30000000000000004", "é"]]
+    assert "nothing" in refusal(asker.evaluate, "nothing")
+
+
 @case(local=True)
 def a_kernel_and_its_driver_end_together(repl):
     repl.fails("import os; os.kill(os.getpid(), 9)")
@@ -121,6 +136,7 @@ def a_kernel_and_its_driver_end_together(repl):
     repl.use("python3", kernel="ir")
     repl.gives("x <- 6 * 7; x", "[1] 42")
     repl.fails("stop('boom')", "boom")
+    r_answers_as_its_own_driver_does(repl, Asker(repl))
     assert with_figures(repl, "plot(1:3)") == ["FIGURE"]
     repl.start("cat('looping\\n'); flush.console(); Sys.sleep(90)")
     repl.shows("^looping$")
@@ -138,6 +154,9 @@ def another_kernel_listens_on_loopback(repl):
     repl.use("python3", kernel="bash")
     repl.gives("x=42; echo $x", "42")
     repl.fails("false")
+    assert "printf" in Asker(repl).complete("x=1; print")
+    assert "bash can only complete and inspect" in refusal(Asker(repl).variables)
+    assert "says nothing of x" in refusal(Asker(repl).inspect, "x")
     (file,) = repl.editor.temp.glob("neopipe*/**/kernel.json")
     assert json.loads(file.read_text())["ip"] == "127.0.0.1"
 
@@ -185,6 +204,8 @@ def a_joined_kernel_is_shared_and_spared(repl):
         assert "not mine" not in repl.output()
         repl.use("python3", kernel=manager.connection_file)
         repl.gives("mine", "1")
+        # The first session has taken its helper away.
+        repl.gives("import sys; sum(it.startswith('_neopipe') for it in vars(sys))", "1")
         repl.start("print('looping'); time.sleep(90)")
         repl.shows("^looping$")
         manager.shutdown_kernel(now=True)

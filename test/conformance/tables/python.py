@@ -6,7 +6,7 @@ from ...support.editor import wait_for
 from ...support.tools import missing
 from ...support.xvfb import x_server
 from ..table import Table, Version
-from . import _python
+from . import _python, _python_questions
 from ._python import SNIPPETS, with_figures
 
 
@@ -18,7 +18,11 @@ def installed(version):
 
 
 OTHERS = ["3.7", "3.8", "3.9", "3.10", "3.12", "3.13", "3.14"]
-TABLE = Table(versions=[Version("venv", "python3"), *map(installed, OTHERS)], **SNIPPETS)
+TABLE = Table(
+    versions=[Version("venv", "python3"), *map(installed, OTHERS)],
+    questions=_python_questions.QUESTIONS,
+    **SNIPPETS,
+)
 case = TABLE.case
 ENDS = ("venv", "3.7", "3.13")
 
@@ -28,6 +32,10 @@ case(*ENDS, "3.8")(_python.top_level_await)
 case(*ENDS)(_python.workers_run_no_unsent_code)
 case("venv", local=True)(_python.unittest_runs_the_tests_that_were_sent)
 case(*ENDS)(_python.marks_say_what_names_hold)
+case(*ENDS)(_python_questions.questions_leave_no_trace)
+case(*ENDS)(_python_questions.inspection_finds_a_definition_in_the_buffer)
+case("venv")(_python_questions.a_frame_is_paged_and_exported)
+case(*ENDS)(_python_questions.questions_see_the_paused_frame)
 case("venv", local=True)(_python.marks_give_the_shape_of_a_table)
 case(*ENDS, local=True)(_python.code_put_off_until_the_exit_is_named_and_run)
 

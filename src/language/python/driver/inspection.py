@@ -6,6 +6,7 @@ import inspect
 import linecache
 import re
 import sys
+from itertools import islice
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -28,6 +29,7 @@ from values import (
 )
 
 MOST_FIELDS = 8
+MOST_COLUMNS = 1000
 
 
 def text_attribute(value: object, name: str) -> str:
@@ -41,7 +43,7 @@ def short_value(value: Any) -> str:
     if text or not (package_of(type(value)) == "__main__" or is_record(value)):
         return text
     fields = own_fields(value)
-    names = [name for name, _ in zip(fields, range(MOST_FIELDS)) if type(name) is str]
+    names = [name for name in islice(fields, MOST_FIELDS) if type(name) is str]
     text = ", ".join(
         f"{name}={literal(fields[name]) or type_and_size(fields[name])}"
         for name in names
@@ -81,10 +83,20 @@ def position(value: Any, scope: Scope) -> tuple[str, int]:
     return "", 0
 
 
+def columns_of(value: Any) -> list[dict[str, str]]:
+    """Those of a frame. For a list of records, the fields of the first."""
+    columns = [(label, str(dtype)) for label, dtype in frame_columns(value)]
+    if type(value) is list and is_table(value):
+        record, names = value[0], attribute(value[0], "_fields")
+        if is_a(record, tuple) and type(names) is tuple:
+            fields: Any = zip(names, tuple.__iter__(record))
+        else:
+            fields = dict.items(record) if is_a(record, dict) else own_fields(record).items()
+        columns = [(name, type_name(field)) for name, field in islice(fields, MOST_COLUMNS)]
+    return [{"name": column_name(label), "type": kind} for label, kind in columns]
+
+
 def describe(value: Any, scope: Scope) -> dict[str, Any]:
-    columns = [
-        {"name": column_name(name), "type": str(kind)} for name, kind in frame_columns(value)
-    ]
     # The manual of `int` or `DataFrame` says nothing about this one.
     is_data = bool(literal(value) or size(value))
     file, line = position(value, scope)
@@ -93,7 +105,7 @@ def describe(value: Any, scope: Scope) -> dict[str, Any]:
         "value": short_value(value),
         "signature": str(signature(value) or ""),
         "doc": "" if is_data else inspect.cleandoc(text_attribute(value, "__doc__")),
-        "columns": columns,
+        "columns": columns_of(value),
     }
     quote = linecache.getline(file, line) if file else ""
     if quote:
