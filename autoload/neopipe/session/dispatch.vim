@@ -252,7 +252,7 @@ function! s:Request(session, send, text) abort
         \ 'text': a:text,
         \ 'origin': {'name': l:name, 'line': a:send.origin.line},
         \ 'directory': neopipe#channel#request#bytes(a:send.directory),
-        \ 'columns': l:width >= s:MIN_COLUMNS ? l:width : &columns,
+        \ 'columns': a:send.columns ? a:send.columns : l:width >= s:MIN_COLUMNS ? l:width : &columns,
         \ 'rows': &lines,
         \ 'color': l:has_color ? v:true : v:false,
         \ 'capture': a:send.capture ? v:true : v:false,

@@ -1,5 +1,8 @@
 " A buffer that shows a notebook: what is known of it, and its cells' keys.
 
+" What programs assume without a terminal. Saved outputs must not depend on a window's width.
+let s:COLUMNS = 80
+
 " Buffer number: its folder. Each :edit of the buffer uses the same one.
 let s:folders = {}
 
@@ -68,6 +71,17 @@ function! neopipe#session#notebook#code_cells(notebook, first, last) abort
   return filter(l:cells, 'v:val.is_code && v:val.marker <= l:last && l:first <= v:val.end')
 endfunction
 
+" The [first, last] lines of a cell in {buffer}, or [] unless they still hold {text}.
+function! neopipe#session#notebook#place(buffer, key, text) abort
+  let l:notebook = getbufvar(a:buffer, 'neopipe_notebook', {})
+  for l:cell in empty(l:notebook) ? [] : neopipe#session#notebook#cells(l:notebook)
+    if l:cell.key ==# a:key && getbufline(a:buffer, l:cell.first, l:cell.last) ==# a:text
+      return [l:cell.first, l:cell.last]
+    endif
+  endfor
+  return []
+endfunction
+
 " Makes a new send of the current buffer go to the notebook's own kernel.
 function! neopipe#session#notebook#adapt(notebook, send) abort
   let l:path = expand('%:p')
@@ -78,6 +92,7 @@ function! neopipe#session#notebook#adapt(notebook, send) abort
     let l:kernel = l:options.npipe_kernel ==# '' ? a:notebook.kernel : l:options.npipe_kernel
     let a:send.options = extend({'npipe_type': 'auto', 'npipe_kernel': l:kernel}, l:options, 'keep')
     let a:send.directory = isdirectory(expand('%:p:h')) ? expand('%:p:h') : a:send.directory
+    let a:send.columns = s:COLUMNS
     let a:send.on_done = function('s:OnDone', [a:notebook.buffer])
   endif
 endfunction

@@ -38,6 +38,7 @@ let s:MAX_KEPT_LINES = 2000
 " refusal       why it cannot be sent, or v:null; '' needs no message
 " mark          its inline mark, or {}
 " directory     where the command starts
+" columns       the width that the command is told of, or 0 for that of its output window
 " title         what to name an output buffer after
 " capture       whether stdout is collected in a file for .on_captured()
 " silent        whether User NeoPipeDone is not fired
@@ -144,6 +145,8 @@ function! neopipe#session#send#place(send) abort
   let l:marked = empty(a:send.mark) ? [] : neopipe#view#inline#range(a:send.mark)
   if !empty(l:marked) || empty(l:origin.text)
     return l:marked
+  elseif a:send.cell !=# ''
+    return neopipe#session#notebook#place(l:origin.buffer, a:send.cell, l:origin.text)
   endif
   let l:likely = [l:origin.first + l:origin.shift, l:origin.last + l:origin.shift]
   if getbufline(l:origin.buffer, l:likely[0], l:likely[1]) ==# l:origin.text
@@ -202,7 +205,7 @@ endfunction
 " The rest of a new send.
 let s:BLANK = {
       \ 'lines': v:null, 'search': {}, 'buffer_lines': v:null, 'searched_lines': v:null,
-      \ 'fence': '', 'cell': '', 'starts_only': 0, 'is_probe': 0,
+      \ 'fence': '', 'cell': '', 'starts_only': 0, 'columns': 0, 'is_probe': 0,
       \
       \ 'command': {}, 'label': '', 'program': {}, 'key': {},
       \ 'project': '', 'refusal': v:null, 'mark': {}, 'capture': 0, 'silent': 0, 'reported': 0,
