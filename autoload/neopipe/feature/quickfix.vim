@@ -14,8 +14,10 @@ function! neopipe#feature#quickfix#load() abort
     throw 'NeoPipe: there is no result yet'
   endif
   let l:send = l:session.last
-  " An adapter counts lines from the top of the buffer, stdin from the top of the send.
-  let l:adapted = index(['', 'npipe_marker'], l:send.result.adapter) < 0
+  " An adapter, and any program that 'auto' chose, counts lines from the top of
+  " the buffer. A reader of stdin counts from the top of the send.
+  let l:has_adapter = index(['', 'npipe_marker'], l:send.result.adapter) < 0
+  let l:counts_from_top = l:has_adapter || get(l:send.command, 'auto', 0)
   let l:languages = s:Languages(l:send)
   let l:newest = bufnr('$')
   let l:speaker = s:Speaker(l:languages, l:lines, l:send.result.language)
@@ -23,7 +25,7 @@ function! neopipe#feature#quickfix#load() abort
   " Parsing has made a buffer for each name, be it <stdin> or a built-in module.
   let l:strays = filter(range(l:newest + 1, bufnr('$')), '!filereadable(bufname(v:val))')
   for l:item in l:items
-    call s:Relocate(l:item, l:send.origin, l:adapted)
+    call s:Relocate(l:item, l:send.origin, l:counts_from_top)
     if index(l:strays, l:item.bufnr) >= 0
       let l:text = printf('%s:%d: %s', bufname(l:item.bufnr), l:item.lnum, l:item.text)
       call extend(l:item, {'bufnr': 0, 'lnum': 0, 'col': 0, 'valid': 0, 'text': l:text})
@@ -85,7 +87,7 @@ function! s:Positions(lines, language) abort
 endfunction
 
 " Points a position in the sent text to its line in the source buffer.
-function! s:Relocate(item, origin, adapted) abort
+function! s:Relocate(item, origin, counts_from_top) abort
   let l:name = a:item.bufnr ? bufname(a:item.bufnr) : ''
   if l:name =~# '%\x\x' && !filereadable(l:name)
     " The path of a file:// URL.
@@ -105,7 +107,7 @@ function! s:Relocate(item, origin, adapted) abort
     return
   endif
   let a:item.bufnr = bufexists(a:origin.buffer) ? a:origin.buffer : 0
-  if !l:is_named_send && !(a:adapted && l:name ==# '')
+  if !l:is_named_send && !(a:counts_from_top && l:name ==# '')
     let a:item.lnum += a:origin.line - 1
   endif
 endfunction
