@@ -33,6 +33,12 @@ impl Exit {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub struct WindowSize {
+    pub columns: u16,
+    pub rows: u16,
+}
+
 /// The text of a send.
 pub enum Source {
     Memory(io::Cursor<Vec<u8>>),

@@ -120,6 +120,12 @@ pub fn copy_window_size(from: &File, to: &File) {
     }
 }
 
+/// Does nothing if `terminal` is a pipe.
+pub fn set_window_size(terminal: &File, size: Winsize) {
+    // SAFETY: the request takes a pointer to a winsize, which outlives it.
+    unsafe { libc::ioctl(terminal.as_raw_fd(), libc::TIOCSWINSZ, &size) };
+}
+
 /// How many bytes wait to be read from a terminal.
 pub fn unread_bytes(terminal: &File) -> usize {
     let mut count: libc::c_int = 0;

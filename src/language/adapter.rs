@@ -3,6 +3,7 @@
 
 use super::question::Question;
 use super::stop::StopPolicy;
+use crate::base::WindowSize;
 use crate::base::log::count_lines;
 use std::ffi::OsString;
 use std::path::Path;
@@ -147,6 +148,9 @@ pub trait Dialogue {
     /// Before `Ready`: the output so far was a prompt, such as for a
     /// password. It was shown and has been answered, so forget it.
     fn answered(&mut self, _steps: &mut Vec<Step>) {}
+
+    /// The output window has a new size. This comes just before `submit`.
+    fn resize(&mut self, _size: WindowSize, _steps: &mut Vec<Step>) {}
 
     /// Comes after `Ready`, and after the last job's `End` or `Paused`.
     fn submit(&mut self, job: Job, steps: &mut Vec<Step>);

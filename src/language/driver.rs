@@ -6,6 +6,7 @@ use super::adapter::{Dialogue, Job, Launch, Start, Step};
 use super::marker::{Filtered, NumberedMarkers};
 use super::stop::StopAction::{Announce, Interrupt, Wake};
 use super::stop::StopPolicy;
+use crate::base::WindowSize;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 /// A script's handler runs between two statements. If SIGINT comes just before a sleep or
@@ -175,6 +176,10 @@ impl Dialogue for Driver {
 
     fn answered(&mut self, _steps: &mut Vec<Step>) {
         self.hooks.answered();
+    }
+
+    fn resize(&mut self, WindowSize { columns, rows }: WindowSize, steps: &mut Vec<Step>) {
+        steps.push(Step::Job(format!("size {columns} {rows}\n").into()));
     }
 
     fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {

@@ -8,7 +8,7 @@ pub mod signals;
 mod spawn;
 
 use crate::base::sys::{self, Chunk, Interest};
-use crate::base::{Exit, Result};
+use crate::base::{Exit, Result, WindowSize};
 use feeder::Feeder;
 use groups::Groups;
 use nix::pty::Winsize;
@@ -25,17 +25,19 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, ExitStatus};
 use std::time::{Duration, Instant};
 
-/// A command that is told to end gets EOF at once, and then these in turn.
+/// A command that is told to end gets EOF at once, and then each of these signals at its time.
+/// SIGCONT lets a stopped process act on SIGTERM.
 const ESCALATION: [(Duration, Signal); 3] = [
     (Duration::from_millis(1000), Signal::SIGTERM),
     (Duration::from_millis(1000), Signal::SIGCONT),
     (Duration::from_millis(2000), Signal::SIGKILL),
 ];
-/// What has outlived SIGKILL is a zombie, or is not ours to signal.
+/// A process that is left after this long has outlived SIGKILL, so it is a zombie or belongs to
+/// another user. It is no longer waited for.
 const GIVE_UP: Duration = Duration::from_millis(2300);
 
 /// After the exit, how long output may stay open for a child such as `tee`.
-const LAST_WORDS: Duration = Duration::from_millis(100);
+const OUTPUT_AFTER_EXIT: Duration = Duration::from_millis(100);
 /// More than a pipe holds: bytes past these come from a background child.
 const MAX_BYTES_AFTER_EXIT: usize = 1 << 20;
 
@@ -43,7 +45,8 @@ const MAX_BYTES_AFTER_EXIT: usize = 1 << 20;
 const POLL_WHILE_ENDING: Duration = Duration::from_millis(10);
 const POLL_IN_BACKGROUND: Duration = Duration::from_secs(1);
 
-/// Reads of one descriptor in a turn, so that a flood starves nobody.
+/// One turn of the event loop reads a descriptor at most this often, so that a flood of output
+/// cannot hold up other sessions.
 const READS_PER_TURN: usize = 16;
 
 /// The two ends of a pipe or pty.
@@ -103,12 +106,13 @@ pub struct Process {
     child: Pid,
     pub groups: Groups,
     pub stdin: Feeder,
-    /// Dropped with it, such as a folder that it works in.
+    /// What must last as long as the process, such as the folder that it works in.
     pub belongings: Option<Box<dyn Any>>,
     outputs: Vec<(Stream, File)>,
     prompter: Option<Prompter>,
     exit: Option<(Exit, Instant)>,
     bytes_after_exit: usize,
+    /// The process has exited, and all that it wrote has been read.
     drained: bool,
     /// Since when it is being ended, and how many signals it has had.
     ending: Option<(Instant, usize)>,
@@ -178,7 +182,7 @@ impl Process {
         }
         match self.exit {
             _ if self.ending.is_some() => interest.within(POLL_WHILE_ENDING),
-            Some((_, at)) if has_room && !self.drained => interest.at(at + LAST_WORDS),
+            Some((_, at)) if has_room && !self.drained => interest.at(at + OUTPUT_AFTER_EXIT),
             Some(_) => interest.within(POLL_IN_BACKGROUND),
             None => {}
         }
@@ -201,7 +205,7 @@ impl Process {
             self.prompter = None;
             self.bytes_after_exit += count;
             self.drained |= self.outputs.is_empty()
-                || (empty && at.elapsed() >= LAST_WORDS)
+                || (empty && at.elapsed() >= OUTPUT_AFTER_EXIT)
                 || self.bytes_after_exit > MAX_BYTES_AFTER_EXIT;
         }
     }
@@ -233,6 +237,13 @@ impl Process {
     /// Gives `line` to a prompt on /dev/tty. False if there is none.
     pub fn answer(&mut self, line: &[u8]) -> bool {
         self.prompter.as_mut().is_some_and(|prompter| prompter.answer(line, self.child))
+    }
+
+    /// Sets the size of the pty that it writes to, if it has one.
+    pub fn resize(&self, WindowSize { columns, rows }: WindowSize) {
+        for (_, output) in &self.outputs {
+            sys::set_window_size(output, sys::window_size(columns, rows));
+        }
     }
 
     pub fn has_exited(&self) -> bool {
@@ -272,7 +283,7 @@ impl Process {
         }
     }
 
-    /// Closing a pty's master is how a terminal says goodbye.
+    /// Closes the pty's master, which gives the program SIGHUP and EOF, as a closed terminal does.
     pub fn hang_up(&mut self) {
         self.outputs.clear();
         self.stdin = Feeder::default();

@@ -5,7 +5,7 @@ use super::conversation::{Conversation, Effect};
 use super::resident::{Line, NO_ANSWERS, Outputs, Reply, Resident};
 use super::startup::Startup;
 use crate::base::sys::Interest;
-use crate::base::{Exit, Result, Source};
+use crate::base::{Exit, Result, Source, WindowSize};
 use crate::channel::encoding::Conversion;
 use crate::channel::io::Io;
 use crate::channel::outflow::Outflow;
@@ -23,6 +23,9 @@ pub struct Adapted {
     conversation: Conversation,
     conversion: Option<Conversion>,
     state: State,
+    /// The size of the output window, and the size that the program was last told.
+    size: WindowSize,
+    told_size: WindowSize,
     /// A send that the program cannot take yet.
     waiting: Option<(Vec<u8>, Origin)>,
     /// `:NeoPipeInput` lines for code that is not running yet.
@@ -49,6 +52,7 @@ impl Adapted {
         environment: &Environment,
         spool: &mut Spool,
     ) -> Result<Self> {
+        let size = WindowSize { columns: send.columns, rows: send.rows };
         Ok(Self {
             name: adapter.name,
             answers_questions: plan.fit.is_some_and(|(language, _)| language.answers_questions),
@@ -56,6 +60,8 @@ impl Adapted {
             site: transport::connect(send, plan, adapter, environment, spool)?,
             conversation: Conversation::default(),
             state: State::Starting { startup: Startup::default(), owes_newline: false },
+            size,
+            told_size: size,
             waiting: None,
             early_input: Vec::new(),
         })
@@ -166,6 +172,11 @@ impl Adapted {
                 Ok(code) => code,
                 Err(reason) => return self.conversation.outcomes.push_back(Err(reason)),
             };
+            let size = self.size;
+            if std::mem::replace(&mut self.told_size, size) != size {
+                self.site.process().resize(size);
+                self.conversation.tell(Instant::now(), |it, steps| it.resize(size, steps));
+            }
             let job = Job { code: &code, name: &origin.name.0, line: origin.line.max(1) };
             self.conversation.submit(job, Instant::now());
         }
@@ -198,6 +209,10 @@ impl Resident for Adapted {
 
     fn adapter_name(&self) -> &'static str {
         self.name
+    }
+
+    fn resize(&mut self, size: WindowSize) {
+        self.size = size;
     }
 
     fn submit(&mut self, text: Source, origin: &Origin, _: &mut Spool) -> Result<()> {

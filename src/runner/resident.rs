@@ -2,7 +2,7 @@
 
 use super::view::View;
 use crate::base::sys::Interest;
-use crate::base::{Exit, Result, Source};
+use crate::base::{Exit, Result, Source, WindowSize};
 use crate::channel::io::Io;
 use crate::channel::outflow::Outflow;
 use crate::channel::protocol::Origin;
@@ -61,6 +61,11 @@ pub trait Resident {
     fn into_process(self: Box<Self>) -> Process;
 
     fn adapter_name(&self) -> &'static str;
+
+    /// Comes before each send, with the size of the output window at that time.
+    fn resize(&mut self, size: WindowSize) {
+        self.process().resize(size);
+    }
 
     /// Starts a send. The next one comes only after this one has ended or paused.
     fn submit(&mut self, text: Source, origin: &Origin, spool: &mut Spool) -> Result<()>;

@@ -1,7 +1,7 @@
 //! When the next send may begin, and how it gets to its command.
 
 use super::{Active, Queued, Session, Stage};
-use crate::base::{Exit, Result, Source};
+use crate::base::{Exit, Result, Source, WindowSize};
 use crate::channel::encoding::Conversion;
 use crate::channel::io::Io;
 use crate::channel::protocol::{Environment, Event, Mode, SendRequest};
@@ -170,6 +170,7 @@ impl Session {
             }
         };
         let Some(text) = text else { return Ok(Stage::Ended(Exit::UNKNOWN)) };
+        resident.resize(WindowSize { columns: send.columns, rows: send.rows });
         resident.submit(text, &send.origin, &mut io.spool)?;
         Ok(Stage::Resident)
     }

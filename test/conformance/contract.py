@@ -163,6 +163,20 @@ def stdin_gets_input_and_no_send(repl, table):
 
 
 @row
+def a_send_learns_of_a_resize(repl, table):
+    remember(repl, table)
+    width = repl.editor.eval("winwidth(OutputWindow())")
+    resize = "call InOutput('execute(\"vertical resize {}\")')".format
+    try:
+        repl.editor.run(resize(91))
+        if table.print_columns:
+            repl.gives(table.print_columns, "91")
+        still_knows(repl, table)
+    finally:
+        repl.editor.run(resize(width))
+
+
+@row
 def exit_ends_the_send(repl, table):
     code, status = table.exit
     remember(repl, table)

@@ -100,6 +100,8 @@ class Table:
     # Reads a line from stdin and keeps it; prints that line.
     read: str = ""
     print_read: str = ""
+    # Prints the variable $COLUMNS. Without it, the program need only survive a resize.
+    print_columns: str = ""
     # (code that ends the program, the program's exit status)
     exit: tuple = ()
 

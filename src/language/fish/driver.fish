@@ -26,6 +26,11 @@ function __neopipe_read_job
             while read line && not string match -qr '\x04$' -- $line
             end
             set line ''
+        else if string match -q 'size *' -- $line
+            set -l size (string split ' ' -- $line)
+            set -gx COLUMNS $size[2]
+            set -gx LINES $size[3]
+            set line ''
         end
     end
     set -l header (string split -m 4 ' ' -- $line)

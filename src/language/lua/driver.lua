@@ -154,8 +154,8 @@ local function serve()
     elseif has_more and is_signal_spent then
       return true
     elseif has_more then
-      local line, size, name
-      marker, line, size, name = match(jobs:read("*l"), "^(%S+) (%d+) %d+ (%d+) (.*)")
+      local header, line, size, name = jobs:read("*l"), nil, nil, nil
+      marker, line, size, name = match(header, "^(%S+) (%d+) %d+ (%d+) (.*)")
       if marker then
         local code = size == "0" and "" or jobs:read(tonumber(size))
         if stops_left == 0 then
@@ -164,7 +164,8 @@ local function serve()
         end
         tell("began")
         finish(run(code, name, tonumber(line)))
-      else
+      elseif header == "" then
+        -- The only other line is `size`, and Lua has no way to set $COLUMNS.
         is_signal_spent = true
       end
     end

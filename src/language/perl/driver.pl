@@ -309,6 +309,10 @@ sub serve_one {
     my $header = substr $unread, 0, index($unread, "\n") + 1, '';
     chop $header;
     return 1 if $header eq '';
+    if (index($header, 'size ') == 0) {
+        (undef, @ENV{qw(COLUMNS LINES)}) = split / /, $header;
+        return 1;
+    }
     my ($marker, $line, undef, $size, $name) = split / /, $header, 5;
     (read_more() or return 0) while length $unread < $size;
     my $status = run($marker, substr($unread, 0, $size, ''), $name, $line);

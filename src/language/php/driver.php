@@ -60,7 +60,12 @@ final class Driver
         }
         do {
             $header = self::read('fgets');
-        } while ($header === "\n");
+            $isSize = sscanf($header, 'size %d %d', $columns, $rows) === 2;
+            if ($isSize && function_exists('putenv')) {
+                putenv("COLUMNS=$columns");
+                putenv("LINES=$rows");
+            }
+        } while ($header === "\n" || $isSize);
         self::$job = null;
         if ($header === '') {
             return false;

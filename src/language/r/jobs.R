@@ -45,12 +45,32 @@ take <- function(count) {
   taken
 }
 
+# R prints as wide as the output window, but never narrower than its default. A width that the
+# user has chosen stays.
+DEFAULT_WIDTH <- 80L
+own_width <- DEFAULT_WIDTH
+
+fit_width <- function() {
+  if (!identical(getOption("width"), own_width)) return()
+  columns <- strtoi(Sys.getenv("COLUMNS"), 10L)
+  own_width <<- min(max(columns, DEFAULT_WIDTH, na.rm = TRUE), 10000L)
+  options(width = own_width)
+}
+
+resize <- function(line) {
+  size <- strsplit(rawToChar(line), " ", fixed = TRUE)[[1L]]
+  Sys.setenv(COLUMNS = size[2L], LINES = size[3L])
+  fit_width()
+}
+
+fit_width()
+
 # NULL at the end of the jobs.
 next_job <- function(path) {
   repeat {
     while (!length(end <- grepRaw("\n", unread, fixed = TRUE))) if (!read_more(path)) return(NULL)
     header <- take(end)[-end]
-    if (length(header)) break
+    if (identical(header[1:5], charToRaw("size "))) resize(header) else if (length(header)) break
   }
   gap <- which(header == charToRaw(" "))[4L]
   fields <- strsplit(rawToChar(header[seq_len(gap)]), " ", fixed = TRUE)[[1L]]

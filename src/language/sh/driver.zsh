@@ -23,6 +23,10 @@ __neopipe_read_job() {
   local header='' first count size TMOUT=0
   until [[ -n $header ]]; do
     IFS= builtin read -r -u 7 header || return
+    if [[ $header == 'size '* ]]; then
+      builtin export COLUMNS=${${header#* }% *} LINES=${header##* }
+      header=''
+    fi
   done
   IFS=' ' builtin read -r __neopipe_marker first count size _ <<<$header
   __neopipe_name=${header#* * * * } __neopipe_code=''

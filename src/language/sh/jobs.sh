@@ -23,7 +23,14 @@ __neopipe_read_line() {
 # Waits for the header of a job with lines, and fails when there are no more.
 __neopipe_await() {
   while __neopipe_read_line <&"$__neopipe_jobs"; do
-    case $__neopipe_line in '') continue ;; esac
+    case $__neopipe_line in
+    '') continue ;;
+    'size '*)
+      __neopipe_line=${__neopipe_line#* }
+      command export "COLUMNS=${__neopipe_line% *}" "LINES=${__neopipe_line#* }" || :
+      continue
+      ;;
+    esac
     __neopipe_header=$__neopipe_line
     __neopipe_parse_header
     case $__neopipe_count in 0) ;; *) return 0 ;; esac

@@ -9,7 +9,7 @@ mod screen;
 use super::resident::{Line, Outputs, Resident};
 use super::view::View;
 use crate::base::sys::{self, Interest};
-use crate::base::{Exit, Result, Source};
+use crate::base::{Exit, Result, Source, WindowSize};
 use crate::channel::io::Io;
 use crate::channel::outflow::Outflow;
 use crate::channel::protocol::{Environment, Origin, SendRequest};
@@ -159,6 +159,9 @@ impl Resident for Terminal {
     fn adapter_name(&self) -> &'static str {
         ""
     }
+
+    /// The pty follows the terminal window instead; see `View`.
+    fn resize(&mut self, _size: WindowSize) {}
 
     fn submit(&mut self, text: Source, origin: &Origin, spool: &mut Spool) -> Result<()> {
         let (text, script) = prepare::for_language(&self.plan, text.into_bytes()?, origin, spool)?;

@@ -28,6 +28,7 @@ SNIPPETS = dict(
     ],
     read="line = input()",
     print_read="print(line)",
+    print_columns="print(__import__('shutil').get_terminal_size().columns)",
     exit=("raise SystemExit(3)", 3),
 )
 

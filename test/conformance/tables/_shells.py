@@ -37,6 +37,7 @@ def shell_table(**fields):
         ],
         read="read -r line",
         print_read='echo "$line"',
+        print_columns="printenv COLUMNS",
         exit=("exit 3", 3),
         cannot=MISSES_A_STOP,
         **fields,

@@ -32,6 +32,7 @@ TABLE = Table(
     ],
     read="read line",
     print_read="echo $line",
+    print_columns="printenv COLUMNS",
     exit=("exit 3", 3),
     cannot=MISSES_A_STOP,
 )

@@ -30,6 +30,7 @@ TABLE = Table(
     cannot={
         "output_keeps_its_order": "a kernel sends stdout and stderr apart, each in batches",
         "exit_ends_the_send": "a kernel that dies takes its last batch of output with it",
+        "a_send_learns_of_a_resize": "Jupyter has no message for the size of a window",
     },
     questions=_python_questions.QUESTIONS,
     **SNIPPETS,

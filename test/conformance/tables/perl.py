@@ -21,6 +21,7 @@ TABLE = Table(
     endless=["{ my $stop = time + 90; 1 while time < $stop }", "sleep 90;", "<STDIN>;"],
     read="my $line = <STDIN>;",
     print_read="print $line;",
+    print_columns="CORE::say $ENV{COLUMNS};",
     exit=("exit 3;", 3),
 )
 

@@ -28,6 +28,7 @@ TABLE = Table(
     endless=[BUSY, "sleep(90);", "fgets(STDIN);"],
     read="$line = fgets(STDIN);",
     print_read="echo $line;",
+    print_columns="echo getenv('COLUMNS');",
     exit=("exit(3);", 3),
 )
 

@@ -85,6 +85,7 @@ new net.Socket({ fd: fs.openSync(workerData.fifo, 'r'), writable: false })
       const end = at + 1 + Number(header.split(' ')[3] ?? 0);
       if (end > unread.length) return;
       if (header === '') stop();
+      else if (header.startsWith('size ')) parentPort.postMessage({ size: header.split(' ') });
       else begin(header, unread.subarray(at + 1, end));
       unread = unread.subarray(end);
     }

@@ -53,7 +53,7 @@ class Link {
     streams.install(this.output);
   }
 
-  hear({ job, stop, round }, driver) {
+  hear({ job, stop, round, size }, driver) {
     if (job) {
       if (!this.output.isStopped(job.id)) driver.run((this.running = job));
     } else if (stop) {
@@ -65,6 +65,10 @@ class Link {
       }
       this.ioThread.ref();
       this.ioThread.postMessage({ heard: stop, round });
+    } else if (size) {
+      [, process.env.COLUMNS, process.env.LINES] = size;
+      // Node updates process.stdout.columns only at this event.
+      process.emit('SIGWINCH', 'SIGWINCH');
     } else {
       driver.quit();
     }

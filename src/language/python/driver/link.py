@@ -69,6 +69,10 @@ class Link:
         """The next job, if all of it has been received."""
         # An empty line only announces a SIGINT.
         header, newline, rest = b"".join(self.chunks).lstrip(b"\n").partition(b"\n")
+        if newline and header.startswith(b"size "):
+            os.environ["COLUMNS"], os.environ["LINES"] = header.decode().split()[1:]
+            self.chunks = [rest]
+            return self.take()
         if not newline:
             return None
         marker, first_line, _, size, name = header.split(b" ", 4)

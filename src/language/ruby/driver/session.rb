@@ -122,9 +122,17 @@ class Session
     word && !scope.local_variable_defined?(word)
   end
 
+  def read_header
+    header = @jobs.gets("\n")
+    return header unless header&.start_with?('size ')
+
+    _, ENV['COLUMNS'], ENV['LINES'] = header.split(' ')
+    read_header
+  end
+
   # Returns whether to stay paused.
   def take_paused_job(scope)
-    header = @jobs.gets("\n") || Kernel.exit
+    header = read_header || Kernel.exit
     return true if header == "\n"
 
     job = job_of(header)
@@ -136,9 +144,9 @@ class Session
   end
 
   def next_job
-    header = @jobs.gets("\n")
+    header = read_header
     # An empty line only announces a SIGINT.
-    header = @jobs.gets("\n") while header == "\n"
+    header = read_header while header == "\n"
     header && job_of(header)
   rescue Exception => e
     Kernel.raise if ends_program?(e) || @jobs.closed?
