@@ -19,7 +19,8 @@ endfunction
 function! neopipe#wait(milliseconds) abort
   let [l:source, l:session] = [neopipe#session#source#find(), neopipe#session#registry#find()]
   let l:start = reltime()
-  while neopipe#session#status#is_busy(l:source, l:session) && reltimefloat(reltime(l:start)) * 1000 < a:milliseconds
+  let l:HasTime = {-> reltimefloat(reltime(l:start)) * 1000 < a:milliseconds}
+  while neopipe#session#status#is_busy(l:source, l:session) && l:HasTime()
     sleep 1m
   endwhile
   return !neopipe#session#status#is_busy(l:source, l:session)

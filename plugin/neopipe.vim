@@ -11,18 +11,22 @@ set cpoptions&vim
 command! -range=% -nargs=? -complete=customlist,neopipe#feature#complete#shell NeoPipe
       \ call neopipe#editor#message#guard('neopipe#feature#pipe#range', <line1>, <line2>, <q-args>)
 command! -range=% -nargs=? -complete=customlist,neopipe#feature#complete#shell -bang NeoPipeWatch
-      \ call neopipe#editor#message#guard('neopipe#feature#watch#command', <bang>0, <line1>, <line2>, <q-args>)
+      \ call neopipe#editor#message#guard('neopipe#feature#watch#command',
+      \ <bang>0, <line1>, <line2>, <q-args>)
 command! -range=% -nargs=? -complete=customlist,neopipe#feature#complete#shell NeoPipeReplace
-      \ call neopipe#editor#message#guard('neopipe#feature#replace#start', <line1>, <line2>, <q-args>)
+      \ call neopipe#editor#message#guard('neopipe#feature#replace#start',
+      \ <line1>, <line2>, <q-args>)
 command! -nargs=? -bang NeoPipeInput
       \ call neopipe#editor#message#guard('neopipe#feature#control#input', <bang>0, <q-args>)
-command! -nargs=? NeoPipeYank call neopipe#editor#message#guard('neopipe#feature#yank#result', <q-args>)
+command! -nargs=? NeoPipeYank
+      \ call neopipe#editor#message#guard('neopipe#feature#yank#result', <q-args>)
 command! -bar -bang -range=% NeoPipeEach
       \ call neopipe#editor#message#guard('neopipe#feature#each#command', <bang>0, <line1>, <line2>)
 command! -bar -bang NeoPipeInner
       \ call neopipe#editor#message#guard('neopipe#feature#run#inner', <bang>0)
 command! -bar -bang -range NeoPipeRun
-      \ call neopipe#editor#message#guard('neopipe#feature#run#command', <bang>0, <range>, <line1>, <line2>)
+      \ call neopipe#editor#message#guard('neopipe#feature#run#command',
+      \ <bang>0, <range>, <line1>, <line2>)
 command! -bar -range NeoPipeInsert
       \ call neopipe#editor#message#guard('neopipe#feature#insert#command',
       \ <range>, <line1>, <line2>)
@@ -39,16 +43,19 @@ command! -bar NeoPipeToggle call neopipe#editor#message#guard('neopipe#feature#s
 command! -bar NeoPipeSessions call neopipe#editor#message#guard('neopipe#feature#sessions#list')
 command! -bar NeoPipeClear call neopipe#clear_buffer()
 command! -bar NeoPipeClose call neopipe#close()
-command! -bar -bang NeoPipeStop call neopipe#editor#message#guard('neopipe#feature#control#stop', <bang>0)
+command! -bar -bang NeoPipeStop
+      \ call neopipe#editor#message#guard('neopipe#feature#control#stop', <bang>0)
 command! -bar NeoPipeRestart call neopipe#editor#message#guard('neopipe#feature#control#restart')
-command! -bar -bang NeoPipeCell call neopipe#editor#message#guard('neopipe#feature#cell#send', <bang>0)
+command! -bar -bang NeoPipeCell
+      \ call neopipe#editor#message#guard('neopipe#feature#cell#send', <bang>0)
 command! -bar NeoPipeErrors call neopipe#editor#message#guard('neopipe#feature#quickfix#load')
 command! -bar NeoPipeInfo call neopipe#editor#message#guard('neopipe#feature#info#show')
 command! -bar NeoPipeBuild call neopipe#editor#message#guard('neopipe#feature#build#start')
 command! -bar -bang -nargs=? -complete=file NeoPipeNotebook
       \ execute neopipe#feature#notebook#command(<bang>0, <q-args>)
 command! -bar -range=% NeoPipeClearOutputs
-      \ call neopipe#editor#message#guard('neopipe#feature#notebook#clear_outputs', <line1>, <line2>)
+      \ call neopipe#editor#message#guard('neopipe#feature#notebook#clear_outputs',
+      \ <line1>, <line2>)
 
 nnoremap <silent> <expr> <Plug>(neopipe-run) neopipe#feature#run#keys('stay')
 xnoremap <expr> <Plug>(neopipe-run) neopipe#feature#run#selection_keys()
@@ -85,7 +92,7 @@ xnoremap <silent> <Plug>(neopipe-table) :NeoPipeTable<CR>
 nnoremap <silent> <Plug>(neopipe-errors) :<C-U>NeoPipeErrors<CR>
 nnoremap <silent> <Plug>(neopipe-yank) :<C-U>execute 'NeoPipeYank' v:register<CR>
 
-" Spelled out, because a loop makes this file slower to load.
+" The default keys are spelled out, because a loop makes this file slower to load.
 if empty(get(g:, 'neopipe_do_no_mappings'))
   if empty(maparg(',t', 'n', 0, 1)) | nmap ,t <Plug>(npipe-operator)| endif
   if empty(maparg(',t', 'x', 0, 1)) | xmap ,t <Plug>(npipe-operator)| endif
@@ -93,7 +100,7 @@ if empty(get(g:, 'neopipe_do_no_mappings'))
   if empty(maparg(',tg', 'n', 0, 1)) | nmap ,tg <Plug>(neopipe-buffer)| endif
   if empty(maparg(',tc', 'n', 0, 1)) | nmap ,tc <Plug>(neopipe-clear)| endif
   if empty(maparg(',tq', 'n', 0, 1)) | nmap ,tq <Plug>(neopipe-close)| endif
-  " Not if the user has ,r or a longer one, whose keys would then be in doubt.
+  " Beside a user's longer mapping such as ,rn, Vim would wait after ,r for another key.
   if stridx(execute('nmap ,r'), ',r') < 0 | nmap ,r <Plug>(neopipe-run)| endif
   if stridx(execute('xmap ,r'), ',r') < 0 | xmap ,r <Plug>(neopipe-run)| endif
   if stridx(execute('nmap ,R'), ',R') < 0 | nmap ,R <Plug>(neopipe-inner)| endif

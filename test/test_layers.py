@@ -156,6 +156,12 @@ def test_files_are_short():
     assert [path for path, text in files.items() if text.count("\n") >= 400] == []
 
 
+def test_lines_of_vimscript_are_short():
+    """The other languages have formatters that see to this."""
+    numbered = [(path, *it) for path in VIM for it in enumerate(VIM[path].splitlines(), 1)]
+    assert [f"{path}:{number}" for path, number, line in numbered if len(line) > 100] == []
+
+
 @pytest.mark.parametrize(
     ("file", "line", "fault"),
     [

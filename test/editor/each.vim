@@ -177,7 +177,7 @@ function! Test_a_closed_fold_changes_nothing() abort
   normal! zM
   3,4NeoPipeReplace tr x y
   call Finish()
-  call assert_equal(['x = []', 'y.append(1)', '    return len(y)'], map([1, 2, 8], 'getline(v:val)'))
+  call assert_equal(['x = []', 'y.append(1)', '    return len(y)'], getline(1, 2) + [getline(8)])
 endfunction
 
 function! Test_the_marks_of_equal_statements_follow_an_edit_above_them() abort

@@ -10,8 +10,8 @@ function! neopipe#editor#fence#is_markdown() abort
   return l:filetype =~# '\%(^\|\.\)\%(markdown\|pandoc\|rmd\|quarto\)\%($\|\.\)'
 endfunction
 
-" Every block of the current buffer. Only a count from the top tells which
-" fences open one.
+" Every block of the current buffer. An opening fence can look like a closing one, so
+" the buffer is read from its top.
 "
 " opening, closing  the lines of its fences; .closing is .last + 1 in any case
 " first, last       the lines of its code
@@ -39,19 +39,23 @@ function! s:Block(lines, index, parts) abort
   " A block in a quote also ends with the quote.
   let l:ends = l:prefix =~# '>' ? l:closes . '\|^\%(' . l:quotes[1:] . '\)\@!' : l:closes
   let l:end = match(a:lines, l:ends, a:index + 1)
-  " A fence that stands four columns further in is code.
-  while l:end >= 0 && a:lines[l:end] =~# l:closes && s:Width(matchstr(a:lines[l:end], '^[ \t>]*')) > s:Width(l:prefix) + 3
+  " A fence that is indented four columns more than the opening one is part of the code.
+  let l:IsTooDeep = {line -> s:Width(matchstr(line, '^[ \t>]*')) > s:Width(l:prefix) + 3}
+  while l:end >= 0 && a:lines[l:end] =~# l:closes && l:IsTooDeep(a:lines[l:end])
     let l:end = match(a:lines, l:ends, l:end + 1)
   endwhile
-  let l:block = {'opening': a:index + 1, 'first': a:index + 2, 'last': l:end < 0 ? len(a:lines) : l:end}
-  call extend(l:block, {'closing': l:block.last + 1, 'is_closed': l:end >= 0 && a:lines[l:end] =~# l:closes})
+  let l:last = l:end < 0 ? len(a:lines) : l:end
+  let l:block = {'opening': a:index + 1, 'first': a:index + 2, 'last': l:last}
+  let l:is_closed = l:end >= 0 && a:lines[l:end] =~# l:closes
+  call extend(l:block, {'closing': l:last + 1, 'is_closed': l:is_closed})
   let l:language = tolower(matchstr(a:parts[3], '^\s*{\=\s*\.\=\zs[[:alnum:]_+#-]*'))
   return extend(l:block, {'language': l:language, 'prefix': l:prefix})
 endfunction
 
 " A pattern for as many quote marks as {prefix} has.
 function! s:Quotes(prefix) abort
-  return a:prefix =~# '>' ? '^' . repeat('\s*>', len(substitute(a:prefix, '[^>]', '', 'g'))) . ' \=' : '^'
+  let l:depth = len(substitute(a:prefix, '[^>]', '', 'g'))
+  return l:depth ? '^' . repeat('\s*>', l:depth) . ' \=' : '^'
 endfunction
 
 function! s:Width(blanks) abort

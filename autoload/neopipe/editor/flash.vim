@@ -8,7 +8,7 @@ function! neopipe#editor#flash#lines(first, last) abort
   call neopipe#editor#flash#pattern(printf('\%%>%dl\%%<%dl.\+', a:first - 1, a:last + 1))
 endfunction
 
-" In the current window.
+" Highlights what matches {pattern} in the current window.
 function! neopipe#editor#flash#pattern(pattern) abort
   call s:End()
   highlight default link NeoPipeSent Visual
@@ -22,7 +22,8 @@ function! s:End(...) abort
     call timer_stop(l:flash.timer)
     if win_id2tabwin(l:flash.window)[0]
       " The user may have cleared the matches.
-      silent! call neopipe#editor#compat#in_window(l:flash.window, function('matchdelete', [l:flash.match]))
+      let l:Delete = function('matchdelete', [l:flash.match])
+      silent! call neopipe#editor#compat#in_window(l:flash.window, l:Delete)
     endif
   endif
 endfunction

@@ -6,11 +6,12 @@ let s:MAX_ANCHOR_DISTANCE = 30
 
 " A range over all lines means the whole buffer, however that grows.
 function! neopipe#editor#range#new(first, last) abort
-  let l:range = {'buffer': bufnr('%'), 'first': max([a:first, 1]), 'last': a:last, 'tick': b:changedtick}
+  let l:range = {'buffer': bufnr('%'), 'tick': b:changedtick}
+  let [l:range.first, l:range.last] = [max([a:first, 1]), a:last]
   let l:range.whole = a:first <= 1 && a:last >= line('$')
   let l:range.snapshot = l:range.whole ? [] : getline(1, '$')
-  " Undo state: [line count, first, last]. No comparison tells if lines that
-  " come back at an end of the range were part of it.
+  " .history has [line count, first, last] for each undo state. When undo brings back
+  " lines at an end of the range, comparing texts cannot tell whether they were in it.
   let l:range.state = changenr()
   let l:range.history = {}
   let l:range.history[l:range.state] = [line('$'), l:range.first, l:range.last]
@@ -23,14 +24,16 @@ function! neopipe#editor#range#update(range) abort
     return
   endif
   let a:range.tick = getbufvar(a:range.buffer, 'changedtick')
-  let [l:count, l:state] = neopipe#editor#compat#in_buffer(a:range.buffer, {-> [line('$'), changenr()]})
+  let l:CountAndState = {-> [line('$'), changenr()]}
+  let [l:count, l:state] = neopipe#editor#compat#in_buffer(a:range.buffer, l:CountAndState)
   if a:range.whole
     let a:range.last = l:count
     return
   endif
   let l:edit = s:Compare(a:range.snapshot, getbufline(a:range.buffer, 1, '$'))
   if l:state == a:range.state || get(a:range.history, l:state, [0])[0] != l:count
-    let a:range.history[l:state] = [l:count, s:Follow(l:edit, a:range.first, -1), s:Follow(l:edit, a:range.last, 1)]
+    let l:ends = [s:Follow(l:edit, a:range.first, -1), s:Follow(l:edit, a:range.last, 1)]
+    let a:range.history[l:state] = [l:count] + l:ends
   endif
   let [a:range.first, a:range.last] = a:range.history[l:state][1:]
   call extend(a:range, {'snapshot': l:edit.new, 'state': l:state})
@@ -40,12 +43,16 @@ endfunction
 function! s:Compare(old, new) abort
   let l:shorter = min([len(a:old), len(a:new)])
   let l:head = s:Longest(l:shorter, {from, to -> a:old[from : to - 1] ==# a:new[from : to - 1]})
-  let l:tail = s:Longest(l:shorter - l:head, {from, to -> a:old[-to : -from - 1] ==# a:new[-to : -from - 1]})
+  let l:EndsAlike = {from, to -> a:old[-to : -from - 1] ==# a:new[-to : -from - 1]}
+  let l:tail = s:Longest(l:shorter - l:head, l:EndsAlike)
   let l:edit = {'old': a:old, 'new': a:new, 'head': l:head, 'tail': l:tail}
-  return extend(l:edit, {'removed': a:old[l:head : -l:tail - 1], 'added': a:new[l:head : -l:tail - 1]})
+  let l:edit.removed = a:old[l:head : -l:tail - 1]
+  let l:edit.added = a:new[l:head : -l:tail - 1]
+  return l:edit
 endfunction
 
-" A binary search, so that List comparisons do the work.
+" How many lines, up to {limit}, are {Equal}(from, to). The search is binary, because
+" Vim compares two Lists much faster than a script can loop over them.
 function! s:Longest(limit, Equal) abort
   let [l:low, l:high] = [0, a:limit]
   while l:low < l:high

@@ -63,15 +63,19 @@ augroup END
 " Calls {Done}(lines, error) when a short-lived program has ended.
 function! neopipe#editor#screen#run(argv, Done) abort
   let l:got = {'stdout': [], 'stderr': []}
-  let l:Finish = {got -> a:Done(filter(got.stdout, 'v:val !=# ""'), substitute(get(got.stderr, 0, ''), '^neopipe: ', '', ''))}
+  let l:Error = {got -> substitute(get(got.stderr, 0, ''), '^neopipe: ', '', '')}
+  let l:Finish = {got -> a:Done(filter(got.stdout, 'v:val !=# ""'), l:Error(got))}
   if !executable(a:argv[0])
     call a:Done([], 'cannot run ' . a:argv[0])
   elseif s:nvim
     let l:options = {'stdout_buffered': 1, 'stderr_buffered': 1, 'on_exit': {-> l:Finish(l:got)}}
-    call jobstart(a:argv, extend(l:options, {'on_stdout': function('s:Keep', [l:got]), 'on_stderr': function('s:Keep', [l:got])}))
+    let l:Keep = function('s:Keep', [l:got])
+    call jobstart(a:argv, extend(l:options, {'on_stdout': l:Keep, 'on_stderr': l:Keep}))
   else
     let l:options = {'in_io': 'null', 'close_cb': {_ -> l:Finish(l:got)}}
-    call job_start(a:argv, extend(l:options, {'out_cb': {_, line -> add(l:got.stdout, line)}, 'err_cb': {_, line -> add(l:got.stderr, line)}}))
+    let l:options.out_cb = {_, line -> add(l:got.stdout, line)}
+    let l:options.err_cb = {_, line -> add(l:got.stderr, line)}
+    call job_start(a:argv, l:options)
   endif
 endfunction
 
@@ -85,8 +89,10 @@ function! neopipe#editor#screen#follow_redraws(Redrawn) abort
   if s:nvim
     let s:Redrawn = a:Redrawn
     call luaeval('vim.api.nvim_set_decoration_provider(_A, {'
-          \ . 'on_win = function(_, _, buffer) return vim.fn.getbufvar(buffer, "neopipe_has_figures") == 1 end,'
-          \ . 'on_line = function(_, _, buffer) vim.fn["neopipe#editor#screen#on_redraw"](buffer) end})', s:namespace)
+          \ . 'on_win = function(_, _, buffer)'
+          \ . '  return vim.fn.getbufvar(buffer, "neopipe_has_figures") == 1 end,'
+          \ . 'on_line = function(_, _, buffer)'
+          \ . '  vim.fn["neopipe#editor#screen#on_redraw"](buffer) end})', s:namespace)
   endif
   return s:nvim
 endfunction
@@ -98,7 +104,8 @@ endfunction
 " The events after which a line may be elsewhere on the screen, or covered.
 function! neopipe#editor#screen#move_events() abort
   " Neovim's SafeState follows every timer too, so it would never rest.
-  let l:moves = s:nvim ? 'WinScrolled,WinEnter,WinClosed,BufWinEnter,CursorMoved,CursorMovedI,CompleteDone' : 'SafeState'
+  let l:one_by_one = 'WinScrolled,WinEnter,WinClosed,BufWinEnter,CursorMoved,CursorMovedI'
+  let l:moves = s:nvim ? l:one_by_one . ',CompleteDone' : 'SafeState'
   return l:moves . ',CmdlineLeave,CompleteChanged'
 endfunction
 
@@ -126,7 +133,8 @@ endfunction
 " How many empty rows follow a line. They are not text, so no yank gets them.
 function! neopipe#editor#screen#rows_after(buffer, line) abort
   if s:nvim
-    let l:marks = nvim_buf_get_extmarks(a:buffer, s:namespace, [a:line - 1, 0], [a:line - 1, -1], {'details': v:true})
+    let [l:start, l:end] = [[a:line - 1, 0], [a:line - 1, -1]]
+    let l:marks = nvim_buf_get_extmarks(a:buffer, s:namespace, l:start, l:end, {'details': v:true})
     return len(l:marks) > 1 ? -1 : empty(l:marks) ? 0 : len(l:marks[0][3].virt_lines)
   endif
   return s:has_virtual_lines ? len(prop_list(a:line, {'bufnr': a:buffer, 'types': [s:ROW]})) : 0
@@ -138,12 +146,15 @@ function! neopipe#editor#screen#set_rows_after(buffer, line, count) abort
   elseif s:nvim
     call nvim_buf_clear_namespace(a:buffer, s:namespace, a:line - 1, a:line)
     if a:count
-      call nvim_buf_set_extmark(a:buffer, s:namespace, a:line - 1, 0, {'virt_lines': repeat([[[' ', 'Normal']]], a:count)})
+      let l:rows = repeat([[[' ', 'Normal']]], a:count)
+      call nvim_buf_set_extmark(a:buffer, s:namespace, a:line - 1, 0, {'virt_lines': l:rows})
     endif
   else
     call prop_remove({'bufnr': a:buffer, 'type': s:ROW, 'all': 1}, a:line)
-    call map(range(a:count), 'prop_add(a:line, 0, {"bufnr": a:buffer, "type": s:ROW, "text": " ", "text_align": "below"})')
+    let l:row = {'bufnr': a:buffer, 'type': s:ROW, 'text': ' ', 'text_align': 'below'}
+    call map(range(a:count), 'prop_add(a:line, 0, l:row)')
     " Setting an option makes Vim measure the lines again.
-    noautocmd call map(win_findbuf(a:buffer), 'setwinvar(v:val, "&wrap", getwinvar(v:val, "&wrap"))')
+    let l:windows = win_findbuf(a:buffer)
+    noautocmd call map(l:windows, 'setwinvar(v:val, "&wrap", getwinvar(v:val, "&wrap"))')
   endif
 endfunction

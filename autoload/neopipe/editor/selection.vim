@@ -1,12 +1,13 @@
-" The exact text of a Visual area. Yanking would tell, but no editor before
-" getreginfo() can put the registers back as they were.
+" The exact text of a Visual area. It is not yanked, because an editor without
+" getreginfo() cannot put the registers back as they were.
 
 let s:END_OF_LINE = 2147483647
 
 " In Visual block mode: the [left, right] screen columns. An operator's marks
 " cannot tell them where a line is short.
 function! neopipe#editor#selection#block_columns() abort
-  let [l:start, l:end] = sort([getpos('v'), getpos('.')], {a, b -> a[1] != b[1] ? a[1] - b[1] : a[2] + a[3] - b[2] - b[3]})
+  let l:InTextOrder = {a, b -> a[1] != b[1] ? a[1] - b[1] : a[2] + a[3] - b[2] - b[3]}
+  let [l:start, l:end] = sort([getpos('v'), getpos('.')], l:InTextOrder)
   let l:columns = s:Columns(l:start, l:end, &selection ==# 'exclusive')
   return winsaveview().curswant >= s:END_OF_LINE ? [l:columns[0], s:END_OF_LINE - 1] : l:columns
 endfunction
@@ -28,7 +29,11 @@ function! s:Cells(position) abort
   let l:line = getline(a:position[1])
   let l:before = strdisplaywidth(strpart(l:line, 0, a:position[2] - 1))
   let l:width = strdisplaywidth(matchstr(l:line, '.', a:position[2] - 1), l:before)
-  return a:position[3] ? repeat([l:before + a:position[3] + 1], 2) : [l:before + 1, l:before + max([l:width, 1])]
+  if a:position[3]
+    " With 'virtualedit', the position is one cell of a tab, or past the end of the line.
+    return repeat([l:before + a:position[3] + 1], 2)
+  endif
+  return [l:before + 1, l:before + max([l:width, 1])]
 endfunction
 
 " In an 'operatorfunc': the {'first', 'last', 'lines'} of its area, and a

@@ -10,13 +10,15 @@ function! neopipe#feature#build#start() abort
   elseif !filereadable(l:root . '/Cargo.toml')
     throw 'NeoPipe: this copy has no Rust sources; unpack the release archive again'
   elseif l:cargo ==# ''
-    throw 'NeoPipe: cargo is not installed; install Rust (https://rustup.rs), then run :NeoPipeBuild'
+    let l:cure = 'install Rust (https://rustup.rs), then run :NeoPipeBuild'
+    throw 'NeoPipe: cargo is not installed; ' . l:cure
   endif
   call neopipe#editor#window#wipe(s:build.buffer)
   let s:build.buffer = neopipe#editor#compat#new_buffer(neopipe#view#window#buffer_name('build'))
   call setbufvar(s:build.buffer, '&bufhidden', 'hide')
   call setbufline(s:build.buffer, 1, 'Building the backend in ' . l:root)
-  call neopipe#view#window#open(win_getid(), 'botright 10new', {-> execute('keepalt buffer ' . s:build.buffer)})
+  let l:Enter = {-> execute('keepalt buffer ' . s:build.buffer)}
+  call neopipe#view#window#open(win_getid(), 'botright 10new', l:Enter)
   " The target folder is named so that $CARGO_TARGET_DIR cannot move it.
   let l:argv = [l:cargo, 'build', '--release', '--locked', '--color=never']
   let l:argv += ['--manifest-path', l:root . '/Cargo.toml', '--target-dir', l:root . '/target']
@@ -28,7 +30,8 @@ endfunction
 
 function! s:Log(line) abort
   if bufloaded(s:build.buffer)
-    call neopipe#editor#compat#in_buffer(s:build.buffer, {-> append('$', a:line) + cursor('$', 1) + line('w0')})
+    let l:AppendAndScroll = {-> append('$', a:line) + cursor('$', 1) + line('w0')}
+    call neopipe#editor#compat#in_buffer(s:build.buffer, l:AppendAndScroll)
   endif
 endfunction
 

@@ -1,6 +1,8 @@
 " :NeoPipeInfo: what a bug report needs.
 
-let s:DEPENDS = {'npipe_tty': "1 for 'c', else 0", 'npipe_inline': "1 for 'auto' and :NeoPipeRun, else 0"}
+" How to show the defaults that depend on the type.
+let s:DEPENDS = {'npipe_tty': "1 for 'c', else 0"}
+let s:DEPENDS.npipe_inline = "1 for 'auto' and :NeoPipeRun, else 0"
 
 function! neopipe#feature#info#show() abort
   let l:session = neopipe#session#registry#find()
@@ -10,12 +12,15 @@ function! neopipe#feature#info#show() abort
   endif
   let l:Options = function('s:Options', [get(l:source, 'pinned', {})])
   let l:lines = ['Editor:  ' . neopipe#editor#compat#describe()]
-  let l:lines += [printf('         encoding=%s shell=%s shellcmdflag=%s', &encoding, &shell, &shellcmdflag)]
+  let l:settings = printf('encoding=%s shell=%s shellcmdflag=%s', &encoding, &shell, &shellcmdflag)
+  let l:lines += ['         ' . l:settings]
   let l:lines += ['Backend: ' . s:Backend(), 'Log:     ' . s:Log()]
   let l:lines += s:Session(l:session) + s:Process(l:session)
-  let l:lines += ['Options:'] + neopipe#editor#compat#in_window(get(l:source, 'window', win_getid()), l:Options)
+  let l:window = get(l:source, 'window', win_getid())
+  let l:lines += ['Options:'] + neopipe#editor#compat#in_window(l:window, l:Options)
   let l:errors = neopipe#editor#message#recent_errors()
-  let l:lines += ['Last errors:' . (empty(l:errors) ? ' none' : '')] + map(copy(l:errors), '"  " . v:val')
+  let l:lines += ['Last errors:' . (empty(l:errors) ? ' none' : '')]
+  let l:lines += map(copy(l:errors), '"  " . v:val')
   echo join(l:lines, "\n")
 endfunction
 
@@ -30,7 +35,8 @@ function! s:Backend() abort
   catch /^NeoPipe: /
     return v:exception[len('NeoPipe: ') :]
   endtry
-  return printf('%s, %s, not running', l:path, get(systemlist(shellescape(l:path) . ' --version'), 0, 'no version'))
+  let l:version = get(systemlist(shellescape(l:path) . ' --version'), 0, 'no version')
+  return printf('%s, %s, not running', l:path, l:version)
 endfunction
 
 function! s:Log() abort
@@ -50,7 +56,8 @@ function! s:Session(session) abort
     call add(l:lines, printf("Choice:  %s, type '%s'", join(l:words), l:send.options.npipe_type))
     call add(l:lines, '         ' . neopipe#channel#request#text(l:send.program.why))
   elseif !empty(l:send) && l:send.command.mode ==# 'auto' && l:send.result.mode !=# ''
-    let l:choice = l:send.result.mode ==# 'repl' ? "'c', because an adapter fits" : "'s', because no adapter fits"
+    let l:is_repl = l:send.result.mode ==# 'repl'
+    let l:choice = l:is_repl ? "'c', because an adapter fits" : "'s', because no adapter fits"
     call add(l:lines, 'Choice:  type ' . l:choice . ' npipe_com')
   endif
   return l:lines
@@ -58,7 +65,9 @@ endfunction
 
 function! s:Process(session) abort
   let l:process = get(a:session, 'process', {})
-  let l:lines = ['Status:  ' . (empty(get(a:session, 'current')) ? 'nothing sent' : neopipe#session#status#text(a:session))]
+  let l:has_sent = !empty(get(a:session, 'current'))
+  let l:status = l:has_sent ? neopipe#session#status#text(a:session) : 'nothing sent'
+  let l:lines = ['Status:  ' . l:status]
   if empty(l:process)
     return l:lines + ['Process: none', 'Adapter: none']
   endif
@@ -78,7 +87,8 @@ function! s:Options(pinned) abort
     endif
     call add(l:lines, printf('  %-15s %s (%s)', l:name, l:shown, l:scope))
     if has_key(l:masked, l:name) && string(l:masked[l:name][0]) !=# string(l:value)
-      let [l:other, l:place] = [string(l:masked[l:name][0]), neopipe#session#options#place(l:name, l:masked[l:name][1])]
+      let l:other = string(l:masked[l:name][0])
+      let l:place = neopipe#session#options#place(l:name, l:masked[l:name][1])
       let l:hint = 'but the window keeps its pinned value; :NeoPipeClose forgets it'
       call add(l:lines, printf('    %s is now %s, %s', l:place, l:other, l:hint))
     endif

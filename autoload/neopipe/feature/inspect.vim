@@ -19,7 +19,8 @@ function! neopipe#feature#inspect#command(expression) abort
   endif
   let l:Ask = function('s:Ask', [l:subject, a:expression !=# '', s:Cursor()])
   let l:request = neopipe#session#question#prepare(0)
-  call neopipe#session#question#find_session(l:request, l:Ask, function('neopipe#editor#message#error'))
+  let l:Report = function('neopipe#editor#message#error')
+  call neopipe#session#question#find_session(l:request, l:Ask, l:Report)
 endfunction
 
 " Inspects the variable that {session} knows by {name}.
@@ -39,7 +40,8 @@ function! s:Ask(subject, is_expression, cursor, session, ...) abort
   let l:question = {'about': 'inspect', 'name': l:text}
   let l:question = a:is_expression ? {'about': 'evaluate', 'expression': l:text} : l:question
   let l:inspection = {'subject': a:subject, 'session': a:session.id}
-  call neopipe#session#question#ask(a:session, l:question, function('s:OnAnswer', [l:inspection, a:cursor]))
+  let l:Answered = function('s:OnAnswer', [l:inspection, a:cursor])
+  call neopipe#session#question#ask(a:session, l:question, l:Answered)
 endfunction
 
 function! s:OnAnswer(inspection, cursor, answer) abort
@@ -98,7 +100,8 @@ endfunction
 function! s:ShowWhole(inspection) abort
   let l:facts = a:inspection.facts
   let l:is_located = !empty(get(l:facts, 'file'))
-  let l:title = strtrans(a:inspection.subject) . (l:is_located ? '; <CR> goes to its definition' : '')
+  let l:hint = l:is_located ? '; <CR> goes to its definition' : ''
+  let l:title = strtrans(a:inspection.subject) . l:hint
   let l:home = win_getid()
   call neopipe#view#panel#show_text(l:title, a:inspection.session, s:Lines(a:inspection))
   call neopipe#view#panel#map('<CR>', function('s:GoToDefinition', [l:facts, l:home]))

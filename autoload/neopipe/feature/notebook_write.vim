@@ -24,7 +24,8 @@ function! neopipe#feature#notebook_write#write(how) abort
       call s:WriteNotebook(b:neopipe_notebook, l:target, l:range)
     endif
   catch /^\%(Vim:Interrupt\)\@!/
-    let l:text = fnamemodify(l:target, ':t') . ' was not written: ' . neopipe#editor#message#reason()
+    let l:name = fnamemodify(l:target, ':t')
+    let l:text = l:name . ' was not written: ' . neopipe#editor#message#reason()
     return 'try | echoerr ' . string('NeoPipe: ' . strtrans(l:text)) . ' | endtry'
   endtry
   return empty(l:range) ? 'silent doautocmd <nomodeline> BufWritePost ' . fnameescape(l:target) : ''

@@ -6,7 +6,8 @@ function! neopipe#feature#replace#start(first, last, command) abort
   if l:options.npipe_type ==# ''
     throw 'NeoPipe: nothing to replace the text with; name a command or set npipe_type'
   elseif l:options.npipe_type ==# 't'
-    throw "NeoPipe: a terminal (npipe_type 't') gives no result to replace the text with; name a command"
+    let l:reason = "a terminal (npipe_type 't') gives no result to replace the text with"
+    throw 'NeoPipe: ' . l:reason . '; name a command'
   elseif !&modifiable
     throw "NeoPipe: cannot replace text in a buffer that is not 'modifiable'"
   endif
@@ -14,7 +15,8 @@ function! neopipe#feature#replace#start(first, last, command) abort
   let l:target = {'range': l:range, 'original': getline(l:range.first, l:range.last)}
   let l:send = neopipe#session#send#new(l:options, l:range.first, l:range.last)
   call extend(l:send, {'capture': 1, 'failure_note': '; the text is unchanged'})
-  call extend(l:send, {'on_begin': {_ -> 0}, 'on_output': function('s:OnOutput'), 'on_done': function('s:OnDone')})
+  call extend(l:send, {'on_begin': {_ -> 0}, 'on_output': function('s:OnOutput')})
+  let l:send.on_done = function('s:OnDone')
   let l:send.on_captured = function('s:OnCaptured', [l:target])
   call neopipe#session#dispatch#start(l:send)
 endfunction
@@ -31,7 +33,7 @@ endfunction
 
 function! s:OnDone(session) abort dict
   let a:session.last = l:self
-  " Lets go of the copies of the text.
+  " That hook holds copies of the buffer, and the session keeps this send.
   let l:self.on_captured = function('empty')
 endfunction
 
@@ -45,8 +47,9 @@ function! s:OnCaptured(target, session, event) abort dict
   if a:event.code
     call neopipe#session#registry#control(a:session, {'do': 'verdict', 'show': v:true})
   else
-    " Not while the user types: the replacement would join that undo step.
-    call neopipe#editor#window#when_idle(function('s:Conclude', [a:session, l:self, a:target, a:event.file]))
+    " A replacement that is made while the user types would join that undo step, so it waits.
+    let l:Conclude = function('s:Conclude', [a:session, l:self, a:target, a:event.file])
+    call neopipe#editor#window#when_idle(l:Conclude)
   endif
 endfunction
 
@@ -61,7 +64,8 @@ function! s:Conclude(session, send, target, file) abort
     endif
     call neopipe#editor#range#update(l:range)
     if getbufline(l:range.buffer, l:range.first, l:range.last) !=# a:target.original
-      throw 'NeoPipe: the text was edited meanwhile and is unchanged; the result is in the output window'
+      let l:reason = 'the text was edited meanwhile and is unchanged'
+      throw 'NeoPipe: ' . l:reason . '; the result is in the output window'
     endif
     let l:lines = neopipe#channel#spool#read(a:send.backend.spool, a:file)
     if l:lines !=# a:target.original
@@ -70,15 +74,18 @@ function! s:Conclude(session, send, target, file) abort
     let a:send.result.lines = l:lines
   finally
     let l:is_unused = type(a:send.result.lines) != v:t_list
-    call neopipe#session#registry#control(a:session, {'do': 'verdict', 'show': l:is_unused ? v:true : v:false})
+    let l:verdict = {'do': 'verdict', 'show': l:is_unused ? v:true : v:false}
+    call neopipe#session#registry#control(a:session, l:verdict)
   endtry
 endfunction
 
 function! s:Apply(range, lines) abort
   let l:views = neopipe#editor#window#views(a:range.buffer)
-  call neopipe#editor#compat#in_buffer(a:range.buffer, function('s:ReplaceHere', [a:range.first, a:range.last, a:lines]))
+  let l:Replace = function('s:ReplaceHere', [a:range.first, a:range.last, a:lines])
+  call neopipe#editor#compat#in_buffer(a:range.buffer, l:Replace)
   let l:growth = len(a:lines) - (a:range.last - a:range.first + 1)
-  call neopipe#editor#window#restore_views(map(l:views, 'neopipe#editor#window#shift_view(v:val, a:range.last, l:growth)'))
+  call map(l:views, 'neopipe#editor#window#shift_view(v:val, a:range.last, l:growth)')
+  call neopipe#editor#window#restore_views(l:views)
 endfunction
 
 " Lines are overwritten where they can be, which keeps their marks.

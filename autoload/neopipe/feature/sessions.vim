@@ -1,12 +1,14 @@
 " :NeoPipeSessions and :NeoPipeToggle.
 
 function! neopipe#feature#sessions#list() abort
-  let l:sessions = sort(filter(values(neopipe#session#registry#all()), '!empty(v:val.latest)'), {a, b -> a.id - b.id})
+  let l:sessions = filter(values(neopipe#session#registry#all()), '!empty(v:val.latest)')
+  call sort(l:sessions, {a, b -> a.id - b.id})
   if empty(l:sessions)
     return neopipe#editor#message#note('there are no sessions')
   endif
   let l:own = neopipe#session#registry#find()
-  let l:rows = map(l:sessions, {_, session -> [(session is# l:own ? '% ' : '  ') . session.id] + s:Columns(session)})
+  let l:Number = {session -> (session is# l:own ? '% ' : '  ') . session.id}
+  let l:rows = map(l:sessions, {_, session -> [l:Number(session)] + s:Columns(session)})
   call insert(l:rows, ['  #', 'State', 'Pid', 'Shared by', 'Windows'])
   for l:column in range(len(l:rows[0]) - 1)
     let l:width = max(map(copy(l:rows), 'strdisplaywidth(v:val[l:column])'))

@@ -37,7 +37,8 @@ function! s:OpenAtCursor(table, text, name, session, statement) abort
   if empty(a:text) && empty(a:statement) && a:name ==# ''
     return s:Fail(a:table, 'the cursor is on no name; use :NeoPipeTable {expression}')
   endif
-  call s:Open(a:table, a:session, !empty(a:text) ? a:text : !empty(a:statement) ? a:statement : [a:name])
+  let l:lines = !empty(a:text) ? a:text : !empty(a:statement) ? a:statement : [a:name]
+  call s:Open(a:table, a:session, l:lines)
 endfunction
 
 " Opens the table that {session} knows by {name}.

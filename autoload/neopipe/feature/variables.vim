@@ -71,9 +71,11 @@ endfunction
 
 " Asking costs the program time, so only a list that the user can see is refreshed.
 function! s:Refresh(list, ...) abort
-  if a:list.is_stale && bufwinnr(a:list.buffer) > 0 && !neopipe#session#question#must_wait(a:list.session)
+  let l:is_due = a:list.is_stale && bufwinnr(a:list.buffer) > 0
+  if l:is_due && !neopipe#session#question#must_wait(a:list.session)
     let a:list.is_stale = 0
-    call neopipe#session#question#ask(a:list.session, {'about': 'variables'}, function('s:OnAnswer', [a:list]))
+    let l:Answered = function('s:OnAnswer', [a:list])
+    call neopipe#session#question#ask(a:list.session, {'about': 'variables'}, l:Answered)
   endif
 endfunction
 
@@ -108,7 +110,8 @@ function! s:Status(list) abort
     return 'waiting for the program'
   endif
   let l:has_columns = has_key(get(a:list.variables, 0, {}), 'columns')
-  let l:count = neopipe#editor#message#count(len(a:list.variables), l:has_columns ? 'table' : 'variable')
+  let l:noun = l:has_columns ? 'table' : 'variable'
+  let l:count = neopipe#editor#message#count(len(a:list.variables), l:noun)
   return l:count . (l:has_columns ? '; <CR> opens, za unfolds' : '; <CR> opens')
 endfunction
 

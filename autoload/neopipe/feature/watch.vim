@@ -9,7 +9,8 @@ function! neopipe#feature#watch#command(stop, first, last, command) abort
     throw 'NeoPipe: cannot watch with the command of a shared session; name a command'
   elseif l:options.npipe_type =~# '^\%(c\|t\|auto\)$'
     let l:reason = "half-typed text would change the command's state"
-    throw printf("NeoPipe: cannot watch with npipe_type '%s': %s; name a command", l:options.npipe_type, l:reason)
+    let l:refusal = printf("cannot watch with npipe_type '%s'", l:options.npipe_type)
+    throw 'NeoPipe: ' . l:refusal . ': ' . l:reason . '; name a command'
   endif
   call extend(l:options, {'npipe_append': '', 'npipe_inline': 0})
   let l:range = neopipe#editor#range#new(a:first, a:last)
@@ -19,8 +20,10 @@ function! neopipe#feature#watch#command(stop, first, last, command) abort
   call s:StopHere()
   let l:session = neopipe#session#dispatch#at_once(s:NewRun(l:watch))
   call s:Stop(l:session)
-  let l:session.watch = extend(l:watch, {'source': l:template.source, 'stop': function('s:Stop', [l:session])})
-  let l:events = neopipe#editor#compat#supported_events(['TextChanged', 'TextChangedI', 'TextChangedP'])
+  call extend(l:watch, {'source': l:template.source, 'stop': function('s:Stop', [l:session])})
+  let l:session.watch = l:watch
+  let l:changes = ['TextChanged', 'TextChangedI', 'TextChangedP']
+  let l:events = neopipe#editor#compat#supported_events(l:changes)
   execute 'augroup neopipe_watch_' . l:session.id
     execute 'autocmd!' l:events '<buffer> call s:OnChange(' . l:session.id . ')'
   augroup END
@@ -41,12 +44,14 @@ function! s:Stop(session) abort
   endif
 endfunction
 
-" Returns its send. Pieces of output wait in .held; a .stale run's are ignored.
+" Makes the watch's next run, and returns its send. The run's pieces of output wait in
+" .held, and are ignored once it is .stale.
 function! s:NewRun(watch) abort
   let l:send = neopipe#session#send#again(a:watch.template, a:watch.range.first, a:watch.range.last)
   let l:run = {'send': l:send, 'held': [], 'held_bytes': 0, 'held_lines': 0, 'stale': 0}
   call extend(a:watch, {'run': l:run, 'tick': a:watch.range.tick})
-  call extend(l:send, {'on_output': function('s:Hold', [l:run]), 'on_done': function('s:OnDone', [l:run])})
+  let l:send.on_output = function('s:Hold', [l:run])
+  let l:send.on_done = function('s:OnDone', [l:run])
   return extend(l:send, {'on_begin': {_ -> 0}})
 endfunction
 
@@ -62,12 +67,13 @@ endfunction
 function! s:OnChange(id) abort
   let l:session = neopipe#session#registry#all()[a:id]
   let l:watch = l:session.watch
-  " At each change: one edit at a time is easier to follow than several.
+  " The range is updated at each change, because several edits at once could lose it.
   call neopipe#editor#range#update(l:watch.range)
   if l:watch.range.tick != l:watch.tick
     call timer_stop(l:watch.timer)
     let l:Rerun = function('s:Rerun', [l:session])
-    let l:watch.timer = timer_start(l:watch.template.options.npipe_delay, {_ -> neopipe#editor#message#guard(l:Rerun)})
+    let l:delay = l:watch.template.options.npipe_delay
+    let l:watch.timer = timer_start(l:delay, {_ -> neopipe#editor#message#guard(l:Rerun)})
   endif
 endfunction
 
@@ -77,10 +83,12 @@ function! s:Rerun(session) abort
     call s:Cancel(a:session)
     call neopipe#editor#range#update(l:range)
     if l:range.last < l:range.first
-      return neopipe#editor#message#warning('the watched lines are gone; undo, or end it with :NeoPipeWatch!')
+      let l:cure = 'undo, or end it with :NeoPipeWatch!'
+      return neopipe#editor#message#warning('the watched lines are gone; ' . l:cure)
     endif
-    " Text that is being typed fails often; the status line says so.
-    call neopipe#session#dispatch#in_background(a:session, extend(s:NewRun(a:session.watch), {'reported': 1}))
+    " Half-typed text fails often, so a failure shows in the status line and gets no message.
+    let l:send = extend(s:NewRun(a:session.watch), {'reported': 1})
+    call neopipe#session#dispatch#in_background(a:session, l:send)
   endif
 endfunction
 
@@ -97,7 +105,8 @@ function! s:Hold(run, session, piece) abort
   call add(a:run.held, a:piece)
   let a:run.held_bytes += a:piece.bytes
   let a:run.held_lines += a:piece.count
-  if a:run.held_bytes > neopipe#view#output#max_bytes() || a:run.held_lines > a:run.send.options.npipe_max_lines
+  let l:has_too_many_lines = a:run.held_lines > a:run.send.options.npipe_max_lines
+  if l:has_too_many_lines || a:run.held_bytes > neopipe#view#output#max_bytes()
     call s:Swap(a:session, a:run)
   endif
 endfunction

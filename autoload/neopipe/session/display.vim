@@ -8,7 +8,8 @@ function! neopipe#session#display#show(session, send) abort
     return s:ShowTerminal(a:session, a:send)
   endif
   call neopipe#view#output#prepare(a:session.output, a:send)
-  if a:send.options.npipe_split !=# 'none' && s:NeedsWindow(a:session, a:session.output.buffer, a:send)
+  let l:wants_window = a:send.options.npipe_split !=# 'none'
+  if l:wants_window && s:NeedsWindow(a:session, a:session.output.buffer, a:send)
     let l:Enter = function('neopipe#view#output#enter', [a:session.output, a:send])
     let l:window = s:SpareWindow(a:session, a:send.source)
     if l:window
@@ -22,7 +23,8 @@ endfunction
 
 function! s:ShowTerminal(session, send) abort
   call neopipe#editor#compat#require_terminal()
-  let l:Enter = function('neopipe#view#terminal#enter', [a:session.terminal, a:session.backend, a:send.title])
+  let l:arguments = [a:session.terminal, a:session.backend, a:send.title]
+  let l:Enter = function('neopipe#view#terminal#enter', l:arguments)
   let l:is_usable = neopipe#view#terminal#is_usable(a:session.terminal, a:session.backend)
   let l:windows = win_findbuf(a:session.terminal.buffer)
   if !l:is_usable && !empty(l:windows)
@@ -39,11 +41,12 @@ function! s:ShowTerminal(session, send) abort
   let a:send.source.shown[a:session.id] = 1
 endfunction
 
-" A window in another tab page will do if it was asked for there, or if the
-" user has moved it there.
+" Whether a window must be opened on {buffer}. One in another tab page will do if
+" npipe_split opens a tab page, or if the user has moved the window there.
 function! s:NeedsWindow(session, buffer, send) abort
   let l:windows = win_findbuf(a:buffer)
-  if empty(l:windows) || has_key(a:send.source.shown, a:session.id) || a:send.options.npipe_split =~# 'tab'
+  let l:was_shown_here = has_key(a:send.source.shown, a:session.id)
+  if empty(l:windows) || l:was_shown_here || a:send.options.npipe_split =~# 'tab'
     return empty(l:windows)
   endif
   return empty(s:Beside(l:windows, a:send.source.window))
@@ -55,12 +58,14 @@ function! s:Beside(windows, window) abort
   return filter(copy(a:windows), 'win_id2tabwin(v:val)[0] == l:tab')
 endfunction
 
-" A window that shows another session to {source} alone, or 0. So a document
-" in three languages has one output window.
+" A window beside {source} that shows another of its sessions, which no window there
+" still uses, or 0. It is reused, so that a document in three languages has one output window.
 function! s:SpareWindow(session, source) abort
   for l:other in filter(neopipe#session#registry#of_source(a:source), 'v:val isnot# a:session')
-    let l:users = map(neopipe#session#source#users_of(l:other.id), 'v:val.sessions[0] == l:other.id ? v:val.window : 0')
-    let l:windows = filter(s:Beside(win_findbuf(l:other.output.buffer), a:source.window), 'v:val != a:source.window')
+    let l:users = neopipe#session#source#users_of(l:other.id)
+    call map(filter(l:users, 'v:val.sessions[0] == l:other.id'), 'v:val.window')
+    let l:windows = s:Beside(win_findbuf(l:other.output.buffer), a:source.window)
+    call filter(l:windows, 'v:val != a:source.window')
     if !empty(l:windows) && empty(s:Beside(l:users, a:source.window))
       return l:windows[0]
     endif
@@ -76,9 +81,11 @@ function! neopipe#session#display#toggle(session) abort
   if !empty(l:windows)
     call s:Hide(l:windows)
   elseif l:send.options.npipe_type ==# 't' && bufloaded(a:session.terminal.buffer)
-    call neopipe#view#window#open(win_getid(), l:split, {-> execute('keepalt keepjumps buffer ' . a:session.terminal.buffer)})
+    let l:Enter = {-> execute('keepalt keepjumps buffer ' . a:session.terminal.buffer)}
+    call neopipe#view#window#open(win_getid(), l:split, l:Enter)
   else
-    call neopipe#view#window#open(win_getid(), l:split, function('neopipe#view#output#enter', [a:session.output, l:send]))
+    let l:Enter = function('neopipe#view#output#enter', [a:session.output, l:send])
+    call neopipe#view#window#open(win_getid(), l:split, l:Enter)
   endif
 endfunction
 

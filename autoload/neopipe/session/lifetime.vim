@@ -62,9 +62,10 @@ function! s:Close(session) abort
 endfunction
 
 function! s:IsAbandoned(session) abort
-  return empty(neopipe#session#source#users_of(a:session.id))
-        \ && empty(win_findbuf(a:session.output.buffer) + win_findbuf(a:session.terminal.buffer))
-        \ && empty(filter(neopipe#view#panel#buffers_of(a:session.id), '!empty(win_findbuf(v:val))'))
+  let l:buffers = [a:session.output.buffer, a:session.terminal.buffer]
+  let l:buffers += neopipe#view#panel#buffers_of(a:session.id)
+  let l:in_view = filter(l:buffers, '!empty(win_findbuf(v:val))')
+  return empty(l:in_view) && empty(neopipe#session#source#users_of(a:session.id))
 endfunction
 
 " The sweep runs after the event, because a window that is being closed still exists.
@@ -93,7 +94,7 @@ endfunction
 function! neopipe#session#lifetime#follow_windows() abort
   let l:events = ['WinClosed', 'WinEnter', 'BufWinLeave', 'TabClosed', 'CursorHold']
   augroup neopipe_lifetime
-    execute 'autocmd!' neopipe#editor#compat#supported_events(l:events)
-          \ '* call s:ScheduleSweep()'
+    let l:supported = neopipe#editor#compat#supported_events(l:events)
+    execute 'autocmd!' l:supported '* call s:ScheduleSweep()'
   augroup END
 endfunction

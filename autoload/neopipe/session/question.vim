@@ -10,7 +10,8 @@ function! neopipe#session#question#ask(session, question, Answered) abort
     return 0
   endif
   let l:Answered = function('s:OnAnswer', [a:session, a:Answered])
-  let l:id = neopipe#channel#request#ask_program(a:session.backend, a:session.id, a:question, l:Answered)
+  let l:backend = a:session.backend
+  let l:id = neopipe#channel#request#ask_program(l:backend, a:session.id, a:question, l:Answered)
   let a:session.questions[l:id] = 1
   return l:id
 endfunction
@@ -74,7 +75,8 @@ function! neopipe#session#question#prepare(wants_statement) abort
   if l:options.npipe_type =~# '^[st]$'
     throw 'NeoPipe: ' . s:NO_PROGRAM
   endif
-  let l:place = {'probe': s:Probe(neopipe#session#send#new(l:options, line('.'), line('.')), l:block)}
+  let l:send = neopipe#session#send#new(l:options, line('.'), line('.'))
+  let l:place = {'probe': s:Probe(l:send, l:block)}
   if a:wants_statement
     let l:search = {'find': 'statement', 'line': line('.')}
     let l:place.search = s:Probe(neopipe#session#search#new(copy(l:options), l:search), l:block)
@@ -124,6 +126,8 @@ endfunction
 " The program's language is known once a send has begun. Until then the filetype tells.
 function! s:IsDatabase(session, filetype) abort
   let l:language = empty(a:session.current) ? {} : neopipe#session#send#language(a:session.current)
-  let l:language = empty(l:language) ? neopipe#channel#backend#fence_language(a:filetype) : l:language
+  if empty(l:language)
+    let l:language = neopipe#channel#backend#fence_language(a:filetype)
+  endif
   return get(l:language, 'wide')
 endfunction

@@ -60,7 +60,8 @@ endfunction
 " Whether a session, which may be {}, has a long-running program, or is about to.
 function! neopipe#session#registry#has_program(session) abort
   let l:groups = get(get(a:session, 'backend', {}), 'groups', {})
-  return !empty(get(a:session, 'sends')) || has_key(l:groups, get(get(a:session, 'process', {}), 'pid'))
+  let l:pid = get(get(a:session, 'process', {}), 'pid')
+  return !empty(get(a:session, 'sends')) || has_key(l:groups, l:pid)
 endfunction
 
 " The sessions that a source has sent to, the latest first.

@@ -40,7 +40,8 @@ endfunction
 
 " The open windows' sources that have sent to a session.
 function! neopipe#session#source#users_of(session_id) abort
-  return filter(values(s:sources), 'index(v:val.sessions, a:session_id) >= 0 && neopipe#session#source#is_open(v:val)')
+  let l:users = filter(values(s:sources), 'index(v:val.sessions, a:session_id) >= 0')
+  return filter(l:users, 'neopipe#session#source#is_open(v:val)')
 endfunction
 
 function! neopipe#session#source#join(source, session_id, buffer) abort
@@ -72,22 +73,25 @@ function! neopipe#session#source#unpin(source, names) abort
   call filter(s:Variables(a:source), 'index(a:names, v:key) < 0')
 endfunction
 
-" Where npipe_com is set to something else than the window has pinned, or ''.
+" The place, such as "b:npipe_com", of a command that the window's pinned one hides, or ''.
 function! neopipe#session#source#masked_command(source) abort
   if !has_key(a:source.pinned, 'npipe_com') || !neopipe#session#source#is_open(a:source)
     return ''
   endif
-  let l:wider = neopipe#editor#compat#in_window(a:source.window, function('neopipe#session#options#look_up', [0]))
+  let l:LookUp = function('neopipe#session#options#look_up', [0])
+  let l:wider = neopipe#editor#compat#in_window(a:source.window, l:LookUp)
   let [l:value, l:scope] = get(l:wider, 'npipe_com', a:source.pinned.npipe_com)
   let l:is_same = string(l:value) ==# string(a:source.pinned.npipe_com[0])
   return l:is_same ? '' : neopipe#session#options#place('npipe_com', l:scope)
 endfunction
 
-" CTRL-W T makes a new window in a new tab page, and then closes the old one.
+" CTRL-W T makes a new window in a new tab page, and then closes the old one. The next
+" functions notice that sequence, and give the old window's source to the new window.
 function! s:NoteLeaving() abort
   let l:source = neopipe#session#source#find()
   if !empty(l:source)
-    let s:moving = {'source': l:source, 'buffer': bufnr('%'), 'options': filter(copy(w:), 'v:key =~# "^npipe_"'), 'heir': 0}
+    let l:options = filter(copy(w:), 'v:key =~# "^npipe_"')
+    let s:moving = {'source': l:source, 'buffer': bufnr('%'), 'options': l:options, 'new_window': 0}
     call timer_start(0, function('s:ForgetMove', [s:moving]))
   endif
 endfunction
@@ -97,15 +101,17 @@ function! s:ForgetMove(moving, timer) abort
 endfunction
 
 function! s:NoteNewTab() abort
-  if !empty(s:moving) && !s:moving.heir
-    let s:moving.heir = win_getid()
+  if !empty(s:moving) && !s:moving.new_window
+    let s:moving.new_window = win_getid()
   endif
 endfunction
 
 function! s:FollowMove() abort
-  let l:has_moved = get(s:moving, 'heir') == win_getid() && !neopipe#session#source#is_open(s:moving.source)
+  let l:is_new_window = get(s:moving, 'new_window') == win_getid()
+  let l:has_moved = l:is_new_window && !neopipe#session#source#is_open(s:moving.source)
   if l:has_moved && bufnr('%') == s:moving.buffer && has_key(s:sources, s:moving.source.window)
-    let s:sources[win_getid()] = extend(remove(s:sources, s:moving.source.window), {'window': win_getid(), 'shown': {}})
+    let l:source = remove(s:sources, s:moving.source.window)
+    let s:sources[win_getid()] = extend(l:source, {'window': win_getid(), 'shown': {}})
     call extend(w:, s:moving.options)
     let s:moving = {}
   endif

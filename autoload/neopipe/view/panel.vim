@@ -45,7 +45,8 @@ endfunction
 " Makes {key} call {Action} in the current panel, with the count that was typed.
 function! neopipe#view#panel#map(key, Action) abort
   let b:neopipe_keys = add(get(b:, 'neopipe_keys', []), a:Action)
-  let l:call = printf('neopipe#editor#message#guard(b:neopipe_keys[%d], v:count)', len(b:neopipe_keys) - 1)
+  let l:index = len(b:neopipe_keys) - 1
+  let l:call = printf('neopipe#editor#message#guard(b:neopipe_keys[%d], v:count)', l:index)
   execute 'nnoremap <buffer> <silent> <nowait>' a:key ':<C-U>call' l:call . '<CR>'
 endfunction
 
@@ -72,7 +73,8 @@ function! neopipe#view#panel#align(rows) abort
   let l:lines = map(copy(a:rows), '""')
   for l:column in range(max(map(copy(a:rows), 'len(v:val)')))
     " One long name must not push all other values out of the window.
-    let l:start = l:column ? max(filter(map(copy(l:lines), 'strwidth(v:val)'), 'v:val <= 24 * l:column')) : 0
+    let l:widths = filter(map(copy(l:lines), 'strwidth(v:val)'), 'v:val <= 24 * l:column')
+    let l:start = l:column ? max(l:widths) : 0
     call map(l:lines, 'v:val . repeat(" ", l:column ? 2 + max([l:start - strwidth(v:val), 0]) : 0)')
     call map(l:lines, 'v:val . strtrans(get(a:rows[v:key], l:column, ""))')
   endfor
