@@ -36,7 +36,9 @@ def test_rows_are_fetched_as_the_cursor_moves(table):
         table.shows(f"row {300_000 - 20 * step} of")
         table.until("neopipe#wait(0)")
     assert first_cell(table) == 299_999 - 240
-    table.type("1234G")
+    table.type("gg")
+    table.shows("row 1 of")
+    table.type("1233j")
     table.shows("row 1234 of")
     assert first_cell(table) == 1233
     assert table.eval("line('$')") < 200

@@ -8,6 +8,7 @@ from functools import partial
 from ..support.editor import editors
 from . import measure
 from .programs import adapters, build, each, figures, first_run, marks, round_trips, statements
+from .questions import questions, tables
 from .report import medians, row
 
 MILLION = 1_000_000
@@ -133,7 +134,18 @@ def rest(program, runs):
 
 def main():
     every = [bulk, rivals, colours, latency, scaling, floods, rest]
-    every += [adapters, round_trips, first_run, statements, each, marks, figures, build]
+    every += [
+        adapters,
+        round_trips,
+        first_run,
+        statements,
+        each,
+        marks,
+        figures,
+        questions,
+        tables,
+        build,
+    ]
     groups = {group.__name__: group for group in every}
     parser = argparse.ArgumentParser(prog="make bench BENCH_FLAGS=...")
     parser.add_argument("--runs", type=int, default=5)

@@ -59,7 +59,7 @@ endfunction
 function! s:New() abort
   let s:tables_made += 1
   let l:table = {'id': s:tables_made, 'title': 'table', 'session': {}, 'state': {}, 'postponed': []}
-  call extend(l:table, {'work': {'opening': 1}, 'loading': {}, 'timer': 0})
+  call extend(l:table, {'work': {'opening': 1}, 'loading': {}, 'timer': 0, 'view': {}})
   let l:table.link = {'session': 0, 'status': function('s:Position', [l:table])}
   let l:table.header_link = {'session': 0, 'status': function('s:Description', [l:table])}
   let l:table.view = neopipe#view#table#open(l:table.link, l:table.header_link, {
@@ -79,6 +79,8 @@ function! s:MapKeys(table) abort
         \ '<CR>': {_ -> s:AskForCell(a:table)},
         \ 'w': {times -> neopipe#view#table#step(a:table.view, max([times, 1]))},
         \ 'b': {times -> neopipe#view#table#step(a:table.view, -max([times, 1]))},
+        \ 'j': {rows -> s:Move(a:table, max([rows, 1]))},
+        \ 'k': {rows -> s:Move(a:table, -max([rows, 1]))},
         \ 'gg': {row -> s:GoTo(a:table, row - 1)},
         \ 'G': {row -> s:GoTo(a:table, (row ? row : a:table.view.count) - 1)},
         \ 'g?': {_ -> s:ShowText(a:table, 'keys', neopipe#view#panel#align(s:KEYS))},
@@ -116,9 +118,7 @@ function! s:Fail(table, reason) abort
   if a:reason !=# '' && bufloaded(a:table.view.buffer)
     call neopipe#editor#message#error(a:reason)
   endif
-  let l:Wipe = {buffer -> neopipe#editor#window#wipe(buffer)}
-  let l:WipeBoth = {-> [l:Wipe(a:table.view.header), l:Wipe(a:table.view.buffer)]}
-  call neopipe#editor#window#when_idle(l:WipeBoth)
+  call neopipe#editor#window#when_idle(function('neopipe#view#table#close', [a:table.view]))
 endfunction
 
 function! s:Close(table) abort
@@ -181,6 +181,15 @@ function! s:FollowCursor(table) abort
   let l:row = neopipe#view#table#cursor(a:table.view).row
   if empty(a:table.loading) && !neopipe#view#table#is_near(a:table.view, l:row)
     call s:Load(a:table, -1)
+  endif
+endfunction
+
+" A count may lead past the rows that the buffer holds.
+function! s:Move(table, rows) abort
+  if 1 <= line('.') + a:rows && line('.') + a:rows <= line('$')
+    execute 'normal!' abs(a:rows) . (a:rows > 0 ? 'j' : 'k')
+  else
+    call s:GoTo(a:table, neopipe#view#table#cursor(a:table.view).row + a:rows)
   endif
 endfunction
 
@@ -252,7 +261,7 @@ endfunction
 
 function! s:Position(table) abort
   let l:notes = map(keys(a:table.work), 's:Progress(a:table, v:val)')
-  if a:table.view.count
+  if get(a:table.view, 'count')
     let l:cursor = neopipe#view#table#cursor(a:table.view)
     let l:row = printf('row %d of %d', l:cursor.row + 1, a:table.view.count)
     let l:notes = [l:row, s:Column(a:table, l:cursor.column)] + l:notes

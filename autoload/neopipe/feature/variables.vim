@@ -16,7 +16,7 @@ highlight default link NeoPipeVariable Identifier
 function! neopipe#feature#variables#toggle() abort
   let l:open = filter(tabpagebuflist(), '!empty(getbufvar(v:val, "neopipe_variables"))')
   if !empty(l:open)
-    return neopipe#editor#window#wipe(l:open[0])
+    return neopipe#view#panel#close(l:open[0])
   endif
   let l:request = neopipe#session#question#prepare(0)
   let l:list = {'session': {}, 'variables': [], 'unfolded': {}, 'by_line': [], 'is_stale': 1}
@@ -48,7 +48,7 @@ endfunction
 
 function! s:Fail(list, reason) abort
   call neopipe#session#question#report({'error': a:reason})
-  call neopipe#editor#window#when_idle(function('neopipe#editor#window#wipe', [a:list.buffer]))
+  call neopipe#editor#window#when_idle(function('neopipe#view#panel#close', [a:list.buffer]))
 endfunction
 
 " The lists that are open, in any tab page.

@@ -21,14 +21,22 @@ function! neopipe#view#panel#open(split, title, link) abort
     let &l:statusline = '%{neopipe#view#statusline#text()}%<'
   endif
   call neopipe#view#statusline#adopt_window()
-  call neopipe#view#panel#map('q', function('s:Quit', [l:home]))
+  " Left to itself, the editor would go on to whichever window gets the panel's room.
+  let b:neopipe_opened_from = l:home
+  call neopipe#view#panel#map('q', function('s:Quit'))
   return l:buffer
 endfunction
 
-" Left to itself, the editor would go to whichever window gets the room.
-function! s:Quit(home, count) abort
+function! s:Quit(count) abort
+  let l:home = b:neopipe_opened_from
   quit
-  call win_gotoid(a:home)
+  call win_gotoid(l:home)
+endfunction
+
+function! neopipe#view#panel#close(buffer) abort
+  let l:next = bufnr('%') == a:buffer ? b:neopipe_opened_from : win_getid()
+  call neopipe#editor#window#wipe(a:buffer)
+  call win_gotoid(l:next)
 endfunction
 
 function! neopipe#view#panel#fill(buffer, lines) abort

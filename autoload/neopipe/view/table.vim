@@ -67,6 +67,11 @@ function! s:SkipHeader(rows_buffer) abort
   endif
 endfunction
 
+function! neopipe#view#table#close(view) abort
+  call neopipe#editor#window#wipe(a:view.header)
+  call neopipe#view#panel#close(a:view.buffer)
+endfunction
+
 " Otherwise the header would be left as the editor's last window.
 function! s:OnQuit(view) abort
   if len(win_findbuf(a:view.buffer)) == 1
