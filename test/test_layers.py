@@ -162,6 +162,12 @@ def test_lines_of_vimscript_are_short():
     assert [f"{path}:{number}" for path, number, line in numbered if len(line) > 100] == []
 
 
+def test_a_script_with_continued_lines_sets_cpoptions():
+    """With a C in the user's 'cpoptions', Vim does not join them."""
+    continued = [path for path in VIM if re.search(r"^\s*\\", VIM[path], re.MULTILINE)]
+    assert [path for path in continued if "set cpoptions&vim" not in VIM[path]] == []
+
+
 @pytest.mark.parametrize(
     ("file", "line", "fault"),
     [

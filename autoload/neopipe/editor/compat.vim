@@ -1,5 +1,8 @@
 " Every difference between Vim 8.0, later Vims and Neovim.
 
+let s:cpoptions = &cpoptions
+set cpoptions&vim
+
 let s:nvim = has('nvim')
 let s:has_jobs = s:nvim || (has('job') && has('timers') && has('lambda') && has('patch-8.0.1453'))
 let s:has_win_execute = exists('*win_execute')
@@ -374,3 +377,5 @@ endfunction
 function! neopipe#editor#compat#terminal_blocks_quit() abort
   return !s:nvim && !exists('*term_setkill')
 endfunction
+
+let &cpoptions = s:cpoptions

@@ -1,5 +1,8 @@
 " How each editor puts a note after a line, and tells of changes to a buffer.
 
+let s:cpoptions = &cpoptions
+set cpoptions&vim
+
 let s:nvim = has('nvim')
 " Vim's virtual text is from 9.0.0067, but was mended for hundreds of patches.
 let s:KIND = s:nvim || (has('textprop') && has('patch-9.0.1000')) ? 'virtual'
@@ -209,3 +212,5 @@ endfunction
 
 augroup neopipe_marks
 augroup END
+
+let &cpoptions = s:cpoptions

@@ -1,5 +1,8 @@
 " How each editor keeps rows free, and lets bytes through to its terminal.
 
+let s:cpoptions = &cpoptions
+set cpoptions&vim
+
 let s:nvim = has('nvim')
 let s:has_virtual_lines = neopipe#editor#marks#kind() ==# 'virtual'
 let s:namespace = s:nvim ? nvim_create_namespace('neopipe_rows') : 0
@@ -158,3 +161,5 @@ function! neopipe#editor#screen#set_rows_after(buffer, line, count) abort
     noautocmd call map(l:windows, 'setwinvar(v:val, "&wrap", getwinvar(v:val, "&wrap"))')
   endif
 endfunction
+
+let &cpoptions = s:cpoptions

@@ -5,6 +5,9 @@
 " An edit is taken in two steps. change() hears which lines were replaced, at a
 " moment when the buffer may not be read. settle() later compares the text.
 
+let s:cpoptions = &cpoptions
+set cpoptions&vim
+
 " Longer code is not copied, so after any change to it, it counts as edited for good.
 let s:MAX_COPIED_LINES = 2000
 " Code that has moved is looked for in a changed stretch up to this size.
@@ -237,3 +240,5 @@ function! s:Occurrences(lines, line, first) abort
   endwhile
   return l:found
 endfunction
+
+let &cpoptions = s:cpoptions
