@@ -86,7 +86,7 @@ endfunction
 
 function! s:Printable(line) abort
   if neopipe#view#figure#is_path(a:line)
-    return '[figure]'
+    return a:line =~# '\.html$' ? '[HTML]' : '[figure]'
   endif
   let l:text = strcharpart(matchstr(a:line, '\S.*'), 0, s:MAX_CHARACTERS)
   return strtrans(substitute(tr(l:text, "\t", ' '), ' \+$', '', ''))

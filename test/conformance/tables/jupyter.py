@@ -75,6 +75,9 @@ def an_exit_ends_the_send_and_says_what_may_be_lost(repl):
     assert repl.finish().code == 3
     assert "died (exit 3), and its last output may be lost" in repl.messages()[-1]
     repl.gives(TABLE.recall, "None")
+    # It may die before it has even said that it is busy.
+    repl.fails("import os; os._exit(3)", status=3)
+    assert "its last output may be lost" in repl.messages()[-1]
 
 
 @case()

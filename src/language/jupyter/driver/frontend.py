@@ -102,7 +102,7 @@ class Frontend:
         while self.kernel.iopub.poll(SETTLE * 1000):
             self.on_output(self.kernel.receive(self.kernel.iopub))
         self.displays.put(self.log_tail)
-        if self.request and self.request.began:
+        if self.request and self.request.message_id:
             # A kernel sends its output in batches, and the last one dies with it.
             fate += ", and its last output may be lost"
         self.hand_over_outputs()
