@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from .support.editor import ROOT
+from .support.tools import need
 
 BACKEND = ROOT / "target/release/neopipe"
 RUST = {
@@ -38,6 +39,7 @@ def pack_folder(editor):
 
 
 def assert_main_job_works(editor):
+    need("sqlite3")
     editor.run("filetype on", "edit query.sql", "call SetText(['select 6', '', '* 7;'])")
     editor.type(",r")
     editor.until("Output()", ["42"])

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from .support.editor import ROOT
-from .support.tools import missing
+from .support.tools import missing, need
 
 SUPERTAB = Path("/usr/share/vim-scripts/supertab/plugin/supertab.vim")
 HELP = (ROOT / "doc/neopipe.txt").read_text()
@@ -104,6 +104,7 @@ def test_every_recipe_is_run():
 @pytest.mark.parametrize("name", RECIPES)
 def test_recipe(editor, request, name):
     text, answer = RECIPES[name]
+    need("python3" if name == "python" else name)
     editor.start(**(request.getfixturevalue("postgres") if name == "psql" else {}))
     editor.run(f"call setline(1, '{text}')", *recipe(name).splitlines(), "NeoPipe")
     shown = "TerminalBuffer() ? Terminal() : Output()"
@@ -127,6 +128,7 @@ def test_completion_recipe(editor, name):
 
 
 def test_the_projections_recipe(editor):
+    need("sqlite3")
     values = json.loads(recipe("projections"))["*.sql"]
     editor.start("a.sql").run("call setline(1, 'select 6 * 7')")
     if checkout := editor.environment.get("NEOPIPE_TEST_PROJECTIONIST"):
@@ -145,6 +147,7 @@ def test_the_projections_recipe(editor):
 
 
 def test_the_demo(editor):
+    need("sqlite3")
     editor.start(str(ROOT / "doc/demo/tour.md"), vimrc=ROOT / "doc/demo/vimrc")
     last = "get(neopipe#view#inline#list(1), -1, [0, ''])[1]"
     for keys, mark in [

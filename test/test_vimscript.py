@@ -18,7 +18,9 @@ TESTS = [
 ]
 
 # A test that names one of these programs is skipped where it is not installed.
-PROGRAMS = re.compile(r"\b(?:bc|git|jq|sqlite3|ruby|irb|pry|node|ipython|Rscript|lua|php|zsh)\b")
+PROGRAMS = re.compile(
+    r"\b(?:bc|git|jq|sqlite3|ruby|irb|pry|node|ipython|Rscript|lua|php|zsh|fish)\b"
+)
 
 
 def programs_of(path, name):

@@ -15,7 +15,7 @@ from .conformance.table import Version, tables
 from .support.editor import ROOT, Editor, editors, wait_for
 from .support.podman import podman
 from .support.sshd import Sshd
-from .support.tools import missing
+from .support.tools import missing, need
 
 HEART = [
     "no_banner_or_prompt",
@@ -36,6 +36,7 @@ class Scene:
 
     def __init__(self, editor, stack, name, postgres):
         self.editor, self.stack, self.name = editor, stack, name
+        need(PROGRAMS[name].split()[0])
         self.table = tables()[name]
         self.environment = self.table.environment | (postgres() if name == "psql" else {})
         self.options = {}
@@ -96,6 +97,7 @@ def poetry(scene):
 
 
 def bundle(scene):
+    need("bundle")
     scene.file("Gemfile", "")
     subprocess.run(
         ["bundle", "lock", "--local"], cwd=scene.editor.work, check=True, capture_output=True
@@ -104,6 +106,7 @@ def bundle(scene):
 
 
 def npx(scene):
+    need("npx")
     folder = scene.editor.work / "node_modules/.bin"
     folder.mkdir(parents=True)
     (folder / "node").symlink_to(shutil.which("node"))

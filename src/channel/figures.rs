@@ -4,7 +4,7 @@ use super::spool::{Spool, SpoolPath};
 use crate::base::Result;
 use std::collections::VecDeque;
 
-/// Past either of these, the oldest files go.
+/// When a session's files pass either limit, the oldest are removed.
 const MAX_FILES: usize = 500;
 const MAX_BYTES: usize = 256 << 20;
 

@@ -17,21 +17,23 @@ use std::fs::File;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-/// With this many events unacknowledged, commands are no longer read.
-const WINDOW: usize = 3;
+/// With this many events unacknowledged, no further batch is sent. Once the next batch is full, the
+/// command is no longer read, and so has to wait for the editor.
+const MAX_UNACKNOWLEDGED: usize = 3;
 /// Figures and clears go out at once, but only this far ahead of the editor.
 const MAX_IN_FLIGHT: usize = 16;
-/// A batch takes the editor a few milliseconds.
+/// A batch is the lines of one event. One of this size takes the editor a few milliseconds.
 const BATCH_BYTES: usize = 512 << 10;
 const BATCH_LINES: usize = 8192;
-/// JSON can triple these (an empty line is `"",`) and still fit a message.
+/// Up to this much output travels inside the message. It fits even if JSON triples its size, as it
+/// does for empty lines.
 const MAX_INLINE_BYTES: usize = 1200;
-/// Each change resends the whole open line. Waiting in proportion to its
-/// length keeps the cost of a very long line linear.
+/// The open line is the last one, which has no newline yet. Each change sends all of it again, so
+/// the pause between two such sends grows with its length.
 const OPEN_LINE_BYTES_PER_MS: usize = 8 << 10;
 const LONG_LINE_QUIET: Duration = Duration::from_millis(100);
 const LONG_LINE_PATIENCE: Duration = Duration::from_secs(2);
-/// As much as the output buffer holds.
+/// The limit for a result that is collected in a file. The output buffer has the same.
 const MAX_CAPTURE: usize = 256 << 20;
 
 pub struct Outflow {
@@ -99,8 +101,8 @@ impl Outflow {
         self.unacknowledged.retain(|(sent, _)| *sent > sequence);
     }
 
-    pub fn has_credit(&self) -> bool {
-        self.unacknowledged.len() < WINDOW
+    pub fn may_send_batch(&self) -> bool {
+        self.unacknowledged.len() < MAX_UNACKNOWLEDGED
     }
 
     /// When output last came, if it stopped in the middle of a line.
@@ -125,8 +127,8 @@ impl Outflow {
     }
 
     /// Shows what a program asks on its terminal, and says how to answer.
-    pub fn ask(&mut self, prompt: &[u8]) {
-        // A hidden answer is followed by a newline.
+    pub fn show_prompt(&mut self, prompt: &[u8]) {
+        // After a hidden answer, programs print a newline. It would leave an empty line.
         if !prompt.trim_ascii().is_empty() {
             self.show(prompt.trim_ascii_start());
         }
@@ -140,7 +142,7 @@ impl Outflow {
         self.note(format!("answer with :NeoPipeInput! - {prompt}"));
     }
 
-    /// An answered prompt is no part of a result.
+    /// Removes a prompt that has been answered, since it is no part of the result.
     pub fn erase_prompt(&mut self) {
         self.renderer.feed(b"\r\x1b[K");
     }
@@ -212,7 +214,8 @@ impl Outflow {
         }
     }
 
-    /// A line longer than a batch holds up the editor, so it waits while it grows fast.
+    /// When the open line is next sent. One that is longer than a batch holds up the editor, so it
+    /// is kept back while it grows fast.
     fn open_line_moment(&self) -> Instant {
         if self.renderer.page.open_line().len() <= BATCH_BYTES {
             return self.open_line_due;
@@ -228,7 +231,7 @@ impl Outflow {
         let send_now = if self.unacknowledged.is_empty() {
             page.finished_lines() > 0 || open_line_due
         } else {
-            self.has_credit() && self.is_full() && page.finished_bytes() < 4 * BATCH_BYTES
+            self.may_send_batch() && self.is_full() && page.finished_bytes() < 4 * BATCH_BYTES
         };
         if send_now {
             self.deliver(io);
@@ -280,23 +283,23 @@ impl Sink for Outflow {
     fn take(&mut self, stream: Stream, bytes: &[u8]) {
         match stream {
             Stream::Output if self.capture.is_some() => self.capture_bytes(bytes, false),
-            Stream::Prompt => self.ask(bytes),
+            Stream::Prompt => self.show_prompt(bytes),
             _ => self.show(bytes),
         }
     }
 }
 
-/// Shows the output of processes that are not the running send's, so that it
-/// is never captured.
-pub struct Bystander<'a>(pub &'a mut Outflow);
+/// Takes output that is not the running send's, such as a background child's. It is shown even
+/// while the send's own output is captured in a file.
+pub struct Uncaptured<'a>(pub &'a mut Outflow);
 
-impl Sink for Bystander<'_> {
+impl Sink for Uncaptured<'_> {
     fn has_room(&self) -> bool {
         self.0.has_room()
     }
 
     fn take(&mut self, stream: Stream, bytes: &[u8]) {
-        if stream == Stream::Prompt { self.0.ask(bytes) } else { self.0.show(bytes) }
+        if stream == Stream::Prompt { self.0.show_prompt(bytes) } else { self.0.show(bytes) }
     }
 }
 

@@ -76,7 +76,7 @@ fn open_without_trailer(path: &Path) -> io::Result<File> {
 }
 
 impl Drop for Spool {
-    /// Removes only files of ours, so a wrong folder argument does no harm.
+    /// Removes only files with our names, in case the backend was given the wrong folder.
     fn drop(&mut self) {
         for entry in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
             let path = entry.path();

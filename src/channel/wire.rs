@@ -1,5 +1,5 @@
 //! The editor's end: requests come in on stdin, events go out on stdout.
-//! Neither ever blocks, because Vim's own writes do.
+//! Neither ever blocks. Vim's own writes do, so if ours did too, each could wait for the other.
 
 use super::outline::outline;
 use crate::base::log;

@@ -107,7 +107,7 @@ pub struct Process {
     pub groups: Groups,
     pub stdin: Feeder,
     /// What must last as long as the process, such as the folder that it works in.
-    pub belongings: Option<Box<dyn Any>>,
+    pub resources: Option<Box<dyn Any>>,
     outputs: Vec<(Stream, File)>,
     prompter: Option<Prompter>,
     exit: Option<(Exit, Instant)>,
@@ -158,7 +158,7 @@ impl Process {
         let child = spawn(command, [stdin, output.theirs, stderr], terminal)?;
         Ok(Self {
             groups: Groups::new(child),
-            belongings: None,
+            resources: None,
             child,
             stdin: feed.map(Feeder::new).unwrap_or_default(),
             outputs,

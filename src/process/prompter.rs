@@ -11,7 +11,7 @@ use std::os::fd::{AsRawFd, RawFd};
 
 pub struct Prompter {
     master: File,
-    /// While nobody has it open, the master would poll as hung up.
+    /// Kept open, because otherwise poll() would report the master as hung up all the time.
     slave: File,
     /// The last output was an unfinished line.
     is_asking: bool,
@@ -21,7 +21,7 @@ impl Prompter {
     pub fn open() -> io::Result<Self> {
         let (master, slave) = sys::open_pty(sys::window_size(80, 24))?;
         sys::set_nonblocking(&master)?;
-        // A secret stays hidden, whatever the program expects.
+        // Echo is off from the start, so that a password is never shown, even if it is typed early.
         let mut modes = tcgetattr(&slave)?;
         modes.local_flags.remove(LocalFlags::ECHO);
         tcsetattr(&slave, SetArg::TCSANOW, &modes)?;
@@ -43,7 +43,8 @@ impl Prompter {
         }
     }
 
-    /// A program may also print its prompt elsewhere, and only read here.
+    /// Types `line` if there is a prompt here, or a process of `group` reads here after printing
+    /// its prompt elsewhere. False if neither is so.
     pub fn answer(&mut self, line: &[u8], group: Pid) -> bool {
         let is_read =
             || ttyname(&self.slave).is_ok_and(|path| readers::waits_on(group, &path) == Some(true));

@@ -56,14 +56,15 @@ impl Signals {
         self.resized.swap(false, Ordering::Relaxed)
     }
 
-    /// EOF does not tell: Vim leaks its ends of our descriptors into later jobs.
+    /// Our stdin may never reach EOF, because Vim leaks its end into later jobs. So this looks at
+    /// the parent process.
     pub fn editor_is_gone(&self) -> bool {
         self.terminated.load(Ordering::Relaxed) || getppid() != self.editor
     }
 }
 
-/// Commands would inherit what the editor ignores, as it does SIGTTIN under
-/// tmux. Without that one, sudo never gives its command the terminal.
+/// Commands would inherit the signals that the editor ignores. Under tmux it ignores SIGTTIN, and
+/// sudo then never gives its command the terminal.
 fn stop_ignoring() -> nix::Result<()> {
     for ignored in [Signal::SIGTTIN, Signal::SIGTTOU, Signal::SIGTSTP, Signal::SIGQUIT] {
         // SAFETY: the default action runs no code of ours.

@@ -32,8 +32,8 @@ pub fn spawn(command: &mut Command, stdio: [File; 3], terminal: Option<RawFd>) -
     Ok(Pid::from_raw(command.spawn()?.id() as i32))
 }
 
-/// Saves a quarter of a short command's time. It takes only an absolute path,
-/// such as 'shell'; the portable way searches $PATH and explains failures.
+/// Starts the command with posix_spawn(), which saves a quarter of a short command's time. It gives
+/// `None` for a relative path or any failure: `spawn` then searches $PATH and says why.
 #[cfg(target_os = "linux")]
 fn without_fork(command: &Command, stdio: &[File; 3]) -> Option<Pid> {
     use nix::spawn::{PosixSpawnAttr, PosixSpawnFileActions, PosixSpawnFlags, posix_spawn};

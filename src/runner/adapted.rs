@@ -105,7 +105,7 @@ impl Adapted {
             }
             Heard::Prompt(bytes) => {
                 self.update_startup(|it| it.is_asking = leaves_prompt(it.is_asking, &bytes));
-                flow.ask(&bytes);
+                flow.show_prompt(&bytes);
             }
             Heard::Failure(reason) => self.conversation.failure = Some(reason),
         }
@@ -192,7 +192,7 @@ impl Adapted {
         self.conversation.act_on_time(Instant::now());
         self.update_startup(|startup| {
             if let Some(prompt) = startup.take_prompt() {
-                flow.ask(&prompt);
+                flow.show_prompt(&prompt);
             }
         });
     }
@@ -316,7 +316,7 @@ impl Resident for Adapted {
         }
     }
 
-    fn retire(&mut self) {
+    fn close(&mut self) {
         if self.site.process().is_ending() {
             return;
         }

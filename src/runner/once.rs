@@ -19,7 +19,8 @@ pub fn spawn(
     text: Source,
     environment: &Environment,
 ) -> Result<Process> {
-    // Only where needed: a terminal costs time, and hangs up on background children.
+    // Only a command that may ask for a password gets a /dev/tty. One costs time, and its closing
+    // sends SIGHUP to the command's background children.
     let may_ask = plan.may_ask(&send.command, || beginning(&text));
     let (file, unfed) = match text {
         Source::File(file) => (Some(file), None),
@@ -57,7 +58,7 @@ pub fn build_and_run(
     program.args(&send.arguments);
     program.env("NEOPIPE_FOLDER", folder.as_ref()).env("NEOPIPE_FILE", &send.origin.name);
     let mut process = Process::spawn(program, plumbing(send, input, false))?;
-    process.belongings = Some(Box::new(folder));
+    process.resources = Some(Box::new(folder));
     Ok(process)
 }
 

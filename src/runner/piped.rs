@@ -6,7 +6,7 @@ use crate::base::sys::{self, Interest};
 use crate::base::{Exit, Result, Source};
 use crate::channel::encoding::Conversion;
 use crate::channel::io::Io;
-use crate::channel::outflow::{Bystander, Outflow};
+use crate::channel::outflow::{Outflow, Uncaptured};
 use crate::channel::protocol::{Environment, Origin, SendRequest};
 use crate::channel::spool::Spool;
 use crate::language::marker::{Filtered, NumberedMarkers};
@@ -30,7 +30,7 @@ pub struct Piped {
 
 struct Marker {
     template: String,
-    /// What was typed after the running send.
+    /// The template with its marker filled in, as typed after the running send.
     line: Vec<u8>,
     markers: NumberedMarkers,
 }
@@ -103,7 +103,7 @@ impl Resident for Piped {
     fn advance(&mut self, outputs: &mut Outputs, _: &mut Io) -> Option<Result<Exit>> {
         let flow = &mut outputs.flow;
         let (marker, state, silence) = (&mut self.marker, &mut self.state, &mut self.silence);
-        self.process.advance(&mut Splitter { marker, state, silence, flow });
+        self.process.advance(&mut MarkerSink { marker, state, silence, flow });
         if let (Some(marker), Some(_)) = (&mut self.marker, self.process.finished()) {
             flow.show(&marker.markers.release());
         }
@@ -136,7 +136,8 @@ impl Resident for Piped {
     fn interrupt(&mut self) {
         self.process.stdin.cut();
         self.process.groups.signal(Signal::SIGINT);
-        // The first marker line may have been cut, or read as part of the text.
+        // The marker line is typed again, or the send might never end: the first one may have been
+        // dropped just now, or read as input by the interrupted code.
         if let (Some(marker), State::Running { interrupted }) = (&self.marker, &mut self.state) {
             *interrupted = true;
             self.process.stdin.push_bytes(marker.line.clone());
@@ -150,7 +151,7 @@ impl Resident for Piped {
         }
     }
 
-    fn retire(&mut self) {
+    fn close(&mut self) {
         self.silence = Silence::Over;
         self.process.stdin.cut();
         self.process.end();
@@ -158,14 +159,14 @@ impl Resident for Piped {
 }
 
 /// Takes the markers out of the output, and acts on them.
-struct Splitter<'a> {
+struct MarkerSink<'a> {
     marker: &'a mut Option<Marker>,
     state: &'a mut State,
     silence: &'a mut Silence,
     flow: &'a mut Outflow,
 }
 
-impl Sink for Splitter<'_> {
+impl Sink for MarkerSink<'_> {
     fn has_room(&self) -> bool {
         self.flow.has_room()
     }
@@ -173,7 +174,7 @@ impl Sink for Splitter<'_> {
     fn take(&mut self, stream: Stream, bytes: &[u8]) {
         *self.silence = Silence::Over;
         let (Some(Marker { markers, .. }), Stream::Output) = (&mut self.marker, stream) else {
-            return Bystander(self.flow).take(stream, bytes);
+            return Uncaptured(self.flow).take(stream, bytes);
         };
         for filtered in markers.filter(bytes) {
             match (filtered, *self.state) {

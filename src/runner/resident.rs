@@ -1,4 +1,5 @@
-//! What a session needs from a long-running command, of type 'c' or 't'.
+//! A *resident* is a command that stays alive between sends: type 'c' or 't'. This is what a
+//! session needs from one.
 
 use super::view::View;
 use crate::base::sys::Interest;
@@ -25,7 +26,7 @@ pub struct Line {
 }
 
 impl Line {
-    /// Shows it after its prompt, as a terminal would.
+    /// Shows the line after its prompt, as a terminal would.
     pub fn echo(&self, flow: &mut Outflow) {
         if !self.secret {
             flow.show(&self.bytes);
@@ -34,7 +35,7 @@ impl Line {
         }
     }
 
-    /// Gives it to a prompt on the process's /dev/tty. False if there is none.
+    /// Gives the line to a prompt on the process's /dev/tty. False if there is no prompt.
     pub fn answers(&self, process: &mut Process, flow: &mut Outflow) -> bool {
         let answered = process.answer(&self.bytes);
         match (answered, self.secret) {
@@ -109,6 +110,6 @@ pub trait Resident {
     /// Gives a line to whatever is reading.
     fn input(&mut self, line: Line, flow: &mut Outflow, io: &mut Io);
 
-    /// Sends EOF and starts the countdown to signals.
-    fn retire(&mut self);
+    /// Asks the process to end, with EOF. If it stays, it gets SIGTERM and then SIGKILL.
+    fn close(&mut self);
 }

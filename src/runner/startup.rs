@@ -11,7 +11,7 @@ const MAX_TEXT: usize = 4096;
 pub struct Startup {
     /// Output that the user has not seen.
     unseen: Vec<u8>,
-    /// When it stopped in the middle of a line.
+    /// When the output stopped in the middle of a line.
     stopped: Option<Instant>,
     pub is_asking: bool,
 }
@@ -33,7 +33,7 @@ impl Startup {
         self.stopped.map(|time| time + PROMPT_QUIET)
     }
 
-    /// Once for each prompt: the part of it that is yet to be shown.
+    /// Once a prompt has gone quiet, returns the part of it that is yet to be shown.
     pub fn take_prompt(&mut self) -> Option<Vec<u8>> {
         self.stopped.take_if(|time| time.elapsed() >= PROMPT_QUIET)?;
         self.is_asking = true;

@@ -74,7 +74,8 @@ impl View {
         None
     }
 
-    /// Keys go nowhere, so the first one is answered with the way out.
+    /// While no program runs, typed keys are lost. So the first one is answered with a line that
+    /// says how to leave the window.
     pub fn exchange_without_program(&mut self) {
         if self.exchange().is_some() && !self.told_of_no_program {
             self.show(NO_PROGRAM);

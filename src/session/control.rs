@@ -15,7 +15,8 @@ impl Session {
         if self.closed {
             return;
         }
-        // A send that came in the same read must start before it can be acted on.
+        // A send that arrived together with this action is started first. Otherwise a Stop right
+        // after a send would find nothing running.
         if !matches!(action, Action::Ack { .. } | Action::Attach { .. }) {
             self.advance(io);
         }
@@ -60,7 +61,7 @@ impl Session {
             _ => None,
         };
         let one_shot_is_running = one_shot.is_some();
-        for process in one_shot.into_iter().chain(&mut self.leftovers) {
+        for process in one_shot.into_iter().chain(&mut self.exited) {
             process.stdin.cut();
             match how {
                 StopKind::Interrupt => process.groups.signal(Signal::SIGINT),
@@ -69,8 +70,8 @@ impl Session {
             }
         }
         match (how, &mut self.resident) {
-            (StopKind::End, Some((_, resident))) => resident.retire(),
-            (StopKind::End, None) => self.state_lost = false,
+            (StopKind::End, Some((_, resident))) => resident.close(),
+            (StopKind::End, None) => self.has_resident_died = false,
             (_, Some(_)) if one_shot_is_running => {}
             (StopKind::Interrupt, Some((_, resident))) => resident.interrupt(),
             (StopKind::Kill, Some((_, resident))) => resident.kill(),

@@ -1,4 +1,5 @@
-//! A session's sends: their queue, the one that runs, and their processes.
+//! A session's sends: their queue, the one that runs, and their processes. A send is `Queued`, then
+//! `Active` in some `Stage`, and ends with one `Event::Done` or `Event::Dropped`.
 
 mod control;
 mod questions;
@@ -7,7 +8,7 @@ mod start;
 use crate::base::sys::{self, Interest};
 use crate::base::{Exit, Result, Source};
 use crate::channel::io::Io;
-use crate::channel::outflow::{Bystander, Outflow};
+use crate::channel::outflow::{Outflow, Uncaptured};
 use crate::channel::protocol::questions::LiveQuestion;
 use crate::channel::protocol::{
     Bytes, Command, Environment, Event, Mode, SendId, SendRequest, SessionId, StopKind,
@@ -28,11 +29,11 @@ use std::time::{Duration, Instant};
 const STOP_PATIENCE: Duration = Duration::from_secs(3);
 const STOP_HINT: &str = "the command has not stopped; :NeoPipeStop! kills it";
 
-/// A send with no known end stays open this long if no other one waits. Its `done`
-/// and the redraw after it would otherwise delay a quick answer by a third.
+/// A send with no known end is reported as done only after this long, unless another one waits.
+/// Otherwise the editor would be busy with `done` and its redraw just as a quick answer arrives.
 const LINGER: Duration = Duration::from_millis(5);
 
-/// No mark is wider, and even as a list of bytes this many fit in a message.
+/// A summary is cut to this length. No mark is wider, and a longer one might not fit in a message.
 const MAX_SUMMARY_CHARACTERS: usize = 120;
 
 pub struct Session {
@@ -41,14 +42,15 @@ pub struct Session {
     active: Option<Active>,
     /// Sends that stand at a debugger's prompt while a later one runs there.
     paused: Vec<Active>,
+    /// The long-running process of type 'c' or 't', and the command that started it.
     resident: Option<(Command, Box<dyn Resident>)>,
-    /// The resident died by itself, so its successor's state is news.
-    state_lost: bool,
-    /// Exited commands whose background children live on.
-    leftovers: Vec<Process>,
+    /// The resident ended without being told to. The next send then says that its state is new.
+    has_resident_died: bool,
+    /// Processes that have exited. Each is kept while its background children live or print.
+    exited: Vec<Process>,
     questions: Questions,
     outputs: Outputs,
-    /// The hints that it has given, each only once.
+    /// The hints that this session has given, so that none is given twice.
     hints: Vec<String>,
     closed: bool,
 }
@@ -66,13 +68,16 @@ struct Active {
     id: SendId,
     began: Instant,
     stage: Stage,
+    /// The resident died during this send.
     died: bool,
     error: Option<String>,
     stop_hint_at: Option<Instant>,
 }
 
 enum Stage {
+    /// The send runs in a process of its own.
     Once(Box<Process>),
+    /// The send runs in `Session::resident`.
     Resident,
     /// The editor decides what becomes of a captured result.
     Verdict(SpoolPath, Exit),
@@ -93,8 +98,8 @@ impl Session {
             active: None,
             paused: Vec::new(),
             resident: None,
-            state_lost: false,
-            leftovers: Vec::new(),
+            has_resident_died: false,
+            exited: Vec::new(),
             questions: Questions::default(),
             outputs: Outputs { flow: Outflow::new(id), view: View::default() },
             hints: Vec::new(),
@@ -125,7 +130,7 @@ impl Session {
     }
 
     pub fn is_over(&self) -> bool {
-        self.closed && self.active.is_none() && self.resident.is_none() && self.leftovers.is_empty()
+        self.closed && self.active.is_none() && self.resident.is_none() && self.exited.is_empty()
     }
 
     pub fn resize(&mut self) {
@@ -137,7 +142,7 @@ impl Session {
         self.outputs.flow.interest(interest);
         self.outputs.view.interest(interest);
         self.questions.interest(interest);
-        self.leftovers.iter().for_each(|process| process.interest(interest, has_room));
+        self.exited.iter().for_each(|process| process.interest(interest, has_room));
         if let Some((_, resident)) = &self.resident {
             resident.interest(&self.outputs, interest);
         }
@@ -147,7 +152,7 @@ impl Session {
             Some(Stage::Replay { .. }) if has_room => interest.within(Duration::ZERO),
             Some(Stage::Ended(Exit::UNKNOWN)) => interest.within(LINGER),
             Some(Stage::Ended(_)) => interest.within(Duration::ZERO),
-            None if !self.queue.is_empty() && self.outputs.flow.has_credit() => {
+            None if !self.queue.is_empty() && self.outputs.flow.may_send_batch() => {
                 interest.within(MID_LINE_QUIET)
             }
             _ => {}
@@ -173,11 +178,11 @@ impl Session {
     fn advance_processes(&mut self, io: &mut Io) {
         self.advance_resident(io);
         self.advance_active(io);
-        self.leftovers.retain_mut(|process| {
+        self.exited.retain_mut(|process| {
             if self.closed {
                 process.end();
             }
-            process.advance(&mut Bystander(&mut self.outputs.flow));
+            process.advance(&mut Uncaptured(&mut self.outputs.flow));
             let gone = process.is_gone();
             if gone {
                 io.channel.emit(self.id, &Event::Gone { pid: process.pid() });
@@ -191,14 +196,14 @@ impl Session {
         let ended = resident.advance(&mut self.outputs, io);
         self.questions.listen(resident.as_mut(), io);
         let process = resident.process();
-        let retired = process.is_ending();
+        let was_closed = process.is_ending();
         let exit =
-            process.finished().or((retired && process.is_gone()).then_some(Exit::INTERRUPTED));
+            process.finished().or((was_closed && process.is_gone()).then_some(Exit::INTERRUPTED));
         let cause = exit.and_then(|_| resident.cause_of_death());
-        let retired = retired && cause.is_none();
+        let was_closed = was_closed && cause.is_none();
         match self.active.as_mut().filter(|active| matches!(active.stage, Stage::Resident)) {
             Some(active) => {
-                active.died = exit.is_some() && !retired;
+                active.died = exit.is_some() && !was_closed;
                 let outcome = exit.map(Ok).or(ended.clone());
                 if let Some(outcome) = outcome {
                     active.stage = Stage::Ended(outcome.unwrap_or(Exit::code(1)));
@@ -206,7 +211,7 @@ impl Session {
                 }
             }
             None => {
-                if let Some(exit) = exit.filter(|_| !retired) {
+                if let Some(exit) = exit.filter(|_| !was_closed) {
                     self.outputs.flow.end_result(io);
                     io.channel.emit(self.id, &Event::Exited(exit));
                     cause.iter().for_each(|cause| io.channel.error(self.id, cause));
@@ -215,10 +220,9 @@ impl Session {
         }
         if let Some(exit) = exit {
             self.paused.iter_mut().for_each(|paused| paused.stage = Stage::Ended(exit));
-            self.state_lost = !retired;
+            self.has_resident_died = !was_closed;
             self.questions.program_ended(io);
-            self.leftovers
-                .extend(self.resident.take().map(|(_, resident)| resident.into_process()));
+            self.exited.extend(self.resident.take().map(|(_, resident)| resident.into_process()));
         }
     }
 
@@ -256,10 +260,11 @@ impl Session {
     fn finish(&mut self, mut exit: Exit, io: &mut Io) {
         let Some(mut active) = self.active.take() else { return };
         if let Stage::Once(process) = std::mem::replace(&mut active.stage, Stage::Resident) {
-            self.leftovers.push(*process);
+            self.exited.push(*process);
         }
         let captured = self.outputs.flow.end_capture();
-        // A send with no known end is "finished" while its output still comes.
+        // A send with no known end counts as done while its output still comes, so its result stays
+        // open.
         if exit != Exit::UNKNOWN {
             self.outputs.flow.end_result(io);
         }
@@ -291,7 +296,8 @@ impl Session {
         self.active = self.paused.pop();
     }
 
-    /// A result with a hole in it must never pass for a whole one.
+    /// If output could not be passed on, as on a full disk, this fails and stops the send.
+    /// Otherwise a result with a gap would look complete.
     fn handle_lost_output(&mut self, io: &mut Io) {
         let Some(reason) = self.outputs.flow.failure.take().map(incomplete) else { return };
         match &mut self.active {

@@ -10,8 +10,8 @@ use crate::runner::{self, once, program_input};
 use crate::transport::Plan;
 use std::time::{Duration, Instant};
 
-/// Without exact ends, a new result would cut a line that is still arriving.
-/// It waits for this much quiet, but no longer than the second figure.
+/// Where sends have no exact ends, a new result could cut a line of the last one in two. So after
+/// half a line the next send waits for `MID_LINE_QUIET`, up to `MID_LINE_PATIENCE`.
 pub const MID_LINE_QUIET: Duration = Duration::from_millis(20);
 const MID_LINE_PATIENCE: Duration = Duration::from_millis(250);
 
@@ -31,16 +31,16 @@ impl Session {
                 && *command != next.send.command
                 && !resident.process().is_ending()
             {
-                resident.retire();
+                resident.close();
             }
-            // Its successor may need the same database or port.
+            // The old process must be gone first: the new one may need its database or port.
             if resident.process().is_ending() || resident.process().has_exited() {
                 return None;
             }
         }
         let mid_line =
             self.outputs.flow.mid_line_since().is_some_and(|at| at.elapsed() < MID_LINE_QUIET);
-        let wait = !self.outputs.flow.has_credit()
+        let wait = !self.outputs.flow.may_send_batch()
             || (mid_line && next.since.elapsed() < MID_LINE_PATIENCE);
         if wait { None } else { self.queue.pop_front() }
     }
@@ -80,7 +80,7 @@ impl Session {
         self.outputs.flow.end_result(io);
         let needs_resident = matches!(send.command.mode, Mode::Repl | Mode::Terminal);
         let renewed =
-            !send.has_own_command && std::mem::take(&mut self.state_lost) && needs_resident;
+            !send.has_own_command && std::mem::take(&mut self.has_resident_died) && needs_resident;
         let language = match language::one_shot_of(&send.command) {
             Some(language) => language.name,
             None => plan.as_ref().map_or("", Plan::language_name),

@@ -5,7 +5,7 @@ use super::words::{self, Edit, Word};
 use super::wrappers::{self, Need, Reach};
 use crate::language::{Adapter, program_name};
 
-/// The relay skips this word, which one kind of unknown wrapper hands on.
+/// An unknown wrapper may pass this word on as the program's first. The boot script skips it.
 pub const SPARE_WORD: &str = "neopipe-relay";
 
 /// What is known before the search.
@@ -29,7 +29,7 @@ pub struct Route {
     pub repeats_signals: bool,
     /// The line is one command, with no wrapper.
     pub is_plain: bool,
-    /// These put the relay in, unless the reach is direct.
+    /// The changes to the line that put the relay in. A direct reach needs none.
     pub edits: Vec<Edit>,
 }
 
@@ -45,8 +45,8 @@ fn through_line(line: &[u8], wish: Wish, reach: Reach) -> Option<Route> {
     Some(route)
 }
 
-/// The relay goes after the last wrapper that needs it. If `is_due`, one does
-/// that came before these words.
+/// The relay goes after the last wrapper that needs it. `is_due` says that a wrapper before these
+/// words needs it.
 fn through_words(words: &[Word], wish: Wish, reach: Reach, is_due: bool) -> Option<Route> {
     let Some(first) = words.first() else { return Some(Route { reach, ..Route::default() }) };
     let need = Need { terminal: wish.terminal, is_far: reach == Reach::Far };

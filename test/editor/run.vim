@@ -74,7 +74,7 @@ function! Test_the_statement_under_the_cursor_runs() abort
   NeoPipeRun | NeoPipeStop
   call assert_equal([1, 'dropped 1 queued send'], [neopipe#wait(0), Messages()[-1]])
   NeoPipeRun | NeoPipeClose
-  sleep 50m
+  call Settle()
   call assert_equal([1, []], [winnr('$'), Matching(keys(w:), '^npipe_')])
 endfunction
 

@@ -1,4 +1,4 @@
-//! Type 't'. The command runs on a pty of ours, which is relayed to the
+//! Type 't'. The command runs on a pty of ours, which is copied to the
 //! editor's terminal window. Standing in between shows when the program is
 //! ready and how it takes a paste, and lets it outlive the window.
 
@@ -9,7 +9,7 @@ mod screen;
 use super::resident::{Line, Outputs, Resident};
 use super::view::View;
 use crate::base::sys::{self, Interest};
-use crate::base::{Exit, Result, Source, WindowSize};
+use crate::base::{Exit, Result, Source, WindowSize, log};
 use crate::channel::io::Io;
 use crate::channel::outflow::Outflow;
 use crate::channel::protocol::{Environment, Origin, SendRequest};
@@ -26,12 +26,14 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-/// How long a program must be quiet to count as ready: when it is seen to wait
-/// for input; when that cannot be seen, with a line editor and without; and
-/// when it has set up a line editor but is seen to do something else.
+/// A program is ready for a send once it has been quiet for one of these times.
+/// The kernel shows that it waits for input.
 const QUIET_READER: Duration = Duration::from_millis(20);
+/// The kernel cannot tell, as behind sudo, but the program has set up a line editor.
 const QUIET_UNSEEN_EDITOR: Duration = Duration::from_millis(100);
+/// The kernel cannot tell, and there is no line editor.
 const QUIET_UNSEEN: Duration = Duration::from_millis(1500);
+/// The program has set up a line editor, but the kernel shows it doing something else.
 const QUIET_BUSY_EDITOR: Duration = Duration::from_secs(5);
 /// A program that waits for input but never stops printing is ready after this.
 const CHATTY_READER: Duration = Duration::from_millis(500);
@@ -47,9 +49,9 @@ pub struct Terminal {
     next_probe: Instant,
     reading_since: Option<Instant>,
     /// The program was last seen at a prompt for a secret.
-    is_hidden: bool,
-    told_of_hidden: bool,
-    /// The script that the last send names.
+    hides_input: bool,
+    has_noted_hidden_input: bool,
+    /// The file that the last send told the program to run. It is removed at the next send.
     script: Option<SpoolPath>,
 }
 
@@ -88,23 +90,25 @@ impl Terminal {
             last_activity: Instant::now(),
             next_probe: Instant::now(),
             reading_since: None,
-            is_hidden: false,
-            told_of_hidden: false,
+            hides_input: false,
+            has_noted_hidden_input: false,
             script: None,
         })
     }
 
-    /// Text typed any sooner could be flushed, or meet the wrong paste mode.
+    /// Whether the program is ready for a send. Text that is typed sooner could be discarded as the
+    /// program sets up its terminal, or arrive before it has chosen its paste mode.
     fn is_ready(&mut self, modes: &Termios) -> bool {
         let quiet = self.last_activity.elapsed();
         self.next_probe = Instant::now() + (quiet / 4).clamp(QUIET_READER / 2, QUIET_UNSEEN_EDITOR);
         let has_editor = !modes.local_flags.contains(LocalFlags::ICANON);
         let hides_keys = !has_editor && !modes.local_flags.contains(LocalFlags::ECHO);
-        // Behind ssh the modes are always raw, so that only the words can tell.
-        self.is_hidden = hides_keys || (has_editor && self.screen.asks_for_secret());
+        // Behind ssh the terminal is always raw, so only a prompt's words show that it wants a
+        // secret.
+        self.hides_input = hides_keys || (has_editor && self.screen.asks_for_secret());
         let unread =
             sys::open_device(&self.slave_path).map_or(0, |slave| sys::unread_bytes(&slave));
-        if unread > 0 || self.is_hidden {
+        if unread > 0 || self.hides_input {
             return false;
         }
         let reading = tcgetpgrp(&self.master)
@@ -175,25 +179,25 @@ impl Resident for Terminal {
             view.copy_size_to(&self.master);
         }
         if std::mem::take(&mut view.blank) {
-            view.show(&self.screen.reminder());
+            view.show(&self.screen.mode_and_prompt());
         }
         if let Some(keys) = view.exchange() {
             self.process.stdin.push_bytes(keys);
         }
-        self.process.advance(&mut Relay {
+        self.process.advance(&mut ToWindow {
             screen: &mut self.screen,
             view,
             last_activity: &mut self.last_activity,
         });
         if self.process.finished().is_some() {
-            view.show(&self.screen.farewell());
+            view.show(&self.screen.reset_sequence());
         } else if !self.process.has_exited() && !self.process.is_ending() {
             self.type_when_ready();
         }
         let is_held = matches!(self.state, State::Waiting { .. })
-            && self.is_hidden
+            && self.hides_input
             && self.last_activity.elapsed() >= QUIET_UNSEEN;
-        if !std::mem::replace(&mut self.told_of_hidden, is_held) && is_held {
+        if !std::mem::replace(&mut self.has_noted_hidden_input, is_held) && is_held {
             outputs.flow.note("the send waits while input is hidden; answer with :NeoPipeInput!");
         }
         let outcome = match self.state {
@@ -228,6 +232,7 @@ impl Resident for Terminal {
             (Ok(modes), Ok(group))
                 if modes.local_flags.contains(LocalFlags::ISIG) && group.as_raw() > 1 =>
             {
+                log::write(|| format!("signal SIGINT to the group {group}"));
                 let _ = killpg(group, Signal::SIGINT);
             }
             _ => self.press(SpecialCharacterIndices::VINTR),
@@ -243,20 +248,20 @@ impl Resident for Terminal {
         self.process.stdin.push_bytes(line);
     }
 
-    fn retire(&mut self) {
+    fn close(&mut self) {
         self.process.stdin.cut();
         self.press(SpecialCharacterIndices::VEOF);
         self.process().end();
     }
 }
 
-struct Relay<'a> {
+struct ToWindow<'a> {
     screen: &'a mut Screen,
     view: &'a mut View,
     last_activity: &'a mut Instant,
 }
 
-impl Sink for Relay<'_> {
+impl Sink for ToWindow<'_> {
     fn has_room(&self) -> bool {
         self.view.has_room()
     }

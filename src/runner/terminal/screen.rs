@@ -29,7 +29,7 @@ impl Screen {
         let mut safe = Vec::with_capacity(bytes.len());
         for &byte in bytes {
             if byte == b';' && self.osc_number == Some(VIM_COMMAND) {
-                // Number 510 means nothing.
+                // This turns the sequence into number 510, which means nothing to Vim.
                 safe.push(b'0');
             }
             safe.push(byte);
@@ -64,14 +64,14 @@ impl Screen {
         prompt.ends_with(b":") && !self.modes.bracketed_paste && SECRET_WORDS.into_iter().any(has)
     }
 
-    /// What a new or cleared window needs to carry on.
-    pub fn reminder(&self) -> Vec<u8> {
+    /// What a new or cleared window must be sent, to show the prompt and take a paste.
+    pub fn mode_and_prompt(&self) -> Vec<u8> {
         let mode: &[u8] = if self.modes.bracketed_paste { b"\x1b[?2004h" } else { b"" };
         [mode, &self.prompt].concat()
     }
 
-    /// Leaves the window fit for the next program.
-    pub fn farewell(&self) -> Vec<u8> {
+    /// Resets the colours, paste mode and cursor that the program has left in the window.
+    pub fn reset_sequence(&self) -> Vec<u8> {
         let newline = if self.prompt.is_empty() { "" } else { "\r\n" };
         format!("\x1b[m\x1b[?2004l\x1b[?25h{newline}").into()
     }

@@ -28,6 +28,7 @@ def table(**fields):
         endless=[BUSY, "sleep 90", "gets", "system 'sleep 90'", "Thread.new { sleep 90 }.join"],
         read="line = gets; nil",
         print_read="puts line",
+        print_columns="puts ENV['COLUMNS']",
         exit=("Kernel.exit 3", 3),
         questions=_ruby_questions.SNIPPETS,
         **fields,

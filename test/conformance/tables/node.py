@@ -41,6 +41,7 @@ TABLE = Table(
     ],
     read="const line = await new Promise((done) => process.stdin.once('data', done))",
     print_read="console.log(String(line).trim())",
+    print_columns="console.log(process.stdout.columns ?? process.env.COLUMNS)",
     exit=("process.exit(3)", 3),
     questions=_node_questions.SNIPPETS,
 )

@@ -36,6 +36,7 @@ TABLE = Table(
     endless=[BUSY, "Sys.sleep(90)", "readline()", "browser()"],
     read="line <- readline()",
     print_read="writeLines(line)",
+    print_columns="writeLines(format(getOption('width')))",
     exit=("quit(status = 3)", 3),
     questions=_r_questions.SNIPPETS,
 )
