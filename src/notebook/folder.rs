@@ -2,10 +2,10 @@
 //!
 //! | File | Content |
 //! |---|---|
-//! | `opened` | The notebook as it was read. Each save starts from it, so undo gives back its bytes. |
+//! | `opened` | The notebook as it was read. Each save starts from these bytes. |
 //! | `added` | The cells that are new since then |
 //! | `text` | The cell text, on its way to or from the editor |
-//! | `KEY.run` | The outputs of a cell's last run, which the editor's backend writes |
+//! | `KEY.run` | The outputs of a cell's last run, which the editor puts here |
 //! | `KEY.N.EXTENSION` | Outputs as the editor shows them |
 
 use super::document::{NEW, Notebook};
@@ -84,7 +84,7 @@ impl Folder<'_> {
         removed.map(drop).map_err(|error| self.failure(&error))
     }
 
-    /// If a cleaner of old temporary files has been here, the notebook's file has all that was saved.
+    /// If a cleaner of temporary files has been here, the notebook's file has all that was saved.
     pub fn opened(&self, notebook: &Path) -> Result<Vec<u8>> {
         if let Some(bytes) = self.read("opened")? {
             return Ok(bytes);

@@ -126,7 +126,7 @@ fn match_strays(
     }
 }
 
-/// How many bytes lie between the texts' common start and end. `None` if they have little in common.
+/// How many bytes lie between the texts' common start and end. `None` if they share little.
 fn difference(new: &str, old: &str) -> Option<usize> {
     let start = new.bytes().zip(old.bytes()).take_while(|(a, b)| a == b).count();
     let end = new.bytes().rev().zip(old.bytes().rev()).take_while(|(a, b)| a == b).count();

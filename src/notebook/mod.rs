@@ -184,7 +184,7 @@ fn identify(
 }
 
 fn save(bytes: &[u8], target: &Path, over: &Over) -> Result<()> {
-    // Whatever has gone wrong above, a file that cannot be opened again must not replace one that can.
+    // Whatever has gone wrong, a file that cannot be opened again must not replace one that can.
     Notebook::parse(bytes).map_err(|fault| format!("it could not be opened again ({fault})"))?;
     folder::check_size(bytes.len() as u64).map_err(|error| sys::cause(&error))?;
     let write = |error| sys::cause(&error);

@@ -74,7 +74,8 @@ pub fn entry(key: &str, outputs: &Json, folder: &Folder) -> Result<Option<Value>
     };
     let tail: Vec<_> = lines[lines.len().saturating_sub(TAIL_LINES)..].iter().map(cut).collect();
     Ok(Some(json!({
-        "lines": tail, "file": file, "count": lines.len(), "figures": figures, "failed": u8::from(failed),
+        "lines": tail, "file": file, "count": lines.len(), "figures": figures,
+        "failed": u8::from(failed),
     })))
 }
 

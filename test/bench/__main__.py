@@ -7,6 +7,7 @@ from functools import partial
 
 from ..support.editor import editors
 from . import measure
+from .notebooks import notebooks
 from .programs import adapters, build, each, figures, first_run, marks, round_trips, statements
 from .questions import questions, tables
 from .report import medians, row
@@ -146,6 +147,7 @@ def main():
         tables,
         build,
     ]
+    every += [notebooks]
     groups = {group.__name__: group for group in every}
     parser = argparse.ArgumentParser(prog="make bench BENCH_FLAGS=...")
     parser.add_argument("--runs", type=int, default=5)

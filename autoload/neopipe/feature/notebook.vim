@@ -55,11 +55,20 @@ function! s:CheckText() abort
   if exists('b:neopipe_notebook')
     " The swap file was that of the notebook's JSON.
     return !l:has_cells && getline(1) =~# '^\s*{' && s:Leave(bufnr('%'))
-  elseif l:has_cells && &buftype ==# ''
-    " Without this, :write would put the recovered cells in the place of the JSON.
-    let l:notebook = s:Open()
-    return has_key(l:notebook, 'fault') ? 0 : s:Enter(l:notebook)
+  elseif !l:has_cells || &buftype !=# '' || s:IsAsOnDisk()
+    return
   endif
+  " Whatever fails below, :write must not put the recovered cells in the place of the JSON.
+  setlocal buftype=nowrite
+  let l:notebook = s:Open()
+  if has_key(l:notebook, 'fault')
+    throw 'NeoPipe: write these cells to another file, as theirs is broken: ' . l:notebook.fault
+  endif
+  call s:Enter(l:notebook)
+endfunction
+
+function! s:IsAsOnDisk() abort
+  return @% =~# '^\a\+://' || (filereadable(@%) && readfile(@%, '', 1) ==# [getline(1)])
 endfunction
 
 " A session file gives a notebook's window an empty buffer, as it does for any 'buftype'.

@@ -244,6 +244,7 @@ endfunction
 " SendRequest in src/channel/protocol.rs explains the keys.
 function! s:Request(session, send, text) abort
   let l:width = a:session.output.buffer ? winwidth(bufwinnr(a:session.output.buffer)) : 0
+  let l:columns = l:width >= s:MIN_COLUMNS ? l:width : &columns
   let l:has_color = a:send.options.npipe_color && neopipe#editor#compat#has_colors()
   let l:name = neopipe#channel#request#bytes(a:send.origin.name)
   return {
@@ -252,7 +253,7 @@ function! s:Request(session, send, text) abort
         \ 'text': a:text,
         \ 'origin': {'name': l:name, 'line': a:send.origin.line},
         \ 'directory': neopipe#channel#request#bytes(a:send.directory),
-        \ 'columns': a:send.columns ? a:send.columns : l:width >= s:MIN_COLUMNS ? l:width : &columns,
+        \ 'columns': a:send.columns ? a:send.columns : l:columns,
         \ 'rows': &lines,
         \ 'color': l:has_color ? v:true : v:false,
         \ 'capture': a:send.capture ? v:true : v:false,

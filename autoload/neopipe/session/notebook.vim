@@ -17,14 +17,14 @@ let s:folders = {}
 " cells, tick      the buffer's cells, as they were at that 'changedtick'
 " known_keys       the cells' keys, in order, when the backend last found them all in order
 " outputs          key: the cell's outputs as an entry of session/saved.vim, or {} for none
-" is_asking        whether the backend is making such entries
+" asked            the keys for which the backend is making such entries
 " timer            the one that will restore marks
 function! neopipe#session#notebook#new(path) abort
   let l:buffer = bufnr('%')
   let s:folders[l:buffer] = get(s:folders, l:buffer, tempname())
   let l:notebook = {'buffer': l:buffer, 'path': a:path, 'folder': s:folders[l:buffer]}
   call extend(l:notebook, {'file_facts': [], 'has_new_outputs': 0, 'cells': [], 'tick': -1})
-  return extend(l:notebook, {'known_keys': [], 'outputs': {}, 'is_asking': 0, 'timer': 0})
+  return extend(l:notebook, {'known_keys': [], 'outputs': {}, 'asked': [], 'timer': 0})
 endfunction
 
 function! neopipe#session#notebook#remove_folder(buffer) abort
@@ -116,5 +116,6 @@ endfunction
 function! neopipe#session#notebook#outputs_changed(notebook, keys) abort
   let a:notebook.has_new_outputs = 1
   call filter(a:notebook.outputs, 'index(a:keys, v:key) < 0')
+  call filter(a:notebook.asked, 'index(a:keys, v:val) < 0')
   call setbufvar(a:notebook.buffer, '&modified', 1)
 endfunction

@@ -11,7 +11,7 @@ function! neopipe#session#notebook_marks#restore_soon(notebook, milliseconds) ab
 endfunction
 
 function! s:Restore(notebook) abort
-  if !neopipe#session#notebook#is_open(a:notebook) || a:notebook.is_asking
+  if !neopipe#session#notebook#is_open(a:notebook) || !empty(a:notebook.asked)
     return
   elseif neopipe#editor#compat#is_locked()
     return neopipe#session#notebook_marks#restore_soon(a:notebook, 100)
@@ -48,14 +48,15 @@ function! s:LacksMark(notebook, cell) abort
 endfunction
 
 function! s:Ask(notebook, keys) abort
-  let a:notebook.is_asking = 1
+  let a:notebook.asked = a:keys
   let l:Take = function('s:Take', [a:notebook, a:keys])
   let l:Answered = {Answer -> neopipe#editor#message#guard(l:Take, Answer)}
   call neopipe#channel#notebook#ask_later(a:notebook, {'do': 'show', 'keys': a:keys}, l:Answered)
 endfunction
 
 function! s:Take(notebook, keys, Answer) abort
-  let a:notebook.is_asking = 0
+  " A cell whose outputs have changed meanwhile is no longer among {keys}.
+  let a:notebook.asked = a:notebook.asked is# a:keys ? [] : a:notebook.asked
   if !neopipe#session#notebook#is_open(a:notebook)
     return
   endif

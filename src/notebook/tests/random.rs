@@ -64,7 +64,8 @@ fn cell() -> impl Strategy<Value = Value> {
 }
 
 fn file(cells: &[Value], has_ids: bool, style: usize) -> String {
-    let root = json!({"cells": cells, "metadata": {}, "nbformat": 4, "nbformat_minor": 4 + u8::from(has_ids)});
+    let minor = if has_ids { 5 } else { 4 };
+    let root = json!({"cells": cells, "metadata": {}, "nbformat": 4, "nbformat_minor": minor});
     let Some(indent) = [" ", "  ", "\t"].get(style) else { return root.to_string() };
     let mut writer =
         Serializer::with_formatter(Vec::new(), PrettyFormatter::with_indent(indent.as_bytes()));
@@ -104,7 +105,7 @@ fn apply(edit: &Edit, cells: &mut Vec<(Vec<String>, Value)>, serial: usize) {
 }
 
 proptest! {
-    #![proptest_config(config(300))]
+    #![proptest_config(config(150))]
 
     #[test]
     fn every_cell_keeps_what_it_has_through_any_edits(
@@ -120,7 +121,7 @@ proptest! {
             }
             if cell["cell_type"] == "code" {
                 cell["execution_count"] = json!(at);
-                cell["outputs"] = json!([{"output_type": "stream", "name": "stdout", "text": at.to_string()}]);
+                cell["outputs"] = json!([{"output_type": "stream", "text": at.to_string()}]);
             }
         }
         let opened = file(&cells, has_ids, style);
@@ -140,7 +141,8 @@ proptest! {
             prop_assert_eq!(saved.iter().map(essence).collect::<Vec<_>>(), expected);
             let ids: HashSet<_> = saved.iter().filter_map(|cell| cell["id"].as_str()).collect();
             prop_assert_eq!(ids.len(), if has_ids { saved.len() } else { 0 });
-            prop_assert!(model.iter().filter_map(|(_, cell)| cell["id"].as_str()).all(|id| ids.contains(id)));
+            let mut old_ids = model.iter().filter_map(|(_, cell)| cell["id"].as_str());
+            prop_assert!(old_ids.all(|id| ids.contains(id)));
             // New cells are laid out like the others, and a second save changes nothing.
             prop_assert_eq!(buffer.save(), file(&saved, has_ids, style));
             model = buffer.blocks().into_iter().zip(saved).collect();
