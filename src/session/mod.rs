@@ -201,10 +201,13 @@ impl Session {
             process.finished().or((was_closed && process.is_gone()).then_some(Exit::INTERRUPTED));
         let cause = exit.and_then(|_| resident.cause_of_death());
         let was_closed = was_closed && cause.is_none();
+        // A program that was told to end exits with 0, even if its send has not run.
+        let exit = exit.map(|it| if was_closed && it.code == 0 { Exit::INTERRUPTED } else { it });
         match self.active.as_mut().filter(|active| matches!(active.stage, Stage::Resident)) {
             Some(active) => {
                 active.died = exit.is_some() && !was_closed;
-                let outcome = exit.map(Ok).or(ended.clone());
+                // A death outweighs the send's own outcome, and an end that was asked for does not.
+                let outcome = ended.clone().filter(|_| !active.died).or(exit.map(Ok));
                 if let Some(outcome) = outcome {
                     active.stage = Stage::Ended(outcome.unwrap_or(Exit::code(1)));
                     active.error = active.error.take().or(ended.and_then(Result::err)).or(cause);

@@ -38,6 +38,19 @@ function! Test_restart_keeps_the_output() abort
   call assert_equal(['[]'], Run(['echo "[$x]"']).lines)
 endfunction
 
+function! Test_a_send_that_restart_kept_from_running_is_no_success() abort
+  " This program never gets ready, and leaves with 0 at the end of its input.
+  call writefile(['#!/bin/sh', 'touch started', 'cat'], 'python3')
+  call setfperm('python3', 'rwx------')
+  call Use('c', './python3')
+  let g:codes = []
+  autocmd test User NeoPipeDone call add(g:codes, neopipe#result().code)
+  NeoPipe
+  call Until(1, {-> filereadable('started')})
+  NeoPipeRestart
+  call Until([130], {-> g:codes[:0]})
+endfunction
+
 function! Test_floods_stay_bounded_and_stop() abort
   for l:flood in ['yes', 'yes | tr -d "\n"', 'cat /dev/urandom']
     call Use('s', l:flood, {'max_lines': l:flood =~# 'tr' ? 2 : 50000})
