@@ -52,10 +52,20 @@ class Asker:
                 raise Refused(error.removeprefix("NeoPipe: "))
             return use()
         finally:
-            self.editor.run(
-                "if exists('b:neopipe_table') | quit | endif", f"call win_gotoid({home})"
-            )
-            self.settle()
+            self.close_table(home)
+
+    def close_table(self, home):
+        self.editor.run("if exists('b:neopipe_table') | quit | endif", f"call win_gotoid({home})")
+        self.settle()
+
+    def stop_table(self, source):
+        """Stops a source that would run for long."""
+        home = self.editor.eval("win_getid()")
+        self.open_table(source)
+        self.repl.until("neopipe#status() =~# 'answering'", "the question to start")
+        self.editor.run("NeoPipeStop")
+        self.settle()
+        self.close_table(home)
 
     def table(self, source):
         """The cells that :NeoPipeTable shows first, with the column names as the first row."""

@@ -75,13 +75,7 @@ def failed_table_says_why(repl, asker, snippets):
 
 @row
 def stop_ends_a_question(repl, asker, snippets):
-    home = repl.editor.eval("win_getid()")
-    asker.open_table(snippets.endless)
-    repl.until("neopipe#status() =~# 'answering'", "the question to start")
-    repl.editor.run("NeoPipeStop")
-    asker.settle()
-    # A stopped table keeps its window, and the next row sends from the source's.
-    repl.editor.run("if exists('b:neopipe_table') | quit | endif", f"call win_gotoid({home})")
+    asker.stop_table(snippets.endless)
     assert len(asker.table("cars")) == 5
 
 

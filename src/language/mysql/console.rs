@@ -138,6 +138,11 @@ impl Console {
     }
 
     fn hear_error(&mut self, record: &[u8], steps: &mut Vec<Step>) {
+        // An error may interrupt an echo that has the word too.
+        if let Some(at) = memmem::rfind(record, b"ERROR") {
+            self.show([b"ERROR", &record[..at]].concat(), steps);
+            return self.hear_error(&record[at + b"ERROR".len()..], steps);
+        }
         match (&mut self.turn, Heading::read(record)) {
             (Some(Turn { work: Work::Statement(output), lines, has_begun: true }), _) => {
                 output.add_error(record, lines, steps);
@@ -342,6 +347,9 @@ impl Dialogue for Console {
                     && self.escapes.is_some_and(|it| it != DIALECT.escapes) =>
             {
                 Some(Obstacle::Firm("in this SQL mode, a table's statement can hold no backslash"))
+            }
+            Request::Table(source) if !source.is_subquery(&NAMING) => {
+                Some(Obstacle::Firm("in mysql only a SELECT makes a table, so this was not run"))
             }
             Request::Table(_) => self
                 .diagnostics

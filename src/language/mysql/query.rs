@@ -61,7 +61,7 @@ fn column_cell(column: &Column) -> String {
         "double" => ('#', format!("{name} + 0e0")),
         // The server would print only six digits of a FLOAT.
         "float" => ('f', format!("{name} + 0e0")),
-        kind if BYTES.iter().any(|end| kind.ends_with(end)) => ('x', format!("hex({name})")),
+        kind if BYTES.iter().any(|end| kind.ends_with(end)) => ('x', format!("lower(hex({name}))")),
         _ => ('t', format!("hex(convert({name} using utf8mb4))")),
     };
     format!("if({name} is null, '~', concat('{tag}', {value}))")

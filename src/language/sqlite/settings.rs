@@ -1,8 +1,8 @@
-//! The shell's output settings, as `.mode` and `.show` tell them, and how to
+//! The shell's output settings, as `.show` tells them, and how to
 //! change them for a question and back.
 
-/// Its output is read by `Settings::read`.
-pub const ASK: &str = ".mode\n.show\n";
+/// Its output is read by `Settings::read`. A bare `.mode` would reset the separators.
+pub const ASK: &str = ".show\n.help mode\n";
 
 #[derive(Clone)]
 pub struct Settings {
@@ -15,8 +15,9 @@ pub struct Settings {
     /// Both in double quotes, as `.separator` takes them.
     column_separator: String,
     row_separator: String,
-    /// From SQLite 3.52 on, a mode can be set for one statement.
+    /// Recent SQLite can set a mode for one statement, and print a header above no rows.
     has_mode_once: bool,
+    has_title_always: bool,
 }
 
 impl Settings {
@@ -35,7 +36,8 @@ impl Settings {
             prints_more: ["echo", "eqp", "stats"].into_iter().any(is_on),
             column_separator: value("colseparator")?.into(),
             row_separator: value("rowseparator")?.into(),
-            has_mode_once: value("current output mode").is_none(),
+            has_mode_once: output.contains("--once"),
+            has_title_always: output.contains("\"always\""),
         })
     }
 
@@ -59,7 +61,8 @@ impl Settings {
     /// The commands that make the next statement print SQL literals, under a header.
     pub fn quoting(&self, needs_header: bool) -> String {
         let mode = match (self.has_mode_once, self.sets_headers(needs_header)) {
-            (true, _) => ".mode --once --reset quote --title always\n",
+            (true, _) if self.has_title_always => ".mode --once --reset quote --title always\n",
+            (true, _) => ".mode --once --reset quote --title on\n",
             (false, true) => ".mode quote\n.separator , \"\\n\"\n.headers on\n",
             (false, false) => ".mode quote\n.separator , \"\\n\"\n",
         };

@@ -1,9 +1,16 @@
+from dataclasses import replace
+
 from ...support.databases import PASSWORD, mariadb
+from ..asker import Asker
+from ..questions import refusal
 from ..table import Table, Version
-from ._sql import NO_INPUT, own_output
+from ._sql import BYTES, NO_INPUT, THREE_ROWS, add_query_cases, exported, own_output, questions
 
 OPTIONS = "--no-defaults --socket=${MYSQL_UNIX_PORT} --default-character-set=utf8mb4"
 CLIENT = f"mariadb {OPTIONS} -uroot test"
+QUESTIONS = questions(
+    tenths="0.1e0 + 0.2e0", endless="select sleep(100)", counted="select nextval(runs)"
+)
 
 TABLE = Table(
     suffix=".sql",
@@ -26,8 +33,14 @@ TABLE = Table(
     unclosed_quote=("select 'open", "unclosed quote"),
     endless=["select benchmark(2e9, md5(1));", "do sleep(100);", "\\! sleep 100"],
     exit=("quit", 0),
+    questions=replace(
+        QUESTIONS,
+        setup=f"{QUESTIONS.setup}\ncreate or replace sequence runs nocache;",
+        count="select next_not_cached_value - 1 from runs;",
+    ),
 )
 
+add_query_cases(TABLE, quote="`")
 case = TABLE.case
 
 SCRIPT = r"""create temporary table s(a int, b text) engine=innodb;
@@ -112,3 +125,69 @@ def the_password_is_asked(repl):
 def a_failed_start_says_why(repl):
     repl.use(CLIENT.replace(" test", " nosuch"))
     repl.fails("select 1", "Unknown database 'nosuch'")
+
+
+@case()
+def sends_work_with_the_clients_commands_off(repl):
+    repl.use(f"{repl.version.command} --binary-mode")
+    code = "create or replace database a;\nuse a\ncreate table t(n int);\ninsert into t values (1);"
+    repl.gives(code)
+    repl.gives("select * from a.t;\ndrop database a;", "1")
+    for code in ["select 1\\G", "source nosuch.sql", "\\! echo never"]:
+        assert "2" not in repl.fails(f"{code}\nselect 2;", "ERROR").lines
+        repl.gives("select 3;", "3")
+
+
+@case()
+def the_mark_tells_affected_rows_and_warnings(repl):
+    repl.gives("create temporary table w(a tinyint);")
+    code = "insert ignore into w values (1), (2), (300);"
+    assert repl.mark(code) == "=> 3 rows affected, 1 warning"
+    assert repl.results()[-1].lines == []
+    assert repl.mark(f"{code}\ndelete from w where a = 1;") == "=> 2 rows affected"
+    assert repl.messages()[-1].endswith("1 warning, from the statement at line 1 on")
+    assert repl.mark("select 1/0;") == "=> NULL, 1 warning"
+
+
+@case()
+def each_format_gives_the_clients_lines_and_exact_tables(repl):
+    repl.write("inner.sql", "select '--------------';\nselect nope;\ndo 1;\nselect 2;\n")
+    long = ", ".join(f"'ERROR 1 (x) at line {line}: '" for line in range(999))
+    code = (
+        f"select '3 rows in set' as a union all select '';\nselect {long},\nnope\nnope\n, nope;\n"
+        "select 1/0 from dual where 0;\nsource inner.sql\nselect 1/0;"
+    )
+    for option in ["--table", "-B", "-E", "-X", "-H", "-t --show-warnings"]:
+        command = f"{CLIENT} -f {option}"
+        repl.use(command)
+        repl.gives(code, *own_output(repl, code, "--unbuffered", command=command), status=1)
+        assert repl.mark(f"select 1 from mysql.user limit 1;\n{THREE_ROWS}") == "=> 3 rows"
+        assert exported(repl, "select null a, 'NULL' b, ' <' c") == [[None, "NULL", " <"]]
+    repl.matches("status", "Connection id")
+
+
+@case()
+def each_kind_of_value_is_exact(repl):
+    types = "bigint unsigned", "float", "decimal(30, 2) zerofill", "blob", "char(1) charset latin1"
+    columns = ", ".join(f"c{index} {kind}" for index, kind in enumerate(types))
+    values = f"{2**64 - 1}, 1.2345678, 1.5, x'00ff', 'é'"
+    repl.gives(f"create temporary table v({columns});\ninsert into v values ({values});")
+    expected = [[(str(2**64 - 1),), ("1.2345678",), ("1.50",), BYTES, "é"]]
+    assert exported(repl, "v") == exported(repl, "select * from v") == expected
+    assert "AS" in refusal(Asker(repl).table, "select c0, c0 from v")
+    assert "SELECT" in refusal(Asker(repl).table, "show tables")
+
+
+@case()
+def questions_keep_warnings_and_row_counts(repl):
+    asker = Asker(repl)
+    repl.gives("create temporary table k(small tinyint);\ninsert ignore into k values (1), (300);")
+    assert asker.complete("select sm", " from k") == ["small"] and "k" in asker.variables()
+    assert "warnings" in refusal(asker.table, "k")
+    repl.gives("select row_count(), @@warning_count;", "2\t1")
+    repl.gives("drop table k;")
+    assert "k" not in asker.variables()
+    repl.gives("select row_count(), @@warning_count;", "0\t0")
+    repl.gives("select 1 union select 2;", "1", "2")
+    asker.variables()
+    repl.gives("select found_rows();", "2")

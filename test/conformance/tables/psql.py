@@ -1,6 +1,8 @@
 from ...support.databases import PASSWORD, postgres
+from ..asker import Asker
+from ..questions import refusal
 from ..table import Table, Version
-from ._sql import own_output
+from ._sql import BYTES, THREE_ROWS, add_query_cases, exported, own_output, questions
 
 TABLE = Table(
     suffix=".sql",
@@ -29,8 +31,10 @@ TABLE = Table(
     read="\\prompt answer",
     print_read="\\echo :answer",
     exit=("\\q", 0),
+    questions=questions(tenths="0.1::float8 + 0.2", endless="select pg_sleep(100)"),
 )
 
+add_query_cases(TABLE)
 case = TABLE.case
 
 SCRIPT = r"""
@@ -232,3 +236,84 @@ def input_that_nothing_reads_is_no_sql(repl):
 def a_failed_start_says_why(repl):
     repl.use("psql no_such_database")
     repl.fails("select 1", '"no_such_database" does not exist')
+
+
+@case()
+def a_copy_is_shown_while_it_runs(repl):
+    late = "case when i < 9999 then '' else pg_sleep(100)::text end"
+    repl.start(f"copy (select i, 'stdin', {late} from generate_series(1, 9999) i) to stdout;")
+    repl.shows("^1000\tstdin")
+    assert repl.stop().code == 130
+
+
+@case()
+def rows_are_counted_in_each_format(repl):
+    repl.use("psql")
+    for settings in ["", "\\timing on", "\\x on", "\\x off \\pset border 2", "\\pset format csv"]:
+        assert repl.mark(f"{settings}\n{THREE_ROWS}") == "=> 3 rows"
+        assert repl.mark("select 42 as n;") == "=> 42", settings
+    code = "create temp table m(a int);\ninsert into m values (1), (2);"
+    assert repl.mark(code) == "=> 2 rows affected"
+
+
+@case()
+def each_kind_of_value_is_exact(repl):
+    huge = "1" * 40 + ".50"
+    values = rf"{huge}, 0.1::real, true, '\x00ff'::bytea, '7', array[1, 2], e'\x1f\r\n', '\x00ff'"
+    expected = [(huge,), ("0.1",), True, BYTES, "7", "{1,2}", "\x1f\r\n", r"\x00ff"]
+    assert exported(repl, f"select {values}") == [expected]
+
+
+@case()
+def notices_among_rows_are_no_rows(repl):
+    body = "begin raise notice e'a\\nb' using detail = 'c'; return i; end"
+    repl.send(f"create function pg_temp.loud(i int) returns int as $${body}$$ language plpgsql;")
+    value = "case when i % 1000 = 1 then pg_temp.loud(i) else i end"
+    rows = Asker(repl).export(f"select {value} n from generate_series(1, 10001) i", ".csv").split()
+    assert rows == ["n", *map(str, range(1, 10002))]
+
+
+@case()
+def questions_keep_the_last_query_and_all_settings(repl):
+    repl.use("psql")
+    repl.send(TABLE.questions.setup)
+    repl.send("\\pset null '\\\\N' \\pset fieldsep_zero \\x auto \\C title \\set AUTOCOMMIT off")
+
+    def state():
+        return [line for line in repl.send("\\set \\pset").lines if not line.startswith("PROMPT")]
+
+    last = repl.send("select 5 as five;")
+    repl.send("\\set ECHO queries")
+    before, asker = state(), Asker(repl)
+    assert len(asker.table("cars")) == 5 and "cars" in asker.variables()
+    assert "nope" in refusal(asker.table, "select nope")
+    assert state() == before
+    assert repl.send("\\set ECHO none \\g") == last
+    repl.send("rollback;\n\\o all.txt")
+    assert "\\o" in refusal(asker.table, "cars") and "cars" in asker.variables()
+    repl.gives("\\o")
+    assert (repl.work / "all.txt").read_text() == ""
+    # A name opens no transaction, and a statement is not committed against AUTOCOMMIT.
+    assert len(asker.table("cars")) == 5
+    repl.matches("rollback;", "no transaction in progress")
+    assert len(asker.table("delete from cars returning title")) == 5
+    assert repl.mark("rollback;\nselect count(*) from cars;\n").endswith("4")
+
+
+@case()
+def questions_spare_a_transaction(repl):
+    repl.restart()
+    repl.send(TABLE.questions.setup)
+    asker = Asker(repl)
+    assert "cars" in asker.variables()
+    repl.gives("begin;", "BEGIN")
+    assert "cars" in asker.variables() and "first query" in refusal(asker.table, "cars")
+    repl.gives("set transaction isolation level serializable;\nselect 1;", "SET", "1")
+    assert "division by zero" in refusal(asker.table, "select 1/0")
+    asker.stop_table("select pg_sleep(100)")
+    repl.fails("select 2;\nselect 1/0;", r"\A2\n")
+    assert "aborted" in refusal(asker.table, "cars")
+    assert asker.complete("select * from car") == ["cars"]
+    repl.gives("rollback;\n\\restrict abc", "ROLLBACK")
+    assert "restricted" in refusal(asker.table, "cars") and "cars" in asker.variables()
+    repl.gives("select 3;", "3")

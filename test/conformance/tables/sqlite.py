@@ -1,6 +1,8 @@
 from ...support.editor import ROOT
+from ..asker import Asker
+from ..questions import refusal
 from ..table import Table, Version
-from ._sql import NO_INPUT, add_shell_cases, own_output
+from ._sql import BYTES, NO_INPUT, add_query_cases, add_shell_cases, exported, own_output, questions
 
 SHELLS = ROOT.glob("target/venv/lib/*/site-packages/apsw/sqlite_extra_binaries/sqlite3_shell")
 COUNT = "with recursive n(i) as (select 1 union all select i + 1 from n limit %d)"
@@ -27,8 +29,12 @@ TABLE = Table(
     unclosed_quote=("select 'open", "unrecognized token"),
     endless=[COUNT % 400_000_000 + " select count(*) from n;"],
     exit=(".exit 3", 3),
+    questions=questions(
+        tenths="0.1 + 0.2", endless=COUNT % 400_000_000 + " select count(*) from n"
+    ),
 )
 
+add_query_cases(TABLE)
 add_shell_cases(TABLE)
 case = TABLE.case
 
@@ -62,3 +68,26 @@ def triggers_and_foreign_terminators(repl):
         "  update a set x = 2;\nend;\ninsert into a values (1)\ngo\nselect x from a\n/"
     )
     repl.gives(code, "2")
+
+
+@case()
+def each_kind_of_value_is_exact(repl):
+    values = r"9223372036854775807, 0.1, 1e300, 1.0, x'00ff', '7', 'a''\' || char(1, 13, 10)"
+    numbers = [("9223372036854775807",), ("0.1",), ("1e300",), ("1.0",)]
+    assert exported(repl, f"select {values}") == [[*numbers, BYTES, "7", "a'\\\x01\r\n"]]
+
+
+@case()
+def a_broken_view_and_a_hidden_table_are_listed(repl):
+    repl.restart()
+    repl.gives(
+        "create table gone(a);\ncreate view broken as select * from gone;\ndrop table gone;\n"
+        "create table t(outside);\ncreate temp table t(inside);\ninsert into t values (1), (2);"
+    )
+    asker = Asker(repl)
+    found = {name: [it["name"] for it in v["columns"]] for name, v in asker.variables().items()}
+    assert found == {"t": ["inside"], "broken": [], "main.t": ["outside"]}
+    assert "no such table" in refusal(asker.table, "broken")
+    assert len(asker.table("t")) == 3
+    # A question's `.headers` must not keep this mode from turning them on.
+    repl.matches(".mode column\nselect changes() as n;", r"\An\n-\n2\Z")
