@@ -155,6 +155,20 @@ def test_running_code_asks_on_its_terminal(editor):
     assert_secret_is_nowhere(editor)
 
 
+def test_a_mark_does_not_show_the_secret_that_its_code_was_given(editor):
+    marks = "map(neopipe#view#inline#list(bufnr('%')), 'v:val[1]')"
+    editor.start()
+    editor.run("let g:npipe_inline = 1")
+    send(editor, "c", "python3", "import getpass; key = getpass.getpass('API key: ')")
+    answer(editor, "API key", PASSWORD)
+    gives(editor)
+    assert editor.eval(marks) == ["done"]
+    editor.run("call SetText(['n = 1'])", "NeoPipe")
+    gives(editor)
+    assert editor.eval(marks) == ["=> n = 1"]
+    assert_secret_is_nowhere(editor)
+
+
 def test_a_secret_waits_for_its_question_and_for_nothing_else(editor):
     sshd = Sshd(editor, passphrase=PASSWORD)
     editor.start()

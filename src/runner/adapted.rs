@@ -30,6 +30,8 @@ pub struct Adapted {
     waiting: Option<(Vec<u8>, Origin)>,
     /// `:NeoPipeInput` lines for code that is not running yet.
     early_input: Vec<Line>,
+    /// The running send has been given a secret. Its summary could spell that out.
+    has_taken_secret: bool,
 }
 
 enum State {
@@ -64,6 +66,7 @@ impl Adapted {
             told_size: size,
             waiting: None,
             early_input: Vec::new(),
+            has_taken_secret: false,
         })
     }
 
@@ -146,7 +149,7 @@ impl Adapted {
                 self.state = State::Ready
             }
             Step::Note(text) => flow.note(text),
-            Step::Summary(text) => flow.summary = Some(text),
+            Step::Summary(text) => flow.summary = Some(text).filter(|_| !self.has_taken_secret),
             Step::Outputs(json) => flow.cell_outputs = Some(io.spool.write(&[&json])),
             Step::Ask(question) => flow.tell_how_to_answer(question),
             Step::Figure { extension, image } => flow.figure(&extension, &image, io),
@@ -216,6 +219,7 @@ impl Resident for Adapted {
     }
 
     fn submit(&mut self, text: Source, origin: &Origin, _: &mut Spool) -> Result<()> {
+        self.has_taken_secret &= self.conversation.has_job();
         self.waiting = Some((text.into_bytes()?, origin.clone()));
         Ok(())
     }
@@ -299,6 +303,7 @@ impl Resident for Adapted {
 
     fn input(&mut self, line: Line, flow: &mut Outflow, io: &mut Io) {
         let answered = self.site.shares_terminal() && line.answers(self.site.process(), flow);
+        self.has_taken_secret |= line.secret && !self.is_asking();
         if self.is_asking() {
             if !answered {
                 self.site.type_in(line.bytes);
