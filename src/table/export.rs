@@ -81,7 +81,8 @@ impl Export {
 
 fn refuse_to_overwrite(path: &Path, overwrite: bool) -> Result<()> {
     if path.exists() && !overwrite {
-        return Err(format!("{} exists; add ! to overwrite it", path.display()));
+        let name = path.file_name().unwrap_or_default().display();
+        return Err(format!("{name} exists; add ! to overwrite it"));
     }
     Ok(())
 }
