@@ -126,9 +126,9 @@ def of_pandas(value: Any) -> Table:
     def column(at: int, name: object, dtype: object) -> Column:
         return Column(label_text(name), str(dtype), lambda rows: pandas_cells(frame.iloc[rows, at]))
 
-    is_row_number = index.name is None and index.equals(
-        sys.modules["pandas"].RangeIndex(len(index))
-    )
+    # Only a RangeIndex can tell this without a look at every row.
+    is_range = base_named(index, "pandas.RangeIndex") and index.equals(type(index)(len(index)))
+    is_row_number = is_range and index.name is None
     levels = [] if is_row_number else [level(*it) for it in enumerate(index.names)]
     columns = [column(at, *it) for at, it in enumerate(zip(frame.columns, frame.dtypes))]
     return Table(levels + columns, len(frame))
