@@ -187,3 +187,28 @@ function! Test_the_marks_of_equal_statements_follow_an_edit_above_them() abort
   call Finish()
   call assert_equal(['1', '2', '3', '4'], s:Results(range(7, 10)))
 endfunction
+
+function! Test_operators_and_selections_take_a_closed_fold_whole() abort
+  call Use('s', 'cat')
+  call SetText(['a', '  b', 'c', 'd'])
+  2,3fold
+  for l:keys in [',tt', 'V,t', 'V,r', 'v,r', "\<C-V>$,r"]
+    call cursor(3, 1)
+    call assert_equal(['  b', 'c'], s:Type(l:keys), strtrans(l:keys))
+  endfor
+  normal! zM
+  1,2NeoPipeWatch
+  call setline(3, 'edited')
+  doautocmd TextChanged
+  call Until(['a', '  b', 'edited'], function('Output'))
+  call assert_equal(2, foldclosed(3))
+endfunction
+
+function! Test_output_keeps_its_order_in_a_closed_fold() abort
+  call Use('s', 'cat', {'append': 'top', 'sep': []})
+  call Run(['old 1', 'old 2'])
+  call InOutput('execute("setlocal foldenable foldmethod=expr foldexpr=1")')
+  let l:lines = map(range(60000), 'printf("%063d", v:val)')
+  call Run(l:lines)
+  call assert_true(Output() ==# l:lines + ['old 1', 'old 2'])
+endfunction

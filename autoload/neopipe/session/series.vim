@@ -56,6 +56,8 @@ function! s:StartStep(series) abort
     call neopipe#session#send#narrow(l:send, a:series.steps[a:series.started])
   endif
   if a:series.started
+    " The first step has pinned the options, and the user may have changed them since.
+    let l:send.options.unpinned = {}
     let l:send.origin.shift = s:Shift(a:series.previous)
   endif
   if a:series.started && l:send.fence ==# ''
