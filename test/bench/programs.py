@@ -179,11 +179,14 @@ def statements(program, runs):
         ("a.sh", "f() {\n  echo \"$1\" 'b' | g\n}\n\n", "echo 42"),
         ("a.sql", "select a, 'b'\nfrom t\nwhere g(a) > 1;\n\n", "select 42;"),
     ]:
-        text, setup = f"{filler * 2500}{code}\n".encode(), ["filetype on", "filetype detect", "$"]
+        setup = ["filetype on", "filetype detect", "$"]
         scene = {"name": name, "prepare": with_variables({"PATH": SYSTEM_PATH})}
         call = f"Trips({4 * runs}, 1, 'NeoPipeRun')"
-        got = measure.run(shutil.which(program), text, call, setup, b"42\n", **scene)
-        row(f"`,r` at the end of 10,000 lines of {name}", got["total"], target="50 ms")
+        # The shorter buffer is about the longest that is parsed from its top.
+        for count, target in (8000, "100 ms"), (10000, "50 ms"):
+            text = f"{filler * (count // 4)}{code}\n".encode()
+            got = measure.run(shutil.which(program), text, call, setup, b"42\n", **scene)
+            row(f"`,r` at the end of {count:,} lines of {name}", got["total"], target=target)
 
 
 def each(program, runs):
