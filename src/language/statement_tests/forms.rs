@@ -132,7 +132,8 @@ proptest! {
             let found = finder.each(text.as_bytes(), 1, lines.len()).unwrap_or_default();
             let found: Vec<_> = found.iter().map(|it| (it.first, it.last)).collect();
             prop_assert_eq!(&found, &wanted, "{}", text);
-            let found = finder.at(text.as_bytes(), line).ok().flatten().map(|it| (it.first, it.last));
+            let found = finder.at(text.as_bytes(), line).unwrap_or_default();
+            let found = found.map(|it| (it.first, it.last));
             prop_assert_eq!(found.as_ref(), wanted.iter().find(|it| it.1 >= line), "{}", text);
         }
     }

@@ -198,7 +198,8 @@ proptest! {
         };
         let text: String = picks.iter().map(cut).collect();
         let inner = finder(filetype).inner(text.as_bytes(), line, picks[0].1).ok().flatten();
-        for Statement { first, last, next, .. } in find(&text, line, filetype).into_iter().chain(inner) {
+        let found = find(&text, line, filetype).into_iter().chain(inner);
+        for Statement { first, last, next, .. } in found {
             prop_assert!(1 <= first && first <= last && line <= last && last <= picks.len());
             prop_assert!(next == 0 || (last < next && next <= picks.len()));
         }
