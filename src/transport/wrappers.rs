@@ -60,7 +60,8 @@ const KUBECTL: Valued = Valued("ns", "namespace context cluster user");
 
 /// Common options that take no value, so that `uv run --frozen which python` runs `which`.
 const SWITCHES: &str = "quiet verbose yes frozen locked offline isolated active exact script \
-    module all-extras all-groups all-packages dev refresh upgrade live-stream login non-interactive";
+    module all-extras all-groups all-packages dev refresh upgrade live-stream login \
+    non-interactive";
 
 /// Of the options of `run` and `exec`, nearly all others take a value.
 const CONTAINER_SWITCHES: &str = "interactive tty no-TTY no-tty rm rmi privileged init read-only \
