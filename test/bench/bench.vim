@@ -119,8 +119,9 @@ endfunction
 function! BenchEach() abort
   let [s:figures, s:start, s:tick] = [{'pause': 0.0}, reltime(), reltime()]
   call timer_start(1, function('s:NotePause'), {'repeat': -1})
-  autocmd test User NeoPipeDone if neopipe#wait(0) | call s:ReportResult() | endif
+  autocmd test User NeoPipeDone if empty(s:series) | call s:ReportResult() | endif
   NeoPipeEach
+  let s:series = neopipe#session#outbox#series()
 endfunction
 
 " The median time from :NeoPipe to its output, or with {to_end} to the end of the send.

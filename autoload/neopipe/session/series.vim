@@ -14,7 +14,7 @@ let s:INTERRUPTED = 130
 " source     the window that it comes from
 " noun       what a step is called in a message
 " started    how many steps have been started
-" previous   the send of the step that was started last, or {}
+" latest     the send of the step that was started last, or {}
 " session    the id of the session that got a step last, or 0
 " restarts   whether each program is restarted before its first step
 " restarted  the ids of the sessions for which that is done, as keys
@@ -25,7 +25,7 @@ function! neopipe#session#series#start(template, steps, noun, restarts) abort
   endif
   call add(neopipe#session#outbox#series(), {
         \ 'template': a:template, 'steps': a:steps, 'source': a:template.source, 'noun': a:noun,
-        \ 'started': 0, 'previous': {}, 'session': 0, 'restarts': a:restarts, 'restarted': {},
+        \ 'started': 0, 'latest': {}, 'session': 0, 'restarts': a:restarts, 'restarted': {},
         \ })
   call s:StartWaiting(a:template.source)
 endfunction
@@ -38,7 +38,7 @@ endfunction
 function! s:StartWaiting(source) abort
   let l:series = s:Current(a:source)
   if !empty(l:series) && !l:series.started
-    call s:StartStep(l:series)
+    call neopipe#session#dispatch#queue(s:NextSend(l:series))
   endif
 endfunction
 
@@ -47,7 +47,8 @@ function! s:End(series) abort
   call s:StartWaiting(a:series.source)
 endfunction
 
-function! s:StartStep(series) abort
+" The send of a series' next step.
+function! s:NextSend(series) abort
   let l:send = neopipe#session#send#copy(a:series.template)
   if empty(a:series.steps)
     let l:send.on_decided = function('s:OnDecided', [a:series, l:send.on_decided])
@@ -55,21 +56,30 @@ function! s:StartStep(series) abort
     call extend(l:send, {'search': {}, 'on_decided': {_ -> 0}})
     call neopipe#session#send#narrow(l:send, a:series.steps[a:series.started])
   endif
-  if a:series.started
-    " The first step has pinned the options, and the user may have changed them since.
-    let l:send.options.unpinned = {}
-    let l:send.origin.shift = s:Shift(a:series.previous)
-  endif
-  if a:series.started && l:send.fence ==# ''
-    " One file has one program. And an output window that the user hides stays hidden.
-    call neopipe#session#send#run_like(l:send, a:series.previous)
-    let [l:send.key, l:send.options.npipe_split] = [a:series.previous.key, 'none']
-  endif
   let l:send.on_session = function('s:OnSession', [a:series, l:send.on_session])
   let l:send.on_done = function('s:OnDone', [a:series, l:send.on_done])
   let l:send.on_refused = function('s:OnRefused', [a:series, l:send.on_refused])
-  call extend(a:series, {'started': a:series.started + 1, 'previous': l:send})
-  call neopipe#session#dispatch#queue(l:send)
+  call extend(a:series, {'started': a:series.started + 1, 'latest': l:send})
+  return l:send
+endfunction
+
+" Starts the step after {previous}, which ran in {session}.
+function! s:Continue(series, previous, session) abort
+  let l:send = s:NextSend(a:series)
+  let l:send.origin.shift = s:Shift(a:previous)
+  if l:send.fence !=# ''
+    " Each block has its own language. The first has pinned the options already.
+    let l:send.options.unpinned = {}
+    return neopipe#session#dispatch#queue(l:send)
+  endif
+  " Any other file has one program. An output window that the user hides stays hidden.
+  call neopipe#session#send#run_like(l:send, a:previous)
+  try
+    call l:send.on_session(a:session)
+    call neopipe#session#dispatch#in_background(a:session, l:send)
+  catch /^NeoPipe: /
+    call l:send.on_refused(neopipe#editor#message#reason())
+  endtry
 endfunction
 
 " How far edits have moved a step's code, and so probably that of the steps below it.
@@ -114,7 +124,7 @@ endfunction
 function! s:OnDone(series, Hook, session) abort dict
   call call(a:Hook, [a:session], l:self)
   " Stop may have dropped the series, and CTRL-C can make this hook run twice.
-  if s:Current(a:series.source) isnot# a:series || a:series.previous isnot# l:self
+  if s:Current(a:series.source) isnot# a:series || a:series.latest isnot# l:self
     return
   endif
   let l:result = l:self.result
@@ -124,7 +134,7 @@ function! s:OnDone(series, Hook, session) abort dict
   if l:has_failed || l:is_last || !neopipe#session#source#is_open(a:series.source)
     call s:End(a:series)
   else
-    call s:StartStep(a:series)
+    call s:Continue(a:series, l:self, a:session)
   endif
 endfunction
 
