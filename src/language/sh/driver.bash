@@ -49,15 +49,18 @@ __neopipe_has_command() {
   builtin local line
   [[ $__neopipe_code != [![:space:]#]* ]] || return 0
   while __neopipe_read_line; do
-    line=${__neopipe_line%%#*}
+    # Only its start, because the time of %% grows with the square of the length.
+    line=${__neopipe_line:0:1000}
+    line=${line%%#*}
     [[ $line != *[![:space:]]* ]] || return 0
   done <<<"$__neopipe_code"
   return 1
 }
 
 __neopipe_keep() {
-  __neopipe_last_word=$2 __neopipe_pipe=("${@:3}")
+  # First, or `set -a` would export these variables.
   __neopipe_leave "$1"
+  __neopipe_last_word=$2 __neopipe_pipe=("${@:3}")
 }
 
 # Only a pipeline sets PIPESTATUS. This one also gives $? its value, and trips no `set -e`.

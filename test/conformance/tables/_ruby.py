@@ -144,6 +144,7 @@ def marks_say_what_was_assigned(repl):
         ("a, (@b, _), *C = 1, ['é', 0], 2.5", 'a = 1, @b = "é", C = [2.5]'),
         ("$g ||= h = {a: nil}", "$g = {:a=>nil}, h = {:a=>nil}"),
         ("s = 'ab' * 50", f's = "{"ab" * 30}…"'),
+        ("pattern = /a\n  b/x", "pattern = /a b/x"),
         ("xs = Loud.new(7, 0)", "xs: Loud 7"),
         ("rows = [{a: 1, b: 2}] * 3", "rows: Array 3 × 2"),
         ("rows.first(2)", "Array 2 × 2"),

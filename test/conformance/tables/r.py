@@ -111,6 +111,15 @@ def input_that_no_code_reads_never_runs(repl):
 
 
 @case("R")
+def code_for_the_exit_is_named(repl):
+    repl.gives("invisible(reg.finalizer(globalenv(), function(e) cat('end'), onexit = TRUE))")
+    assert "the finalizer has not run" in repl.messages()[-1]
+    repl.gives(".Last <- function() cat('last ')")
+    assert ".Last() has not run" in repl.messages()[-1]
+    repl.gives("quit()", "last end")
+
+
+@case("R")
 def marks_say_what_was_assigned(repl):
     repl.gives("length.loud <- dim.loud <- format.loud <- function(x, ...) stop('ran')")
     for code, mark in [

@@ -61,6 +61,8 @@ def bash_source_names_the_source(repl):
 @TABLE.case(*BASH)
 def pipestatus_and_the_last_word_last(repl):
     what_a_command_leaves_lasts(repl, "PIPESTATUS")
+    repl.gives("set -a")
+    repl.gives("set +a; env | grep neopipe_last", status=1)
     repl.fails("echo never &&", r"\A.*syntax error.*\Z")
     repl.matches("cat <<END\nopen", r"\bopen\Z")
 

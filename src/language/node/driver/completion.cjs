@@ -5,7 +5,7 @@ const { types } = require('util');
 const { acorn } = require('./binding.cjs');
 const { lexicalNames } = require('./evaluate.cjs');
 const { parametersOf } = require('./functions.cjs');
-const { chainOf, isRow, resolve, sizeOf, typeOf, variable } = require('./values.cjs');
+const { attempt, chainOf, isRow, resolve, sizeOf, typeOf, variable } = require('./values.cjs');
 
 const MOST_ITEMS = 1000;
 const NAME = '[\\p{ID_Start}_$][\\p{ID_Continue}$]*';
@@ -115,15 +115,6 @@ function wordItems(before, prefix) {
   ];
 }
 
-/** Undefined for a name that is not defined, or whose declaration has failed. */
-function attempt(look) {
-  try {
-    return look();
-  } catch {
-    return undefined;
-  }
-}
-
 /** @param {string} text The code before the cursor. @returns {{prefix: string, items: Item[]}} */
 function complete(text) {
   const key = KEY.exec(text);
@@ -135,4 +126,4 @@ function complete(text) {
   return { prefix, items: [...byWord.values()].slice(0, MOST_ITEMS) };
 }
 
-module.exports = { OURS, attempt, complete };
+module.exports = { OURS, complete };

@@ -1,7 +1,7 @@
 // Answers the editor's questions. Only an expression that the user typed runs the user's code.
 'use strict';
 const { JSON, Map, Number, Object, Set, String, globalThis: global } = globalThis;
-const { OURS, attempt, complete } = require('./completion.cjs');
+const { OURS, complete } = require('./completion.cjs');
 const { evaluate, lexicalNames } = require('./evaluate.cjs');
 const { describeFunction, signatureOf } = require('./functions.cjs');
 const { Table, columnsOf } = require('./table.cjs');
@@ -53,7 +53,7 @@ function variables() {
   // A name whose declaration has failed has no value.
   return names.flatMap(
     (name) =>
-      attempt(() => {
+      values.attempt(() => {
         const value = values.variable(name, lexical);
         return {
           name,
@@ -85,7 +85,7 @@ function jsonOf(answer) {
 /** @param {unknown} error */
 function reasonOf(error) {
   if (typeof error === 'string') return error;
-  const message = attempt(() =>
+  const message = values.attempt(() =>
     values.isRecord(error) ? `${error.name}: ${error.message}` : String(error),
   );
   return (message ?? 'the expression has thrown').split('\n')[0];

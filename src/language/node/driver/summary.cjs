@@ -1,7 +1,7 @@
 // What a send came to, in a few words for its mark: `n = 406`, or `Array 8 × 5`.
 'use strict';
 const { parse } = require('./rewrite.cjs');
-const { isTable, literal, sizeOf, typeAndShape, variable } = require('./values.cjs');
+const { attempt, isTable, literal, sizeOf, typeAndShape, variable } = require('./values.cjs');
 
 /** Node shows a longer list on several lines. */
 const ONE_LINE_ITEMS = 6;
@@ -52,7 +52,8 @@ function targets(pattern) {
 
 /** @param {string} name */
 function ofVariable(name) {
-  const value = variable(name);
+  // An assignment to a sealed global object makes no variable.
+  const value = attempt(() => variable(name));
   const text = literal(value);
   return text ? `${name} = ${text}` : `${name}: ${typeAndShape(value)}`;
 }

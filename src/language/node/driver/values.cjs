@@ -77,6 +77,15 @@ function resolve(chain) {
   }, variable(first));
 }
 
+/** Undefined for a name that is not defined, or whose declaration has failed. */
+function attempt(look) {
+  try {
+    return look();
+  } catch {
+    return undefined;
+  }
+}
+
 const sourceOf = (callable) => Reflect.apply(Function.prototype.toString, callable, []);
 
 /** @param {unknown} value @returns {string} */
@@ -151,7 +160,7 @@ function literal(value, isNested = false) {
 const typeAndShape = (value) => `${typeOf(value)} ${shapeOf(value)}`.trim();
 
 module.exports = {
-  UNKNOWN,
+  attempt,
   chainOf,
   isRecord,
   isRow,

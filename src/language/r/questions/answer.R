@@ -49,7 +49,8 @@ summarise <- function(expression, shown) {
   of_variable <- function(name) {
     value <- peek(name, home_of(name))
     text <- literal(value)
-    paste0(utf8(name), if (length(text)) " = " else ": ", c(text, type_and_shape(value))[[1L]])
+    name <- utf8(encodeString(name))
+    paste0(name, if (length(text)) " = " else ": ", c(text, type_and_shape(value))[[1L]])
   }
   is_long <- is.atomic(shown) && !is.object(shown) && length(shown) > 2L * SHORT_VECTOR
   without_trace(function(reason) NULL, if (length(names)) {

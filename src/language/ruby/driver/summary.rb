@@ -12,12 +12,15 @@ module Summary
       return names.map { |name| of_variable(name, scope.eval(name)) }.join(', ') if names.any?
 
       Values.type_and_shape(value) if Values.table?(value)
+    rescue StandardError
+      nil # The send has succeeded, whatever its code has done to Ruby's own classes.
     end
 
     private
 
     def of_variable(name, value)
-      text = Values.literal(value)
+      # A pattern may span lines, and a record may not.
+      text = Values.literal(value)&.gsub(/\s*\n\s*/, ' ')
       text ? "#{name} = #{text}" : "#{name}: #{Values.type_and_shape(value)}"
     end
 
