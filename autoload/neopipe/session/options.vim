@@ -56,6 +56,10 @@ let s:UNSET = [0, '', v:false, v:null]
 let s:NAMES = keys(s:OPTIONS)
 let s:DEFAULTS = map(copy(s:OPTIONS), 'v:val[0]')
 
+" The options that were resolved last. Most sends have the same ones, and looking them up
+" and checking them is a quarter of what a small send costs its command.
+let s:last = {'options': {'found': {}}, 'variables': []}
+
 function! s:IsString(value) abort
   return type(a:value) == v:t_string
 endfunction
@@ -87,12 +91,34 @@ endfunction
 " part of it that a send must copy to the window. A {command} that is not empty
 " stands in for npipe_com, with type 's', and pins nothing.
 function! neopipe#session#options#resolve(command) abort
-  return s:Resolve(a:command, 0)
+  if a:command ==# '' && s:Variables(s:last.options.found) ==# s:last.variables
+    return copy(s:last.options)
+  endif
+  let l:options = s:Resolve(a:command, 0)
+  if a:command ==# '' && s:DependOnlyOnWindow(l:options)
+    let s:last = {'options': copy(l:options), 'variables': s:Variables(l:options.found)}
+  endif
+  return l:options
+endfunction
+
+" A file's path also depends on the directory, and a wrong type must be warned of each time.
+function! s:DependOnlyOnWindow(options) abort
+  let l:is_pinned = empty(filter(values(a:options.found), 'v:val[1] !=# "w:"'))
+  let l:is_plain = a:options.npipe_type !=# '' && a:options.npipe_stdin ==# ''
+  return l:is_pinned && l:is_plain && empty(get(b:, 'projectionist'))
+endfunction
+
+" All that could change pinned options: a variable that comes or goes, a projection, or a
+" new value in w: for one of those that were {found}.
+function! s:Variables(found) abort
+  let l:values = map(copy(a:found), 'string(get(w:, v:key))')
+  return [keys(w:), keys(b:), keys(g:), empty(get(b:, 'projectionist')), l:values]
 endfunction
 
 " The same for :NeoPipeRun, which takes an unset type as 'auto'.
 function! neopipe#session#options#for_run() abort
-  let l:options = s:Resolve('', 1)
+  let l:has_type = !empty(get(w:, 'npipe_type'))
+  let l:options = l:has_type ? neopipe#session#options#resolve('') : s:Resolve('', 1)
   let l:options.npipe_inline = l:options.npipe_inline != 0
   return l:options
 endfunction
