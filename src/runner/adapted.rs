@@ -1,7 +1,7 @@
 //! Type 'c' with an adapter: joins a `Conversation`, which knows the jobs, to a `Site`,
 //! where the program runs, and to the editor.
 
-use super::conversation::{Conversation, Effect};
+use super::conversation::{CLOSING_PATIENCE, Conversation, Effect};
 use super::resident::{Line, NO_ANSWERS, Outputs, Reply, Resident};
 use super::startup::Startup;
 use crate::base::sys::Interest;
@@ -11,14 +11,19 @@ use crate::channel::io::Io;
 use crate::channel::outflow::Outflow;
 use crate::channel::protocol::{Environment, Origin, SendRequest};
 use crate::channel::spool::Spool;
-use crate::language::{Adapter, Job, Question, Step};
+use crate::language::{Adapter, Job, Question, Step, Wiring};
 use crate::process::{Process, Sink, Stream, leaves_prompt};
 use crate::transport::{self, Heard, Plan, Site};
 use std::time::{Duration, Instant};
 
+/// After Close, a job that has been stopped gets this long before its input ends all the same.
+const EOF_AFTER_STOP: Duration = Duration::from_millis(200);
+
 pub struct Adapted {
     name: &'static str,
     answers_questions: bool,
+    /// Stdin belongs to the user's code.
+    has_driver: bool,
     site: Box<dyn Site>,
     conversation: Conversation,
     conversion: Option<Conversion>,
@@ -42,6 +47,9 @@ enum State {
         owes_newline: bool,
     },
     Ready,
+    /// Close waits for the running job to end, until this time. EOF would answer a prompt in
+    /// the user's code, such as "Delete? [Y/n]", and the code after that would then run.
+    AwaitingJob(Instant),
     /// The program has been told to end, and gets no further job.
     Closing,
 }
@@ -58,6 +66,7 @@ impl Adapted {
         Ok(Self {
             name: adapter.name,
             answers_questions: plan.fit.is_some_and(|(language, _)| language.answers_questions),
+            has_driver: adapter.wiring == Wiring::Driver,
             conversion: Conversion::of(&send.command)?,
             site: transport::connect(send, plan, adapter, environment, spool)?,
             conversation: Conversation::default(),
@@ -193,6 +202,11 @@ impl Adapted {
 
     fn act_on_time(&mut self, flow: &mut Outflow) {
         self.conversation.act_on_time(Instant::now());
+        if let State::AwaitingJob(until) = self.state
+            && (!self.conversation.has_job() || until <= Instant::now())
+        {
+            self.end();
+        }
         self.update_startup(|startup| {
             if let Some(prompt) = startup.take_prompt() {
                 flow.show_prompt(&prompt);
@@ -267,8 +281,12 @@ impl Resident for Adapted {
     fn interest<'a>(&'a self, outputs: &Outputs, interest: &mut Interest<'a>) {
         self.site.interest(interest, outputs.flow.has_room());
         self.conversation.deadline().into_iter().for_each(|at| interest.at(at));
-        if let State::Starting { startup, .. } = &self.state {
-            startup.deadline().into_iter().for_each(|at| interest.at(at));
+        match &self.state {
+            State::Starting { startup, .. } => {
+                startup.deadline().into_iter().for_each(|at| interest.at(at))
+            }
+            State::AwaitingJob(until) => interest.at(*until),
+            State::Ready | State::Closing => {}
         }
         let Conversation { outcomes, effects, replies, .. } = &self.conversation;
         if !outcomes.is_empty() || !effects.is_empty() || !replies.is_empty() {
@@ -321,11 +339,19 @@ impl Resident for Adapted {
         }
     }
 
+    fn is_closing(&mut self) -> bool {
+        matches!(self.state, State::AwaitingJob(_)) || self.site.process().is_ending()
+    }
+
     fn close(&mut self) {
-        if self.site.process().is_ending() {
+        if self.is_closing() {
             return;
         }
         self.conversation.close(Instant::now());
+        if self.has_driver && self.conversation.has_job() {
+            self.state = State::AwaitingJob(Instant::now() + CLOSING_PATIENCE + EOF_AFTER_STOP);
+            return;
+        }
         // The dialogue's last words must be written before the program's input is closed.
         for effect in std::mem::take(&mut self.conversation.effects) {
             match effect {

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 /// A job that still runs this long after Close is stopped, so that its cleanup runs and
 /// a database cancels its query.
-const CLOSING_PATIENCE: Duration = Duration::from_millis(700);
+pub const CLOSING_PATIENCE: Duration = Duration::from_millis(700);
 
 #[derive(Debug, PartialEq)]
 pub enum Effect {

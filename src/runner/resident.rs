@@ -112,4 +112,8 @@ pub trait Resident {
 
     /// Asks the process to end, with EOF. If it stays, it gets SIGTERM and then SIGKILL.
     fn close(&mut self);
+
+    fn is_closing(&mut self) -> bool {
+        self.process().is_ending()
+    }
 }

@@ -195,8 +195,8 @@ impl Session {
         let Some((_, resident)) = &mut self.resident else { return };
         let ended = resident.advance(&mut self.outputs, io);
         self.questions.listen(resident.as_mut(), io);
+        let was_closed = resident.is_closing();
         let process = resident.process();
-        let was_closed = process.is_ending();
         let exit =
             process.finished().or((was_closed && process.is_gone()).then_some(Exit::INTERRUPTED));
         let cause = exit.and_then(|_| resident.cause_of_death());

@@ -27,14 +27,12 @@ impl Session {
         }
         let next = self.queue.front()?;
         if let Some((command, resident)) = &mut self.resident {
-            if !next.send.has_own_command
-                && *command != next.send.command
-                && !resident.process().is_ending()
+            if !next.send.has_own_command && *command != next.send.command && !resident.is_closing()
             {
                 resident.close();
             }
             // The old process must be gone first: the new one may need its database or port.
-            if resident.process().is_ending() || resident.process().has_exited() {
+            if resident.is_closing() || resident.process().has_exited() {
                 return None;
             }
         }

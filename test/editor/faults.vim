@@ -51,6 +51,16 @@ function! Test_a_send_that_restart_kept_from_running_is_no_success() abort
   call Until([130], {-> g:codes[:0]})
 endfunction
 
+function! Test_restart_answers_no_prompt() abort
+  call Use('c', 'sh')
+  call SetText(['echo "Delete? [Y/n]"; read -r answer; [ "$answer" = n ] || touch deleted'])
+  NeoPipe
+  call Until(['Delete? [Y/n]'], {-> Output()})
+  NeoPipeRestart
+  call Finish()
+  call assert_false(filereadable('deleted'))
+endfunction
+
 function! Test_floods_stay_bounded_and_stop() abort
   for l:flood in ['yes', 'yes | tr -d "\n"', 'cat /dev/urandom']
     call Use('s', l:flood, {'max_lines': l:flood =~# 'tr' ? 2 : 50000})
