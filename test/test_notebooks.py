@@ -15,6 +15,7 @@ VSCODE = (FIXTURES / "vscode.ipynb").read_text()
 EDITED = JUPYTER.replace("1 / 0", "1 / 5")
 EDIT = "%s,1 / 0,1 / 5,"
 ALWAYS = ("--cmd", "let g:npipe_notebooks = 1")
+SWAPS = ("-c", "set directory=. updatecount=200")
 MARKS = "map(neopipe#view#inline#list(bufnr('%')), 'v:val[1]')"
 SAVED_MARKS = ["=> 3", "=> three", "=> [figure]", "!! ZeroDivisionError: division by zero"]
 
@@ -41,13 +42,14 @@ def error_of(editor, command):
 def test_a_notebook_is_json_until_it_is_asked_for(editor):
     (editor.work / "a b%.ipynb").write_text(JUPYTER)
     (editor.work / "r.ipynb").write_bytes((FIXTURES / "colab.ipynb").read_bytes())
-    editor.start()
+    editor.start(*SWAPS)
     assert "autoload/neopipe" not in editor.eval("execute('scriptnames')")
     state = "[getline(1), &buftype, &modified]"
     editor.run(r"edit a\ b\%.ipynb")
     assert editor.eval(state) == ["{", "", 0]
     editor.run("NeoPipeNotebook", "silent! undo")
     assert editor.eval(state) == ["# %% [markdown] id=intro", "acwrite", 0]
+    assert [path.name for path in editor.work.glob(".*")] == [".a b%.ipynb.swp"]
     editor.run("NeoPipeNotebook!")
     assert editor.eval(state) == ["{", "", 0]
     editor.run("NeoPipeNotebook r.ipynb")
@@ -147,7 +149,7 @@ def test_writing_elsewhere(editor):
 
 
 def test_saveas_and_cd(editor):
-    path, work = open_notebook(editor), editor.work
+    path, work = open_notebook(editor, JUPYTER, *SWAPS), editor.work
     (work / "sub").mkdir()
     editor.run("cd sub", "saveas b.ipynb", "cd ..", EDIT, "write", "edit")
     assert (work / "sub/b.ipynb").read_text() == EDITED
@@ -155,7 +157,8 @@ def test_saveas_and_cd(editor):
     editor.run("saveas script.py", "edit")
     assert editor.eval("[&buftype, getline(2)]") == ["", "# # Tides"]
     assert path.read_text() == JUPYTER
-    assert sorted(os.listdir(work)) == ["a.ipynb", "script.py", "sub", "taken.ipynb"]
+    names = {".script.py.swp", "a.ipynb", "script.py", "sub", "taken.ipynb"}
+    assert set(os.listdir(work)) == names
 
 
 def test_autosave_keeps_a_link_and_a_mode(editor):
@@ -212,21 +215,21 @@ def test_a_full_disk_or_a_killed_backend_leaves_the_old_file(editor, fault, reas
 @pytest.mark.parametrize("always", [(), ALWAYS], ids=["json", "cells"])
 @pytest.mark.parametrize("asks", [False, True], ids=["option", "question"])
 def test_swap_recovery(editor, always, asks):
-    swaps = ("-c", f"set directory={editor.home}// updatecount=200")
-    path = open_notebook(editor, VSCODE, *swaps)
+    path = open_notebook(editor, VSCODE, *SWAPS)
     editor.run("%s/1 + 2/1 + 20/", "write", "%s/1 + 20/1 + 200/", "silent preserve")
     os.kill(editor.eval("getpid()"), signal.SIGKILL)
     editor.exits()
     (editor.folder / "next").mkdir()
     heir = Editor(editor.program, editor.folder / "next")
     try:
-        heir.start(*always, *swaps)
-        heir.type(f":{'edit' if asks else 'recover'} {path}\r")
+        heir.start(*always, *SWAPS).run(f"cd {editor.work}")
+        heir.type(f":{'edit' if asks else 'recover'} a.ipynb\r")
         if asks:
             heir.shows("(R)ecover")
             heir.type("r")
-        heir.until("getline(2)", "total = 1 + 200")
+        heir.shows("Recovery completed")
         heir.type("\r")
+        heir.until("getline(2)", "total = 1 + 200")
         heir.run("write")
         assert path.read_text() == VSCODE.replace("1 + 2", "1 + 200")
     finally:

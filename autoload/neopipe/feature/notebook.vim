@@ -132,7 +132,6 @@ function! s:Enter(notebook) abort
   let l:is_modified = &modified
   setlocal fileformat=unix fileencoding= nobomb endofline
   let &l:modified = l:is_modified
-  call s:MakeNameAbsolute()
   call neopipe#feature#notebook#claim(bufnr('%'))
   augroup neopipe_notebook_cells
     autocmd! * <buffer>
@@ -144,6 +143,7 @@ function! s:Enter(notebook) abort
     autocmd FocusGained,BufEnter,ShellCmdPost <buffer> nested call s:Guarded('s:CheckFile')
     autocmd BufWipeout <buffer> call neopipe#session#notebook#remove_folder(expand('<abuf>'))
   augroup END
+  call s:MakeNameAbsolute()
   let &l:filetype = a:notebook.filetype
   call neopipe#session#saved#forget(bufnr('%'), 1, line('$'))
   call neopipe#session#notebook_marks#restore_soon(a:notebook, 0)
@@ -162,9 +162,18 @@ endfunction
 
 " After :cd, Vim does not mend the relative name of a buffer that has a 'buftype'.
 function! s:MakeNameAbsolute() abort
-  if @% !=# '' && @% !=# expand('%:p')
-    execute 'silent noautocmd keepalt file' fnameescape(expand('%:p'))
+  if @% ==# '' || @% ==# expand('%:p')
+    return
   endif
+  " Under the new name, Vim would take the buffer's own swap file for that of another Vim.
+  " About any real one it has asked already.
+  let l:saved = [&l:swapfile, &shortmess]
+  try
+    noautocmd setlocal noswapfile shortmess+=A
+    execute 'silent noautocmd keepalt file' fnameescape(expand('%:p'))
+  finally
+    noautocmd let [&l:swapfile, &shortmess] = l:saved
+  endtry
 endfunction
 
 function! s:Guarded(name) abort
