@@ -238,5 +238,7 @@ def test_swap_recovery(editor, always, asks):
 
 def test_a_session_brings_the_notebook_back(editor):
     open_notebook(editor)
+    if editor.eval("!has('nvim') && v:version < 801"):
+        pytest.skip("the session files of Vim 8.0 wipe out a buffer that has a 'buftype'")
     editor.run("mksession s.vim", "bwipeout", "let g:npipe_notebooks = 0", "silent source s.vim")
     editor.until(MARKS, SAVED_MARKS)
