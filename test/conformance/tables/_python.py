@@ -173,7 +173,7 @@ def marks_say_what_names_hold(repl):
     ]:
         assert repl.mark(code) == f"=> {mark}", code
     assert repl.mark("xs[0] = 2") == "done"
-    repl.gives("n = 406")
+    repl.gives("del _; n = 406")
     repl.gives(SPY)
     assert repl.mark("it, both = Spy([1]), [Spy(), Spy]") == "=> it: Spy 1, both: list 2"
     repl.gives("calls", "[]")

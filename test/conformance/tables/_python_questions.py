@@ -26,7 +26,7 @@ def questions_leave_no_trace(repl):
     repl.gives("it, counts = Spy([1]), collections.defaultdict(list)")
     repl.fails("1 / 0")
     repl.gives("6 * 7", "42")
-    before = repl.send(STATE)
+    before = repl.matches(STATE, "^42 ZeroDivisionError")
     inputs = int(repl.send("print(len(globals().get('In', '')))").text)
     assert asker.variables()["it"] == dict(name="it", type="Spy", value="1", is_table=False)
     assert not {"In", "exit", "get_ipython", "random", "_"} & set(asker.variables())

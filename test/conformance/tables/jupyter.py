@@ -114,6 +114,18 @@ def tracebacks_of_ipython_7_name_the_buffers_lines(repl):
 
 
 @case(local=True)
+def a_flood_is_whole_for_a_driver_that_gets_no_time(repl):
+    code = """import os, signal
+driver = int(os.environ['JPY_PARENT_PID'])
+os.kill(driver, signal.SIGSTOP)
+try:
+    for n in range(2500): print(f'{n:999}', flush=True)
+finally:
+    os.kill(driver, signal.SIGCONT)"""
+    assert [int(line) for line in repl.send(code).lines] == [*range(2500)]
+
+
+@case(local=True)
 def a_flood_is_whole_for_a_busy_editor(repl):
     code = "for n in range(4000): print(f'{n:99}', flush=True)\nopen('printed', 'w').close()"
     busy = "let g:tries = 0 | while !filereadable('printed') && g:tries < 600"

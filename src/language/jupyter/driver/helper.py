@@ -64,8 +64,16 @@ class Helper:
             return Records([("fail", "the question was stopped")])
 
 
+def never_drop_output(kernel: Any) -> None:
+    """ZeroMQ drops what a client has not taken beyond 1,000 messages, as on a busy machine."""
+    thread = kernel.iopub_thread
+    # The socket belongs to that thread.
+    thread.schedule(lambda: thread.socket.setsockopt(sys.modules["zmq"].SNDHWM, 0))
+
+
 def main(name: str, ends_with_session: bool) -> None:
     shell = sys.modules["IPython"].get_ipython()
     helper = vars(sys)[name] = Helper(shell)
     if ends_with_session:
         exits.watch(atexit, shell.user_global_ns, helper.notes.append)
+        never_drop_output(shell.kernel)
