@@ -6,6 +6,7 @@ import nbclient
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from .support.tools import need
 from .test_notebooks import ALWAYS, FIXTURES, MARKS, VSCODE, cells, open_notebook
 
 PYTHON_CELLS = [
@@ -63,6 +64,7 @@ def test_a_python_notebook_is_saved_as_nbclient_saves_it(editor):
 
 
 def test_an_r_notebook_from_colab(editor):
+    need("R")
     text = (FIXTURES / "colab.ipynb").read_text().replace("c(2, 4)", "c(2, 8)")
     path = open_notebook(editor, text)
     expected = json.loads(by_nbclient(path))["cells"]

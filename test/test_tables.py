@@ -7,6 +7,7 @@ import signal
 import pytest
 
 from .support.editor import wait_for
+from .support.tools import need
 
 FRAME = """
 import pandas as pd
@@ -96,6 +97,7 @@ def test_an_export_that_is_refused_or_stopped_changes_no_file(table):
 
 
 def test_a_statement_is_the_first_thing_that_a_database_gets(editor):
+    need("sqlite3")
     (editor.work / "a.sql").write_text(
         "select 1;\nselect 'a' || char(10) || 'b' as t,\n null as n;\n"
     )
