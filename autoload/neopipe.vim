@@ -17,7 +17,8 @@ function! neopipe#close() abort
 endfunction
 
 function! neopipe#wait(milliseconds) abort
-  let [l:source, l:session] = [neopipe#session#source#find(), neopipe#session#registry#find()]
+  let l:source = neopipe#session#source#behind_window()
+  let l:session = neopipe#session#registry#find()
   let l:start = reltime()
   let l:HasTime = {-> reltimefloat(reltime(l:start)) * 1000 < a:milliseconds}
   while neopipe#session#status#is_busy(l:source, l:session) && l:HasTime()

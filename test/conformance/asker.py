@@ -39,8 +39,6 @@ class Asker:
     def open_table(self, source):
         command = vim_string(f"NeoPipeTable {source}")
         self.editor.run("let v:errmsg = ''", f"execute {command}")
-        has_session = "!exists('b:neopipe_table') || !empty(b:neopipe_table.session)"
-        self.repl.until(has_session, "the program to start")
 
     def settle(self):
         self.repl.until("neopipe#wait(0)", "the table")

@@ -27,6 +27,11 @@ function! neopipe#session#source#find() abort
   return get(s:sources, win_getid(), {})
 endfunction
 
+" The same, or in a panel the source of the window that it was opened from.
+function! neopipe#session#source#behind_window() abort
+  return get(s:sources, get(b:, 'neopipe_opened_from', win_getid()), {})
+endfunction
+
 function! neopipe#session#source#ensure() abort
   if !has_key(s:sources, win_getid())
     let s:sources[win_getid()] = s:New(win_getid())

@@ -31,8 +31,9 @@ function! neopipe#view#table#open(link, header_link, hooks) abort
   setlocal cursorline
   syntax match NeoPipeTableRule / \zs|\ze /
   syntax match NeoPipeTableNull /\%(^\|| \)\@2<= *NULL\ze *\%( |\|$\)/
+  call s:OpenHeader(l:view)
   augroup neopipe_table
-    autocmd! * <buffer>
+    autocmd CursorMoved <buffer> call neopipe#editor#message#guard(function('s:KeepHeader'))
     execute 'autocmd' neopipe#editor#compat#supported_events(['CursorMoved', 'WinScrolled'])
           \ '<buffer> call neopipe#editor#message#guard(function("s:OnMove"))'
     autocmd QuitPre <buffer> call s:OnQuit(b:neopipe_table_view)
@@ -42,7 +43,6 @@ function! neopipe#view#table#open(link, header_link, hooks) abort
   for l:key in ['zh', 'zl', 'zH', 'zL', 'zs', 'ze']
     call neopipe#view#panel#map(l:key, function('s:Scroll', [l:key]))
   endfor
-  call s:OpenHeader(l:view)
   return l:view
 endfunction
 
@@ -54,14 +54,18 @@ function! s:OpenHeader(view) abort
   syntax match NeoPipeTableRule / \zs|\ze /
   call neopipe#view#panel#fill(a:view.header, [a:view.page.header])
   call neopipe#editor#focus#return(l:home)
-  execute 'autocmd neopipe_table WinEnter <buffer=' . a:view.header . '> nested'
-        \ 'call s:SkipHeader(' . a:view.buffer . ')'
+  augroup neopipe_table
+    execute 'autocmd WinEnter <buffer=' . a:view.header . '> nested'
+          \ 'call s:SkipHeader(' . a:view.buffer . ')'
+  augroup END
 endfunction
 
 " The cursor has no business among the column names, so it passes through them.
 function! s:SkipHeader(rows_buffer) abort
   if winbufnr(winnr('#')) == a:rows_buffer && winnr() > 1
-    execute winnr('k') == winnr() ? 'wincmd W' : 'wincmd k'
+    let l:header = win_getid()
+    wincmd k
+    execute win_getid() == l:header ? 'wincmd W' : ''
   else
     call win_gotoid(bufwinid(a:rows_buffer))
   endif
@@ -91,17 +95,21 @@ function! s:Scroll(key, count) abort
   call s:OnMove()
 endfunction
 
-function! s:OnMove() abort
-  let l:view = get(b:, 'neopipe_table_view', {})
-  if empty(l:view)
-    return
-  elseif bufwinnr(l:view.header) < 0 && mode() ==# 'n' && winheight(0) > 3
-    " It was closed, by :only for example.
+" Opens the header again if it has been closed, by :only for example.
+function! s:KeepHeader() abort
+  let l:view = b:neopipe_table_view
+  if bufwinnr(l:view.header) < 0 && mode() ==# 'n' && winheight(0) > 3
     call neopipe#editor#window#wipe(l:view.header)
     call s:OpenHeader(l:view)
   endif
-  call s:AlignHeader(l:view)
-  call l:view.on_move()
+endfunction
+
+" WinScrolled may come while another window is the current one.
+function! s:OnMove() abort
+  if exists('b:neopipe_table_view')
+    call s:AlignHeader(b:neopipe_table_view)
+    call b:neopipe_table_view.on_move()
+  endif
 endfunction
 
 " Scrolls the column names as far sideways as the rows, whose window is the current one.
