@@ -169,6 +169,12 @@ def test_an_expression_runs_once_and_its_error_is_one_line():
     assert program.ask("evaluate", "1 +") == "SyntaxError: invalid syntax"
 
 
+def test_a_summary_leaves_out_what_is_thrown_away():
+    summarise = LOADER["load"]("summaries").summarise
+    assert summarise(["a", "_"], {"a": 1, "_": 2}, None) == "a = 1"
+    assert summarise(["_"], {"_": 2}, None) == "_ = 2"
+
+
 def test_variables_are_the_users_own():
     program = Program("""
         import os, numpy

@@ -163,7 +163,7 @@ def marks_say_what_names_hold(repl):
     for code, mark in [
         ("n = 400 + 6", "n = 406"),
         ("n += 1", "n = 407"),
-        ("a, (_, *b) = 1, (2, 'é', None)", "a = 1, b = ['é', None]"),
+        ("a, (*b,) = 1, ('é', None)", "a = 1, b = ['é', None]"),
         ("print('first'); c = d = 0.5", "c = 0.5, d = 0.5"),
         ("s: str = 'abc' * 10**6", f"s = '{'abc' * 20}…'"),
         ("xs = [0] * 1000", "xs: list 1000"),
@@ -173,7 +173,7 @@ def marks_say_what_names_hold(repl):
     ]:
         assert repl.mark(code) == f"=> {mark}", code
     assert repl.mark("xs[0] = 2") == "done"
-    repl.gives("del _; n = 406")
+    repl.gives("n = 406")
     repl.gives(SPY)
     assert repl.mark("it, both = Spy([1]), [Spy(), Spy]") == "=> it: Spy 1, both: list 2"
     repl.gives("calls", "[]")
