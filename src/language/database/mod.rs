@@ -9,7 +9,7 @@ mod reply;
 mod request;
 
 pub use reply::{Reply, bytes_of_hex};
-pub use request::{Request, Source, gives_rows};
+pub use request::{Request, Source, gives_rows, is_select};
 
 use super::{Question, Step};
 use crate::base::Result;

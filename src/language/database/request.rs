@@ -58,10 +58,18 @@ impl Source {
 
     pub fn is_subquery(&self, naming: &Naming) -> bool {
         let Self::Statement(statement) = self else { return true };
-        let words = || sql::words(statement.as_bytes(), naming.dialect);
-        words().next().is_some_and(|first| sql::is_any(first, &SUBQUERIES))
-            && !words().any(|word| sql::is_any(word, &["returning", "into"]))
+        is_select(statement.as_bytes(), naming.dialect)
     }
+}
+
+/// Whether `statement` is a query that could stand inside another.
+pub fn is_select(statement: &[u8], dialect: &'static Dialect) -> bool {
+    let mut words = sql::words(statement, dialect);
+    let first = words.next().unwrap_or_default();
+    // A WITH may lead to a DELETE, or to an UPDATE with its SET.
+    let writes =
+        if sql::is_any(first, &["with"]) { &["into", "delete", "set"][..] } else { &["into"] };
+    sql::is_any(first, &SUBQUERIES) && !words.any(|word| sql::is_any(word, writes))
 }
 
 pub fn gives_rows(statement: &[u8], dialect: &'static Dialect) -> bool {

@@ -205,8 +205,9 @@ impl Console {
         if statement.may_change_sql_mode() {
             self.escapes = None;
         }
-        let created = statement.temporary_table().filter(|it| !self.temporary_tables.contains(it));
-        self.temporary_tables.extend(created.filter(|_| !has_failed));
+        if !has_failed {
+            statement.update_temporary(&mut self.temporary_tables);
+        }
         if let Some(send) = &mut self.send {
             send.has_failed |= has_failed;
             let is_in_summary = statement.is_last && !statement.runs_several();
@@ -351,13 +352,7 @@ impl Dialogue for Console {
             Request::Table(source) if !source.is_subquery(&NAMING) => {
                 Some(Obstacle::Firm("in mysql only a SELECT makes a table, so this was not run"))
             }
-            Request::Table(_) => self
-                .diagnostics
-                .has_warnings
-                .then_some(Obstacle::Loss("a table would clear the warnings")),
-            Request::Catalog => self.diagnostics.restoring().is_none().then_some(Obstacle::Firm(
-                "a question would clear the last statement's row count or warnings",
-            )),
+            _ => self.diagnostics.obstacle_to(request),
         };
         if let Some(request) = self.questions.ask(question, obstacle_to, steps) {
             self.is_abandoned = false;

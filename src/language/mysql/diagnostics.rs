@@ -3,15 +3,19 @@
 
 use super::script::Statement;
 use super::verbose::Report;
+use crate::language::database::{self, Obstacle, Request};
 
 pub struct Diagnostics {
     /// A statement that leaves both counts as they are now, if there is one.
     restoring: Option<&'static str>,
     /// MariaDB keeps these until a statement uses a table.
-    pub has_warnings: bool,
+    has_warnings: bool,
     has_error: bool,
     /// The last SELECT had SQL_CALC_FOUND_ROWS.
     has_found_rows: bool,
+    /// SET TRANSACTION has just run. It holds for the next transaction only, and a query of
+    /// ours would be that.
+    prepares_transaction: bool,
 }
 
 impl Default for Diagnostics {
@@ -21,6 +25,7 @@ impl Default for Diagnostics {
             has_warnings: false,
             has_error: false,
             has_found_rows: false,
+            prepares_transaction: false,
         }
     }
 }
@@ -28,7 +33,22 @@ impl Default for Diagnostics {
 impl Diagnostics {
     /// The statement that would undo a query of ours. Nothing, if none can.
     pub fn restoring(&self) -> Option<&'static str> {
-        self.restoring.filter(|_| !self.has_warnings && !self.has_error && !self.has_found_rows)
+        let has_more = self.has_found_rows || self.prepares_transaction;
+        self.restoring.filter(|_| !self.has_warnings && !self.has_error && !has_more)
+    }
+
+    /// A table is asked for on purpose, so the counts alone do not stand in its way.
+    pub fn obstacle_to(&self, request: &Request) -> Option<Obstacle> {
+        match request {
+            _ if self.prepares_transaction => Some(database::UNTOUCHED_TRANSACTION),
+            Request::Table(_) => {
+                self.has_warnings.then_some(Obstacle::Loss("a table would clear the warnings"))
+            }
+            Request::Catalog if self.restoring().is_some() => None,
+            Request::Catalog => Some(Obstacle::Firm(
+                "a question would clear the last statement's row count or warnings",
+            )),
+        }
     }
 
     /// Whether `statement` replaces them all without reading them, so that a query of ours
@@ -38,6 +58,7 @@ impl Diagnostics {
         (statement.changes_rows()
             || statement.is(&["select", "with"]) && statement.mentions(&["from"]))
             && !self.has_found_rows
+            && !self.prepares_transaction
             && !statement.mentions(&readers)
     }
 
@@ -56,9 +77,9 @@ impl Diagnostics {
         if is_select {
             self.has_found_rows = statement.mentions(&["sql_calc_found_rows"]);
         }
+        self.prepares_transaction = statement.is(&["set"])
+            && (self.prepares_transaction || statement.mentions(&["transaction"]));
         self.restoring = match report {
-            // It holds for the next transaction only, and a query of ours would be that.
-            _ if statement.is(&["set"]) && statement.mentions(&["transaction"]) => None,
             Report { is_query: false, rows: 0, .. } => Some("do 0"),
             Report { is_query: true, rows: 1, .. } => Some("select 1"),
             _ => None,

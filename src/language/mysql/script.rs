@@ -106,8 +106,19 @@ impl Statement {
         self.reads_file() || self.is(&["connect", "\\r"]) || self.mentions(&["sql_mode"])
     }
 
+    /// Keeps a list of the temporary tables up with this statement.
+    pub fn update_temporary(&self, tables: &mut Vec<Vec<String>>) {
+        if self.is(&["drop"]) {
+            let terms = NAMING.terms(&String::from_utf8_lossy(&self.text));
+            let names: Vec<_> = terms.iter().filter_map(|term| NAMING.name_of(term)).collect();
+            tables.retain(|path| !path.iter().all(|part| names.contains(part)));
+        }
+        let created = self.temporary_table().filter(|path| !tables.contains(path));
+        tables.extend(created);
+    }
+
     /// The name in `CREATE [OR REPLACE] TEMPORARY TABLE [IF NOT EXISTS] name`.
-    pub fn temporary_table(&self) -> Option<Vec<String>> {
+    fn temporary_table(&self) -> Option<Vec<String>> {
         let text = self.is(&["create"]).then(|| String::from_utf8_lossy(&self.text))?;
         let terms = NAMING.terms(&text);
         let at = terms.iter().take(4).position(|term| term.is_any(&["temporary"]))?;

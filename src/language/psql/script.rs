@@ -2,7 +2,7 @@
 //! a Stop it closes what the send has left open.
 
 use super::dialect::name_of;
-use super::prompt::{Prompt, Wants};
+use super::prompt::{Prompt, Transaction, Wants};
 use super::turn::{Context, Turn};
 use crate::language::database::Questions;
 use crate::language::{Job, Step};
@@ -114,6 +114,7 @@ impl Script {
                 }
                 self.echoed = self.echoed.max(line_end(&self.code, piece.end));
                 if let Some(next) = self.turn_for(piece.clone(), prompt, splitter, context) {
+                    questions.has_queried &= prompt.transaction != Transaction::None;
                     if next.0.count.is_some() {
                         questions.notice(&self.code[piece.start..piece.end]);
                     } else {

@@ -23,8 +23,10 @@ impl Tail {
 pub struct Output {
     /// What messages call the source, in place of the script's file.
     pub name: Vec<u8>,
-    /// Whether the last statement's rows can be counted.
+    /// These are the script's.
     pub ends_with_query: bool,
+    pub is_select: bool,
+    pub has_statement: bool,
     pub tally: Tally,
     /// Output from what may be an error on. It is not shown yet.
     held: Vec<u8>,
@@ -37,8 +39,16 @@ pub struct Output {
 
 impl Output {
     pub fn new(name: &[u8], script: &Script) -> Self {
-        let Script { ends_with_query, marker_lines, .. } = *script;
-        Self { name: name.into(), ends_with_query, marker_lines, ..Self::default() }
+        let Script { ends_with_query, is_select, marker_lines, .. } = *script;
+        let has_statement = script.uses_last_result.is_some();
+        Self {
+            name: name.into(),
+            ends_with_query,
+            is_select,
+            has_statement,
+            marker_lines,
+            ..Self::default()
+        }
     }
 
     pub fn begin_statement(&mut self, lines: Option<(usize, usize)>) {

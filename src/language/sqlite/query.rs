@@ -33,7 +33,7 @@ pub struct Session {
     /// Absent after any dot command.
     pub settings: Option<Settings>,
     pub last_mode_command: String,
-    pub is_in_transaction: bool,
+    pub saves_last_result: bool,
 }
 
 /// What a query has done to the session.
@@ -136,10 +136,7 @@ impl Query {
         let Some(settings) = &self.session.settings else { return settings::ASK.into() };
         let is_table = matches!(self.request, Request::Table(_));
         let statements = match (self.stage, &self.request) {
-            // A failure, as when there is no `_`, would abort a transaction.
-            (Stage::SaveLastResult, _)
-                if self.flavour.keeps_last_result && !self.session.is_in_transaction =>
-            {
+            (Stage::SaveLastResult, _) if self.session.saves_last_result => {
                 return format!("create or replace temp table {LAST_RESULT} as from _;");
             }
             (Stage::Describe, Request::Catalog) => {

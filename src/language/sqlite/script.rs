@@ -3,7 +3,7 @@
 
 use super::flavour::Flavour;
 use crate::language::Job;
-use crate::language::database::{Questions, gives_rows};
+use crate::language::database::{Questions, gives_rows, is_select};
 use crate::sql::{self, Dialect, Splitter, count_lines, is_any};
 
 /// Spelled as no user would, so that its echo can be told from theirs.
@@ -14,6 +14,8 @@ pub struct Script {
     pub text: Vec<u8>,
     /// The output after its last marker is that of one query.
     pub ends_with_query: bool,
+    /// That query is a SELECT, so no output means no rows.
+    pub is_select: bool,
     /// How many lines a marker takes, where the shell's errors count them.
     pub marker_lines: usize,
     /// It has a dot command, which may change how results are printed.
@@ -32,6 +34,8 @@ pub struct Scripts {
     /// `.output` has named a file: now, and at any time in the newest script.
     pub is_redirected: bool,
     was_redirected: bool,
+    /// A transaction was open at some time in the newest script.
+    was_in_transaction: bool,
     pub last_mode_command: String,
     headers: Headers,
     /// A `.once` that ended the last send. Our own commands would have used it up.
@@ -82,6 +86,7 @@ impl Scripts {
             echoes: false,
             is_redirected: false,
             was_redirected: false,
+            was_in_transaction: false,
             last_mode_command: String::new(),
             headers: Headers::Unset,
             pending_once: Vec::new(),
@@ -120,8 +125,11 @@ impl Scripts {
         }
     }
 
-    /// The newest script has ended early, so its later commands may not have run.
-    pub fn notice_failure(&mut self) {
+    /// The newest script has ended early, so a later `.output` or COMMIT may not have run.
+    pub fn notice_failure(&mut self, questions: &mut Questions) {
+        if self.was_in_transaction && !questions.is_in_transaction {
+            (questions.is_in_transaction, questions.has_queried) = (true, true);
+        }
         self.pending_once.clear();
         self.is_redirected = self.was_redirected;
     }
@@ -135,6 +143,7 @@ impl Scripts {
             script.text = std::mem::take(&mut self.pending_once);
         }
         self.was_redirected = self.is_redirected;
+        self.was_in_transaction = questions.is_in_transaction;
         let mut follows_once = !script.text.is_empty();
         if self.flavour.counts_lines() {
             let lines = job.line.saturating_sub(1 + count_lines(&script.text));
@@ -170,7 +179,7 @@ impl Scripts {
     }
 
     /// Takes note of the command or the statements in `lines`, and counts those that give rows.
-    fn survey(&self, lines: &[u8], script: &mut Script, questions: &mut Questions) -> usize {
+    fn survey(&mut self, lines: &[u8], script: &mut Script, questions: &mut Questions) -> usize {
         if lines.starts_with(b".") {
             script.has_command = true;
             questions.notice_command();
@@ -183,7 +192,14 @@ impl Scripts {
             questions.notice(statement);
             let uses_last_result = || sql::words(statement, dialect).any(|word| word == b"_");
             script.uses_last_result.get_or_insert_with(uses_last_result);
-            queries += usize::from(gives_rows(statement, dialect));
+            self.was_in_transaction |= questions.is_in_transaction;
+            // A plan is drawn in a way of its own, whatever the mode.
+            let is_plan =
+                sql::words(statement, dialect).next().is_some_and(|it| is_any(it, &["explain"]));
+            if gives_rows(statement, dialect) && !is_plan {
+                queries += 1;
+                script.is_select = is_select(statement, dialect);
+            }
         }
         queries
     }

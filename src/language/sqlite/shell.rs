@@ -17,7 +17,7 @@ use super::tally::Tally;
 use crate::language::database::{self, Obstacle, Questions, Request, Source};
 use crate::language::marker::{Filtered, MarkerFilter};
 use crate::language::{Dialogue, Job, Question, Step};
-use crate::sql::count_lines;
+use crate::sql::{count_lines, counted};
 
 pub const BANNER: &str = "-- Loading resources from ";
 
@@ -174,7 +174,7 @@ impl Shell {
             }
             (Task::Question(query), None) => self.go_on_with(query, is_ok, steps),
             (_, Some(fault)) => {
-                self.scripts.notice_failure();
+                self.scripts.notice_failure(&mut self.questions);
                 steps.extend([Step::Fail(fault.into()), Step::End(1)]);
             }
         }
@@ -183,7 +183,7 @@ impl Shell {
     fn end_send(&mut self, mut output: Output, is_ok: bool, steps: &mut Vec<Step>) {
         if !is_ok {
             output.put_error_last();
-            self.scripts.notice_failure();
+            self.scripts.notice_failure(&mut self.questions);
         }
         output.release(steps);
         let is_error = !is_ok && self.scripts.bails && !self.run.was_interrupted;
@@ -192,10 +192,15 @@ impl Shell {
         {
             steps.push(Step::Show(format!("Error near line {line}\n").into()));
         }
-        self.has_last_result = self.flavour.keeps_last_result && output.tally.has_borders();
+        if output.has_statement {
+            self.has_last_result = self.flavour.keeps_last_result && output.tally.has_borders();
+        }
         if !is_ok || !output.ends_with_query {
             steps.push(Step::End((!is_ok).into()));
-        } else if self.settings.is_some() || output.tally.is_empty() {
+        } else if output.tally.is_empty() {
+            steps.extend(output.is_select.then(|| Step::Summary(counted(0, "row"))));
+            steps.push(Step::End(0));
+        } else if self.settings.is_some() {
             self.end_with_summary(&output.tally, steps);
         } else {
             // Only now is it certain that no `.output` would take what `.show` prints.
@@ -205,7 +210,7 @@ impl Shell {
     }
 
     fn end_with_summary(&self, tally: &Tally, steps: &mut Vec<Step>) {
-        steps.extend(tally.summary(self.settings.as_ref()).map(Step::Summary));
+        steps.extend(self.settings.as_ref().and_then(|it| tally.summary(it)).map(Step::Summary));
         steps.push(Step::End(0));
     }
 
@@ -285,7 +290,8 @@ impl Dialogue for Shell {
         let session = Session {
             settings: self.settings.take(),
             last_mode_command: self.scripts.last_mode_command.clone(),
-            is_in_transaction: self.questions.is_in_transaction,
+            // To save it may fail, which would abort a transaction.
+            saves_last_result: self.has_last_result && !self.questions.is_in_transaction,
         };
         self.is_abandoned = false;
         self.go_on_with(Query::new(self.flavour, request, session), true, steps);

@@ -79,11 +79,7 @@ impl Tally {
         self.rules > 0
     }
 
-    pub fn summary(&self, settings: Option<&Settings>) -> Option<String> {
-        if self.is_empty() {
-            return Some(counted(0, "row"));
-        }
-        let settings = settings?;
+    pub fn summary(&self, settings: &Settings) -> Option<String> {
         let text = self.printed.text();
         let head: Vec<_> = text.lines().take(4).collect();
         let header = u64::from(settings.has_headers);

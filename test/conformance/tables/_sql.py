@@ -65,6 +65,7 @@ def add_query_cases(table, quote='"'):
         assert repl.mark(f"select 'first';\n{THREE_ROWS}") == "=> 3 rows"
         assert repl.mark(f"{THREE_ROWS}\nselect 42 as n;") == "=> 42"
         assert repl.mark("select * from (select 1 as n) q where n = 2;") == "=> 0 rows"
+        assert repl.mark("create temporary table marked(a int);") in ("done", "=> CREATE TABLE")
 
     @case()
     def awkward_names_are_quoted_and_never_run(repl):
@@ -180,6 +181,7 @@ def add_shell_cases(table):
     @case()
     def rows_are_counted_in_each_mode(repl):
         repl.restart()
+        assert repl.mark("create table m(a int); with w as (select 1) delete from m;") == "done"
         for mode in ["box", "table", "markdown", "column", "csv", "tabs", "list", "json", "line"]:
             for headers in ["on", "off"] if mode in ("csv", "list") else ["on"]:
                 assert repl.mark(f".mode {mode}\n.headers {headers}\n{THREE_ROWS}") == "=> 3 rows"

@@ -114,3 +114,11 @@ def an_unknown_name_aborts_no_transaction(repl):
     assert "aborts" in refusal(Asker(repl).table, "no_such_name")
     assert "no table" in refusal(Asker(repl).inspect, "no_such_name")
     repl.gives("select 2;\nrollback;", "2")
+
+
+@case()
+def a_question_spares_the_transaction_of_a_failed_send(repl):
+    repl.use(repl.version.command.removesuffix(" -list -noheader"))
+    repl.fails("begin;\ncreate table begun(a int);\n.read nosuch.sql\ncommit;", "cannot open")
+    assert "begun" in Asker(repl).variables()
+    assert repl.mark("select count(*) from begun;") == "=> 0"

@@ -191,3 +191,10 @@ def questions_keep_warnings_and_row_counts(repl):
     repl.gives("select 1 union select 2;", "1", "2")
     asker.variables()
     repl.gives("select found_rows();", "2")
+
+
+@case()
+def questions_leave_set_transaction_to_the_next_statement(repl):
+    repl.gives("create or replace table guarded(a int);\nset transaction read only;")
+    assert "first query" in refusal(Asker(repl).table, "guarded")
+    repl.fails("insert into guarded values (1);", "READ ONLY")
