@@ -2,6 +2,8 @@
 
 " Opens a.ipynb, waits for its {marks}, edits a cell and saves it.
 function! BenchNotebook(marks) abort
+  " Neovim's first Python buffer looks for a Python provider, whatever the file.
+  new | setlocal filetype=python | bwipeout
   let l:start = reltime()
   NeoPipeNotebook a.ipynb
   redraw

@@ -1,11 +1,11 @@
 " The cells in a notebook's buffer. src/notebook/text.rs describes that text.
 
-let s:KEY = '\s\zsid=\([A-Za-z0-9_-]\{1,64}\)\ze\%(\s\|$\)'
+let s:KEY = '\s\zsid=[A-Za-z0-9_-]\+\ze\%(\s\|$\)'
 let s:NOT_CODE = '\s\[\%(markdown\|md\|raw\)\]\%(\s\|$\)'
 
 " A pattern for the start of a marker line, with {escape} before its percent signs.
 function! s:Marker(comment, escape) abort
-  return '\m\C^\s*\V' . escape(a:comment, '\') . '\m ' . a:escape . '%%\%(\s\|$\)\@='
+  return '\%#=1\m\C^\s*\V' . escape(a:comment, '\') . '\m ' . a:escape . '%%\%(\s\|$\)\@='
 endfunction
 
 " The cells of {buffer}, whose comments start with {comment}. Each has

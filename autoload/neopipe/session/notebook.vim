@@ -18,13 +18,15 @@ let s:folders = {}
 " known_keys       the cells' keys, in order, when the backend last found them all in order
 " outputs          key: the cell's outputs as an entry of session/saved.vim, or {} for none
 " asked            the keys for which the backend is making such entries
-" timer            the one that will restore marks
+" timer, next_cell the timer that will restore marks, and the index of the cell that it starts at
+" tally            how the cells and marks stood when all marks were last restored
 function! neopipe#session#notebook#new(path) abort
   let l:buffer = bufnr('%')
   let s:folders[l:buffer] = get(s:folders, l:buffer, tempname())
   let l:notebook = {'buffer': l:buffer, 'path': a:path, 'folder': s:folders[l:buffer]}
   call extend(l:notebook, {'file_facts': [], 'has_new_outputs': 0, 'cells': [], 'tick': -1})
-  return extend(l:notebook, {'known_keys': [], 'outputs': {}, 'asked': [], 'timer': 0})
+  call extend(l:notebook, {'known_keys': [], 'outputs': {}, 'asked': []})
+  return extend(l:notebook, {'timer': 0, 'next_cell': 0, 'tally': []})
 endfunction
 
 function! neopipe#session#notebook#remove_folder(buffer) abort

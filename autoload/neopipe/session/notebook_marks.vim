@@ -5,38 +5,47 @@
 let s:BATCH = 100
 
 function! neopipe#session#notebook_marks#restore_soon(notebook, milliseconds) abort
+  let a:notebook.next_cell = 0
+  call s:Schedule(a:notebook, a:milliseconds)
+endfunction
+
+function! s:Schedule(notebook, milliseconds) abort
   call timer_stop(a:notebook.timer)
   let l:Restore = {_ -> neopipe#editor#message#guard(function('s:Restore'), a:notebook)}
   let a:notebook.timer = timer_start(a:milliseconds, l:Restore)
 endfunction
 
+" Takes the next batch of cells.
 function! s:Restore(notebook) abort
   if !neopipe#session#notebook#is_open(a:notebook) || !empty(a:notebook.asked)
     return
   elseif neopipe#editor#compat#is_locked()
-    return neopipe#session#notebook_marks#restore_soon(a:notebook, 100)
+    return s:Schedule(a:notebook, 100)
   endif
-  let [l:entries, l:unknown] = [[], []]
-  for l:cell in neopipe#session#notebook#cells(a:notebook)
-    if len(l:entries) == s:BATCH || len(l:unknown) == s:BATCH
-      break
-    elseif !s:LacksMark(a:notebook, l:cell)
-      continue
-    elseif has_key(a:notebook.outputs, l:cell.key)
-      let l:lines = {'first': l:cell.first, 'last': l:cell.last}
-      call add(l:entries, extend(l:lines, a:notebook.outputs[l:cell.key]))
-    else
-      call add(l:unknown, l:cell.key)
-    endif
-  endfor
-  if !empty(l:entries)
-    call neopipe#session#saved#keep(a:notebook.buffer, a:notebook.language, l:entries)
+  let [l:cells, l:from] = [neopipe#session#notebook#cells(a:notebook), a:notebook.next_cell]
+  if l:from >= len(l:cells) || (l:from == 0 && s:Tally(a:notebook) ==# a:notebook.tally)
+    let a:notebook.tally = s:Tally(a:notebook)
+    return
   endif
+  let l:bare = filter(l:cells[l:from : l:from + s:BATCH - 1], 's:LacksMark(a:notebook, v:val)')
+  let l:unknown = filter(map(copy(l:bare), 'v:val.key'), '!has_key(a:notebook.outputs, v:val)')
   if !empty(l:unknown)
-    call s:Ask(a:notebook, l:unknown)
-  elseif len(l:entries) == s:BATCH
-    call neopipe#session#notebook_marks#restore_soon(a:notebook, 1)
+    return s:Ask(a:notebook, l:unknown)
+  elseif !empty(l:bare)
+    let l:outputs = a:notebook.outputs
+    let l:Entry = {_, it -> extend({'first': it.first, 'last': it.last}, l:outputs[it.key])}
+    call neopipe#session#saved#keep(a:notebook.buffer, a:notebook.language, map(l:bare, l:Entry))
   endif
+  let a:notebook.next_cell += s:BATCH
+  call s:Schedule(a:notebook, 1)
+endfunction
+
+" While this stays the same, no mark has gone and no cell has come, so most edits need no search.
+function! s:Tally(notebook) abort
+  let l:cells = neopipe#session#notebook#cells(a:notebook)
+  let l:end = empty(l:cells) ? 1 : l:cells[-1].end
+  let l:mark_count = len(neopipe#view#inline#within(a:notebook.buffer, 1, l:end))
+  return [l:mark_count, map(copy(l:cells), '[v:val.key, v:val.is_code, v:val.first <= v:val.last]')]
 endfunction
 
 function! s:LacksMark(notebook, cell) abort
@@ -70,5 +79,5 @@ function! s:Take(notebook, keys, Answer) abort
   for l:key in a:keys
     let a:notebook.outputs[l:key] = get(l:entries, l:key, {})
   endfor
-  call s:Restore(a:notebook)
+  call s:Schedule(a:notebook, 0)
 endfunction
