@@ -9,7 +9,6 @@ mod notebook;
 mod picture;
 mod process;
 mod render;
-#[allow(dead_code)]
 mod rows;
 mod runner;
 mod server;

@@ -35,8 +35,9 @@ pub fn serve(wanted_protocol: &str, spool: &Path) -> Result<()> {
         return Err(format!("speaks protocol {}, not {wanted_protocol}", protocol::VERSION));
     }
     for &language in LANGUAGES {
-        let &Language { name, filetypes, fences, adapters, comment, wide, ref errors, .. } =
-            language;
+        let &Language {
+            name, filetypes, fences, adapters, comment, is_database, ref errors, ..
+        } = language;
         let programs = &adapters.iter().flat_map(|it| it.programs).copied().collect::<Vec<_>>();
         channel.emit(
             0,
@@ -47,7 +48,7 @@ pub fn serve(wanted_protocol: &str, spool: &Path) -> Result<()> {
                 programs,
                 comment,
                 comment_hazard: language.comment_hazard,
-                wide,
+                is_database,
                 errors,
             },
         );

@@ -257,7 +257,7 @@ pub enum Event<'a> {
         programs: &'a [&'a str],
         comment: &'a str,
         comment_hazard: &'a str,
-        wide: bool,
+        is_database: bool,
         #[serde(flatten)]
         errors: &'a Errors,
     },

@@ -55,7 +55,7 @@ pub struct Launch {
     pub dialogue: Box<dyn Dialogue>,
 }
 
-/// One send. Each line of `code` ends with a newline.
+/// A send or a question, as its program gets it. Each line of `code` ends with a newline.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub code: &'a [u8],
@@ -65,7 +65,8 @@ pub struct Job<'a> {
     pub line: usize,
 }
 
-/// What a dialogue wants done, in order.
+/// What a dialogue wants done, in order. The *newest job* is the one that was started last and
+/// has not ended; there are older ones only while they are paused in a debugger.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step {
     /// Write to the program's stdin.
@@ -79,6 +80,7 @@ pub enum Step {
     Unstoppable,
     /// Call `Dialogue::on_timer` after this long, in place of a call that is still due.
     SetTimer(Duration),
+    /// Output for the user.
     Show(Vec<u8>),
     /// The program has started, and takes jobs.
     Ready,
@@ -96,8 +98,8 @@ pub enum Step {
     Rows(Vec<u8>),
     /// The answer to the newest job, a question. `End` must still follow.
     Answer(serde_json::Value),
-    /// The program waits for this secret.
-    Ask(&'static str),
+    /// The program waits for a password. The text says so on the message line.
+    PasswordPrompt(&'static str),
     Figure {
         extension: String,
         image: Vec<u8>,
@@ -128,7 +130,7 @@ impl Step {
             | Self::SetTimer(_)
             | Self::Ready
             | Self::End(_)
-            | Self::Ask(_)
+            | Self::PasswordPrompt(_)
             | Self::Clear
             | Self::Paused
             | Self::Resumed => format!("{self:?}"),

@@ -35,9 +35,10 @@ pub struct Language {
     /// Set for every command, since any of them may start this program.
     pub environment: &'static [(&'static str, &'static str)],
     /// Words in a one-shot command, or in its code, that may lead to a password prompt.
-    pub askers: &'static [&'static str],
-    /// Its output has long rows, which should scroll and not wrap.
-    pub wide: bool,
+    pub password_words: &'static [&'static str],
+    /// The editor then lets its long rows scroll instead of wrapping, and makes a table of the
+    /// statement at the cursor.
+    pub is_database: bool,
     /// Its adapters take a `Question`.
     pub answers_questions: bool,
 }
@@ -78,8 +79,8 @@ impl Language {
         errors: Errors::NONE,
         prepare_paste: |_| None,
         environment: &[],
-        askers: &[],
-        wide: false,
+        password_words: &[],
+        is_database: false,
         answers_questions: false,
     };
 }

@@ -14,7 +14,7 @@ pub struct Prompter {
     /// Kept open, because otherwise poll() would report the master as hung up all the time.
     slave: File,
     /// The last output was an unfinished line.
-    is_asking: bool,
+    is_prompting: bool,
 }
 
 impl Prompter {
@@ -25,7 +25,7 @@ impl Prompter {
         let mut modes = tcgetattr(&slave)?;
         modes.local_flags.remove(LocalFlags::ECHO);
         tcsetattr(&slave, SetArg::TCSANOW, &modes)?;
-        Ok(Self { master, slave, is_asking: false })
+        Ok(Self { master, slave, is_prompting: false })
     }
 
     pub fn device(&self) -> RawFd {
@@ -38,7 +38,7 @@ impl Prompter {
 
     pub fn read(&mut self, take: impl FnOnce(&[u8])) {
         if let Chunk::Data(bytes) = sys::read_chunk(&self.master, &mut [0; 4096]) {
-            self.is_asking = leaves_prompt(self.is_asking, bytes);
+            self.is_prompting = leaves_prompt(self.is_prompting, bytes);
             take(bytes);
         }
     }
@@ -48,12 +48,12 @@ impl Prompter {
     pub fn answer(&mut self, line: &[u8], group: Pid) -> bool {
         let is_read =
             || ttyname(&self.slave).is_ok_and(|path| readers::waits_on(group, &path) == Some(true));
-        if !self.is_asking && !is_read() {
+        if !self.is_prompting && !is_read() {
             return false;
         }
         // A prompt that is answered before it was shown is not shown.
         self.read(|_| {});
-        self.is_asking = false;
+        self.is_prompting = false;
         self.master.write_all(line).is_ok()
     }
 }

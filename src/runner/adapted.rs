@@ -22,7 +22,7 @@ const EOF_AFTER_STOP: Duration = Duration::from_millis(200);
 pub struct Adapted {
     name: &'static str,
     answers_questions: bool,
-    /// Stdin belongs to the user's code.
+    /// Jobs go to a driver's FIFO, so stdin belongs to the user's code.
     has_driver: bool,
     site: Box<dyn Site>,
     conversation: Conversation,
@@ -86,8 +86,8 @@ impl Adapted {
         }
     }
 
-    fn is_asking(&self) -> bool {
-        matches!(&self.state, State::Starting { startup, .. } if startup.is_asking)
+    fn is_prompting(&self) -> bool {
+        matches!(&self.state, State::Starting { startup, .. } if startup.is_prompting)
     }
 
     fn end(&mut self) {
@@ -100,7 +100,7 @@ impl Adapted {
         match heard {
             Heard::Launched(dialogue) => {
                 // What passed for a prompt was the last line of a wrapper's banner.
-                if self.is_asking() {
+                if self.is_prompting() {
                     flow.clear(io);
                 }
                 self.update_startup(|startup| *startup = Startup::default());
@@ -116,7 +116,7 @@ impl Adapted {
                 self.show_outside_job(&bytes, flow);
             }
             Heard::Prompt(bytes) => {
-                self.update_startup(|it| it.is_asking = leaves_prompt(it.is_asking, &bytes));
+                self.update_startup(|it| it.is_prompting = leaves_prompt(it.is_prompting, &bytes));
                 flow.show_prompt(&bytes);
             }
             Heard::Failure(reason) => self.conversation.failure = Some(reason),
@@ -160,7 +160,7 @@ impl Adapted {
             Step::Note(text) => flow.note(text),
             Step::Summary(text) => flow.summary = Some(text).filter(|_| !self.has_taken_secret),
             Step::Outputs(json) => flow.cell_outputs = Some(io.spool.write(&[&json])),
-            Step::Ask(question) => flow.tell_how_to_answer(question),
+            Step::PasswordPrompt(text) => flow.tell_how_to_answer(text),
             Step::Figure { extension, image } => flow.figure(&extension, &image, io),
             Step::Clear => flow.clear(io),
             // The conversation has dealt with the others.
@@ -176,7 +176,7 @@ impl Adapted {
         }
     }
 
-    /// Hands over what waited for the program.
+    /// Hands over the send and the lines of input that have waited for the program to be ready.
     fn dispatch(&mut self, flow: &mut Outflow) {
         let is_open = matches!(self.state, State::Ready) && !self.site.process().is_ending();
         if let Some((code, origin)) = self.waiting.take_if(|_| is_open) {
@@ -251,8 +251,8 @@ impl Resident for Adapted {
         std::mem::take(&mut self.conversation.replies)
     }
 
-    fn is_starting(&self) -> bool {
-        !matches!(self.state, State::Ready)
+    fn takes_jobs(&self) -> bool {
+        matches!(self.state, State::Ready)
     }
 
     fn advance(&mut self, outputs: &mut Outputs, io: &mut Io) -> Option<Result<Exit>> {
@@ -267,7 +267,7 @@ impl Resident for Adapted {
         }
         self.act_on_time(flow);
         // A password may be given before its prompt has come.
-        if self.is_asking()
+        if self.is_prompting()
             && let Some(at) = self.early_input.iter().position(|line| line.secret)
         {
             let line = self.early_input.remove(at);
@@ -309,7 +309,7 @@ impl Resident for Adapted {
         }
         self.conversation.outcomes.push_back(Ok(Exit::INTERRUPTED));
         // The next send would hide the password prompt, and then wait for its answer.
-        if self.is_asking() {
+        if self.is_prompting() {
             self.site.kill();
             self.end();
         }
@@ -321,8 +321,8 @@ impl Resident for Adapted {
 
     fn input(&mut self, line: Line, flow: &mut Outflow, io: &mut Io) {
         let answered = self.site.shares_terminal() && line.answers(self.site.process(), flow);
-        self.has_taken_secret |= line.secret && !self.is_asking();
-        if self.is_asking() {
+        self.has_taken_secret |= line.secret && !self.is_prompting();
+        if self.is_prompting() {
             if !answered {
                 self.site.type_in(line.bytes);
             }

@@ -30,7 +30,7 @@ pub struct Conversation {
     /// Absent until the program has been started, which behind a wrapper takes a while.
     dialogue: Option<Box<dyn Dialogue>>,
     /// The jobs in the program. All but the last are paused in a debugger.
-    runs: Vec<Run>,
+    jobs: Vec<JobState>,
     /// When `Dialogue::on_timer` is due.
     timer: Option<Instant>,
     /// When a job that outlasts Close is stopped.
@@ -45,7 +45,7 @@ pub struct Conversation {
 }
 
 #[derive(Default)]
-struct Run {
+struct JobState {
     stopper: Stopper,
     paused_since: Option<Instant>,
     is_question: bool,
@@ -69,17 +69,17 @@ impl Conversation {
 
     fn take_step(&mut self, step: Step, now: Instant) {
         log::write(|| format!("step {}", step.outline()));
-        match (step, self.runs.last_mut()) {
-            (Step::Show(bytes), Some(Run { is_question: false, .. })) => {
+        match (step, self.jobs.last_mut()) {
+            (Step::Show(bytes), Some(JobState { is_question: false, .. })) => {
                 self.effects.push(Effect::Output(bytes))
             }
             (Step::Rows(rows), Some(_)) => self.replies.push(Reply::Rows(rows)),
-            (Step::Answer(answer), Some(run)) => run.answer = Some(answer),
-            (Step::Stoppable(policy), Some(run)) => run.stopper.allow(policy, now),
-            (Step::Unstoppable, Some(run)) => run.stopper.forbid(),
-            (Step::Paused, Some(run)) => run.paused_since = run.paused_since.or(Some(now)),
-            (Step::Resumed, Some(run)) => run.paused_since = None,
-            (Step::End(code), _) => self.end_run(code),
+            (Step::Answer(answer), Some(job)) => job.answer = Some(answer),
+            (Step::Stoppable(policy), Some(job)) => job.stopper.allow(policy, now),
+            (Step::Unstoppable, Some(job)) => job.stopper.forbid(),
+            (Step::Paused, Some(job)) => job.paused_since = job.paused_since.or(Some(now)),
+            (Step::Resumed, Some(job)) => job.paused_since = None,
+            (Step::End(code), _) => self.end_job(code),
             (Step::Fail(reason), _) => self.failure = Some(reason),
             (Step::SetTimer(delay), _) => self.timer = Some(now + delay),
             (step, _) => self.effects.push(Effect::Step(step)),
@@ -87,22 +87,22 @@ impl Conversation {
     }
 
     /// A job that was stopped is never a success, whatever the program says.
-    fn end_run(&mut self, code: i32) {
-        let Some(run) = self.runs.pop() else { return };
-        if run.is_question {
+    fn end_job(&mut self, code: i32) {
+        let Some(job) = self.jobs.pop() else { return };
+        if job.is_question {
             let answer = match self.failure.take() {
-                _ if run.stopper.is_requested() => Err("stopped".into()),
+                _ if job.stopper.is_requested() => Err("stopped".into()),
                 Some(reason) => Err(reason),
-                None => run.answer.ok_or_else(|| "the program gave no answer".into()),
+                None => job.answer.ok_or_else(|| "the program gave no answer".into()),
             };
             return self.replies.push(Reply::Answer(answer));
         }
-        let exit = if run.stopper.is_requested() { Exit::INTERRUPTED } else { Exit::code(code) };
+        let exit = if job.stopper.is_requested() { Exit::INTERRUPTED } else { Exit::code(code) };
         self.outcomes.push_back(self.failure.take().map_or(Ok(exit), Err));
     }
 
     pub fn has_job(&self) -> bool {
-        !self.runs.is_empty()
+        !self.jobs.is_empty()
     }
 
     pub fn needs_encoded_code(&self) -> bool {
@@ -111,33 +111,33 @@ impl Conversation {
 
     /// Since when the newest job stands at a debugger's prompt.
     pub fn paused_since(&self) -> Option<Instant> {
-        self.runs.last()?.paused_since.filter(|_| self.outcomes.is_empty())
+        self.jobs.last()?.paused_since.filter(|_| self.outcomes.is_empty())
     }
 
     /// Only while there is no job, or the newest one is paused.
     pub fn submit(&mut self, job: Job, now: Instant) {
-        self.begin(Run::default());
+        self.begin(JobState::default());
         self.tell(now, |dialogue, steps| dialogue.submit(job, steps));
     }
 
     /// As `submit`, for a job that is a question.
     pub fn ask(&mut self, question: &Question, now: Instant) {
-        self.begin(Run { is_question: true, ..Run::default() });
+        self.begin(JobState { is_question: true, ..JobState::default() });
         self.tell(now, |dialogue, steps| dialogue.ask(question, steps));
     }
 
-    fn begin(&mut self, run: Run) {
+    fn begin(&mut self, job: JobState) {
         // What is left of a paused job's Stop would hit the new job.
-        self.runs.iter_mut().for_each(|paused| paused.stopper.cancel_schedule());
-        self.runs.push(run);
+        self.jobs.iter_mut().for_each(|paused| paused.stopper.cancel_schedule());
+        self.jobs.push(job);
     }
 
     /// The user stops the newest job.
     pub fn stop(&mut self, now: Instant) {
-        let Some(run) = self.runs.last_mut() else { return };
-        run.stopper.request(now);
+        let Some(job) = self.jobs.last_mut() else { return };
+        job.stopper.request(now);
         // The debugger is about to quit, so the next send must not be given to it.
-        run.paused_since = None;
+        job.paused_since = None;
         self.tell(now, |dialogue, steps| dialogue.abandon(steps));
     }
 
@@ -150,12 +150,12 @@ impl Conversation {
     pub fn release(&mut self, now: Instant) {
         self.tell(now, |dialogue, steps| dialogue.release(steps));
         (self.dialogue, self.timer, self.stop_at) = (None, None, None);
-        self.runs.iter_mut().for_each(|run| run.stopper.forbid());
+        self.jobs.iter_mut().for_each(|job| job.stopper.forbid());
     }
 
     /// When `act_on_time` has something to do.
     pub fn deadline(&self) -> Option<Instant> {
-        let stopper = self.runs.last().and_then(|run| run.stopper.deadline());
+        let stopper = self.jobs.last().and_then(|job| job.stopper.deadline());
         [self.timer, self.stop_at, stopper].into_iter().flatten().min()
     }
 
@@ -166,7 +166,7 @@ impl Conversation {
         if self.stop_at.take_if(|time| *time <= now).is_some() {
             self.stop(now);
         }
-        while let Some(action) = self.runs.last_mut().and_then(|run| run.stopper.next_action(now)) {
+        while let Some(action) = self.jobs.last_mut().and_then(|job| job.stopper.next_action(now)) {
             log::write(|| format!("stop {action:?}"));
             match action {
                 StopAction::Announce => self.tell(now, |it, steps| it.announce_interrupt(steps)),

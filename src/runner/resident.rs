@@ -81,9 +81,9 @@ pub trait Resident {
         Vec::new()
     }
 
-    /// Whether a question must wait, because the program does not take jobs yet.
-    fn is_starting(&self) -> bool {
-        false
+    /// False while the program starts or closes. A question must then wait.
+    fn takes_jobs(&self) -> bool {
+        true
     }
 
     /// Moves bytes, and returns the newest send's outcome when it ends.

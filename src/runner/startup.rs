@@ -13,7 +13,7 @@ pub struct Startup {
     unseen: Vec<u8>,
     /// When the output stopped in the middle of a line.
     stopped: Option<Instant>,
-    pub is_asking: bool,
+    pub is_prompting: bool,
 }
 
 impl Startup {
@@ -36,7 +36,7 @@ impl Startup {
     /// Once a prompt has gone quiet, returns the part of it that is yet to be shown.
     pub fn take_prompt(&mut self) -> Option<Vec<u8>> {
         self.stopped.take_if(|time| time.elapsed() >= PROMPT_QUIET)?;
-        self.is_asking = true;
+        self.is_prompting = true;
         Some(std::mem::take(&mut self.unseen))
     }
 }

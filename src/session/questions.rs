@@ -1,7 +1,8 @@
 //! A session's questions to its program, and the tables that they have opened.
 //!
 //! Questions take turns with sends, in the order in which they were made. The
-//! editor asks most of them, and a table asks for the rows that it lacks.
+//! editor asks most of them, and a table asks for the rows that it lacks. An empty
+//! error ends the editor's wait without a message.
 
 use crate::base::Result;
 use crate::base::sys::Interest;
@@ -25,16 +26,16 @@ const ROWS_ARE_GONE: &str = "the program that held this table has ended; open th
 #[derive(Default)]
 pub struct Questions {
     waiting: VecDeque<Asked>,
-    /// The one that the program works on.
+    /// The question that the program works on.
     running: Option<Asked>,
-    /// When that one is given up.
+    /// When the running question is given up.
     deadline: Option<Instant>,
     tables: BTreeMap<TableId, OpenTable>,
 }
 
 struct Asked {
     question: Question,
-    /// The editor's number for it, until it has its answer.
+    /// The editor's number for it. Absent once it is answered, and if a table has asked it.
     id: Option<u64>,
     since: Instant,
 }
@@ -79,6 +80,7 @@ impl Questions {
             }
             LiveQuestion::Inspect { name } => Question::Inspect(read(name)?),
             LiveQuestion::Evaluate { expression } => Question::Evaluate(read(expression)?),
+            // `take` has dealt with `Table`, so only `Variables` comes here.
             LiveQuestion::Variables | LiveQuestion::Table { .. } => Question::Variables,
             LiveQuestion::OpenTable { table: id, source } => {
                 let source = read(source)?;
@@ -88,7 +90,7 @@ impl Questions {
                 Question::Table { id, source }
             }
         };
-        // A key waits for a completion, and a late one would be of no use.
+        // The user waits for a completion while typing, so a late one would be of no use.
         let is_behind = is_busy || self.running.as_ref().is_some_and(Asked::may_take_long);
         if is_behind && matches!(question, Question::Complete { .. }) {
             return Err(BUSY.into());
@@ -124,7 +126,8 @@ impl Questions {
         self.running.is_some()
     }
 
-    /// Gives the next question to the program, unless a send from `next_send` comes first.
+    /// Gives the next question to the program, unless the first waiting send is older.
+    /// `next_send` is when that send was made.
     pub fn start_next(
         &mut self,
         mut resident: Option<&mut dyn Resident>,
@@ -132,7 +135,7 @@ impl Questions {
         io: &mut Io,
     ) {
         while self.running.is_none()
-            && !resident.as_ref().is_some_and(|resident| resident.is_starting())
+            && resident.as_ref().is_none_or(|resident| resident.takes_jobs())
             && self.waiting.front().is_some_and(|it| next_send.is_none_or(|at| it.since <= at))
             && let Some(asked) = self.waiting.pop_front()
         {
@@ -215,7 +218,8 @@ impl Questions {
         asked.id.into_iter().for_each(|id| io.answer(id, answer.clone()));
     }
 
-    /// Ends what waits for a table's rows, and a table that never opened with it.
+    /// Fails the questions that wait for a table's rows. A table that never opened is removed,
+    /// and they get no message, because the question that was to open it gives the reason.
     fn fail_table(&mut self, id: TableId, reason: &str, io: &mut Io) {
         let Some(open) = self.tables.get_mut(&id) else { return };
         let is_open = open.rows != RowSource::Unknown;

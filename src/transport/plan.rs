@@ -10,7 +10,8 @@ use crate::language::{
 };
 
 /// Besides those that languages name, these may ask for a password.
-const ASKERS: [&str; 9] = ["ssh", "scp", "sftp", "rsync", "git", "sudo", "doas", "su", "gpg"];
+const PASSWORD_WORDS: [&str; 9] =
+    ["ssh", "scp", "sftp", "rsync", "git", "sudo", "doas", "su", "gpg"];
 
 #[derive(Default)]
 pub struct Plan {
@@ -90,7 +91,10 @@ impl Plan {
     /// runs `text` as code and that does.
     pub fn may_ask(&self, command: &Command, text: impl FnOnce() -> Vec<u8>) -> bool {
         let names_asker = |text: &[u8]| {
-            let known = LANGUAGES.iter().flat_map(|language| language.askers).chain(&ASKERS);
+            let known = LANGUAGES
+                .iter()
+                .flat_map(|language| language.password_words)
+                .chain(&PASSWORD_WORDS);
             let mut words = text.split(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_');
             words.any(|word| known.clone().any(|name| name.as_bytes() == word))
         };

@@ -55,7 +55,8 @@ let s:ON = {}
 
 function! s:ON.begin(session, event) abort
   let l:send = a:session.sends[a:event.send]
-  let a:session.output.wide = get(get(a:session.backend.languages, a:event.language, {}), 'wide')
+  let l:language = get(a:session.backend.languages, a:event.language, {})
+  let a:session.output.wide = get(l:language, 'is_database')
   if l:send.on_begin(a:session) is# 'again'
     return 'again'
   endif

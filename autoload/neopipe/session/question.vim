@@ -129,5 +129,5 @@ function! s:IsDatabase(session, filetype) abort
   if empty(l:language)
     let l:language = neopipe#channel#backend#fence_language(a:filetype)
   endif
-  return get(l:language, 'wide')
+  return get(l:language, 'is_database')
 endfunction

@@ -55,7 +55,7 @@ endfunction
 " Puts {send}'s kept result into {session}'s output, which makes it the last result.
 function! neopipe#session#result#show_again(session, send) abort
   let [l:result, l:output] = [a:send.result, a:session.output]
-  let l:output.wide = get(get(a:send.backend.languages, l:result.language, {}), 'wide')
+  let l:output.wide = get(get(a:send.backend.languages, l:result.language, {}), 'is_database')
   call neopipe#view#output#replay(l:output, a:send, neopipe#session#kept#pieces(l:result.kept))
   let l:graphics = a:send.options.npipe_graphics
   for l:figure in filter(copy(l:result.figures), 'filereadable(v:val.path)')

@@ -32,6 +32,7 @@ pub const STOPPED: &str = "the question was stopped";
 
 /// Why a request would leave a trace now.
 pub enum Obstacle {
+    /// The request is refused, however often it is made.
     Firm(&'static str),
     /// The user may accept the loss, by asking for the same table again.
     Loss(&'static str),
@@ -43,6 +44,7 @@ enum Age {
     Fresh,
     /// Statements have run since, but none that looks like a change.
     Old,
+    /// A statement or a command may have changed the tables.
     Outdated,
 }
 
@@ -97,8 +99,11 @@ impl Questions {
         let mut mentions = |some: &[&str]| words.any(|word| sql::is_any(word, some));
         if sql::is_any(first, &["begin", "start"]) {
             (self.is_in_transaction, self.has_queried) = (true, false);
-        } else if sql::is_any(first, &ENDINGS) && !mentions(&["to"]) {
-            (self.is_in_transaction, self.has_queried) = (false, false);
+        } else if sql::is_any(first, &ENDINGS) {
+            // ROLLBACK TO a savepoint neither ends the transaction nor reads any data.
+            if !mentions(&["to"]) {
+                (self.is_in_transaction, self.has_queried) = (false, false);
+            }
         } else {
             self.has_queried |= !sql::is_any(first, &SETTINGS);
         }
@@ -121,7 +126,9 @@ impl Questions {
                 Ok(found) => (Request::Table(found), Some(source)),
                 Err(reason) => return end(Err(reason), steps),
             },
-            _ if self.is_known(question) => return end(self.answer(question, ""), steps),
+            _ if self.can_use_kept_catalog(question) => {
+                return end(self.answer(question, ""), steps);
+            }
             _ => (Request::Catalog, None),
         };
         let reason = match (obstacle_to(self, &request), source) {
@@ -146,7 +153,7 @@ impl Questions {
     }
 
     /// Completion is asked at every key, so it reads the catalog only if that may help.
-    fn is_known(&self, question: &Question) -> bool {
+    fn can_use_kept_catalog(&self, question: &Question) -> bool {
         let (Question::Complete { before, after }, Some(catalog)) = (question, &self.catalog)
         else {
             return false;
@@ -181,8 +188,8 @@ impl Questions {
     }
 }
 
-/// Ends a send that no program could be given.
-pub fn refuses(code: &[u8], steps: &mut Vec<Step>) -> bool {
+/// Fails a send that holds a NUL, which no console can take. Returns whether it did so.
+pub fn refuse_nul(code: &[u8], steps: &mut Vec<Step>) -> bool {
     let has_nul = code.contains(&0);
     if has_nul {
         end(Err(request::NUL.into()), steps);

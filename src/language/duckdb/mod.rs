@@ -25,7 +25,7 @@ pub const LANGUAGE: Language = Language {
         message_is_last: false,
         bare_frame: "",
     },
-    wide: true,
+    is_database: true,
     answers_questions: true,
     ..Language::PLAIN
 };

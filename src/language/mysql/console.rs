@@ -19,7 +19,8 @@ use memchr::memmem;
 use std::ops::Range;
 use std::time::Duration;
 
-/// A signal that comes before the query is lost, and a second one kills the connection.
+/// The client loses a SIGINT that comes before its query has started, hence the delay. A second
+/// SIGINT would kill the connection.
 const STOP: StopPolicy =
     StopPolicy { max_interrupts: 1, ..StopPolicy::of(&[(50, StopAction::Interrupt)]) };
 /// A password prompt may swallow the line that asks whether the client is ready. So that line
@@ -150,7 +151,8 @@ impl Console {
             (Some(Turn { work: Work::Query(query), lines, .. }), Some(heading))
                 if heading.line.is_some_and(|line| lines.contains(&line)) =>
             {
-                // A send that reads the catalog ahead learns of that from its own statement.
+                // If the catalog is read ahead of a send, the send's own statement will report
+                // the lost connection.
                 self.is_lost |= heading.is_of_lost_connection() && self.send.is_none();
                 query.begin_error(heading.code);
             }
@@ -323,7 +325,7 @@ impl Dialogue for Console {
     }
 
     fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {
-        if database::refuses(job.code, steps) {
+        if database::refuse_nul(job.code, steps) {
             return;
         }
         self.splitter.rewind();
@@ -342,7 +344,8 @@ impl Dialogue for Console {
     fn ask(&mut self, question: &Question, steps: &mut Vec<Step>) {
         let obstacle_to = |_: &Questions, request: &Request| match request {
             _ if self.is_lost => Some(Obstacle::Firm(LOST)),
-            // It was cut out by the usual rules, so the client might not find its end.
+            // The statement was cut out by the default rules for backslashes. Under other rules
+            // the client might not find its end, and would wait for more.
             Request::Table(Source::Statement(statement))
                 if statement.contains('\\')
                     && self.escapes.is_some_and(|it| it != DIALECT.escapes) =>

@@ -26,8 +26,8 @@ pub const LANGUAGE: Language = Language {
         message: r"^ERROR\%( \d\+\| at line\|:\)",
         ..Errors::NONE
     },
-    askers: &["mysql", "mariadb", "mysqldump", "mariadb-dump"],
-    wide: true,
+    password_words: &["mysql", "mariadb", "mysqldump", "mariadb-dump"],
+    is_database: true,
     answers_questions: true,
     ..Language::PLAIN
 };

@@ -24,7 +24,7 @@ const STOP: StopPolicy = StopPolicy {
     ..StopPolicy::of(&[(40, Announce), (40, Interrupt), (80, FollowUp)])
 };
 /// Where psql refuses a new round, the turn is over once no prompt has come for this long.
-const PROMPTS_QUIET: Duration = Duration::from_millis(40);
+const REFUSED_ROUND_QUIET: Duration = Duration::from_millis(40);
 
 #[derive(Clone, Copy)]
 enum Found {
@@ -45,7 +45,7 @@ struct Resync {
 #[derive(Clone, Copy)]
 enum Timer {
     EndTurn,
-    AskForPassword,
+    PasswordPrompt,
 }
 
 enum Task {
@@ -59,7 +59,7 @@ pub struct Console {
     markers: MarkerFilter<Found>,
     splitter: Splitter,
     questions: Questions,
-    /// The newest one; none until psql is ready.
+    /// The newest prompt; none until psql is ready.
     prompt: Option<Prompt>,
     round: usize,
     serial: usize,
@@ -67,7 +67,7 @@ pub struct Console {
     turn: Turn,
     resync: Option<Resync>,
     output: Output,
-    /// The first bytes of a message, while they come.
+    /// The first bytes of a server's message, such as `ERROR:`, until all six have come.
     severity: Option<Vec<u8>>,
     /// Lines of `:NeoPipeInput` that nothing has asked for yet.
     input: VecDeque<Vec<u8>>,
@@ -196,7 +196,7 @@ impl Console {
                 self.resume(steps);
             } else if resync.is_refused {
                 steps.push(Step::Unstoppable);
-                self.set_timer(PROMPTS_QUIET, Timer::EndTurn, steps);
+                self.set_timer(REFUSED_ROUND_QUIET, Timer::EndTurn, steps);
             }
         } else if self.turn.prompts_left > 0 && !is_new_round {
             self.turn.prompts_left -= 1;
@@ -289,7 +289,7 @@ impl Console {
             (turn.had_input, self.output.is_line_open) = (true, false);
             steps.push(Step::Type(line));
         } else if asks && !turn.is_include() && self.timer.is_none() && self.stops == 0 {
-            self.set_timer(PROMPT_QUIET, Timer::AskForPassword, steps);
+            self.set_timer(PROMPT_QUIET, Timer::PasswordPrompt, steps);
         }
     }
 }
@@ -307,7 +307,7 @@ impl Dialogue for Console {
     }
 
     fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {
-        if !database::refuses(job.code, steps) {
+        if !database::refuse_nul(job.code, steps) {
             self.splitter.rewind();
             self.start_task(Task::Send(Script::new(job)), steps);
         }
@@ -330,8 +330,8 @@ impl Dialogue for Console {
         }
     }
 
-    /// A signal empties psql's buffer, so that lines still on their way would run
-    /// alone. It waits for them, unless the user insists.
+    /// A signal empties psql's buffer, and the lines of a statement that are still on their way
+    /// would then run alone. So the signal waits for those lines, unless this is a second Stop.
     fn abandon(&mut self, steps: &mut Vec<Step>) {
         let is_safe = match &mut self.task {
             None => return,
@@ -379,8 +379,8 @@ impl Dialogue for Console {
     fn on_timer(&mut self, steps: &mut Vec<Step>) {
         match self.timer.take() {
             Some(Timer::EndTurn) => self.resume(steps),
-            Some(Timer::AskForPassword) if self.output.is_line_open => {
-                steps.push(Step::Ask("psql asks for a password"));
+            Some(Timer::PasswordPrompt) if self.output.is_line_open => {
+                steps.push(Step::PasswordPrompt("psql asks for a password"));
             }
             _ => {}
         }

@@ -28,8 +28,8 @@ pub const LANGUAGE: Language = Language {
         ..Errors::NONE
     },
     environment: &[("PSQL_PAGER", "cat")],
-    askers: &["psql", "pg_dump", "pg_dumpall", "pg_restore", "createdb", "dropdb"],
-    wide: true,
+    password_words: &["psql", "pg_dump", "pg_dumpall", "pg_restore", "createdb", "dropdb"],
+    is_database: true,
     answers_questions: true,
     ..Language::PLAIN
 };

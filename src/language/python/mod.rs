@@ -23,7 +23,7 @@ pub const LANGUAGE: Language = Language {
     choose,
     errors: ERRORS,
     prepare_paste: paste::prepare,
-    askers: &["getpass"],
+    password_words: &["getpass"],
     statements: Some(statements::FIND),
     answers_questions: true,
     ..Language::PLAIN

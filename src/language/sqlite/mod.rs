@@ -39,7 +39,7 @@ pub const LANGUAGE: Language = Language {
         message: r"^\%(Parse e\|Runtime e\|E\)rror\%( near line \d\|:\)",
         ..Errors::NONE
     },
-    wide: true,
+    is_database: true,
     answers_questions: true,
     ..Language::PLAIN
 };

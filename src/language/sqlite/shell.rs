@@ -255,7 +255,7 @@ impl Dialogue for Shell {
     }
 
     fn submit(&mut self, job: Job, steps: &mut Vec<Step>) {
-        if database::refuses(job.code, steps) {
+        if database::refuse_nul(job.code, steps) {
             return;
         }
         let bails = self.scripts.bails;
@@ -290,7 +290,7 @@ impl Dialogue for Shell {
         let session = Session {
             settings: self.settings.take(),
             last_mode_command: self.scripts.last_mode_command.clone(),
-            // To save it may fail, which would abort a transaction.
+            // Saving DuckDB's `_` may fail, and a failure would abort the user's transaction.
             saves_last_result: self.has_last_result && !self.questions.is_in_transaction,
         };
         self.is_abandoned = false;

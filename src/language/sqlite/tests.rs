@@ -1,6 +1,7 @@
 use super::testing::converse;
-use super::{DIALECT, FLAVOUR, launch::launch};
+use super::{DIALECT, FLAVOUR, NAMING, launch::launch};
 use crate::base::testing::{config, sizes};
+use crate::language::database::Questions;
 use crate::sql::testing::statement_at;
 use crate::sql::testing::{assert_found, assert_sound, soup};
 use proptest::prelude::*;
@@ -24,6 +25,21 @@ fn statements_end_where_the_shell_ends_them() {
     ];
     assert_found(&DIALECT, "\n", &statements);
     assert_found(&DIALECT, "\n\n# it's\n-- \"\n", &statements);
+}
+
+#[test]
+fn a_rollback_to_a_savepoint_is_not_the_first_query_of_a_transaction() {
+    let mut questions = Questions::new(&NAMING);
+    let mut after = |statement: &str| {
+        questions.notice(statement.as_bytes());
+        (questions.is_in_transaction, questions.has_queried)
+    };
+    assert_eq!(after("begin;"), (true, false));
+    assert_eq!(after("savepoint a;"), (true, false));
+    assert_eq!(after("rollback to a;"), (true, false));
+    assert_eq!(after("select * from t;"), (true, true));
+    assert_eq!(after("rollback to a;"), (true, true));
+    assert_eq!(after("rollback;"), (false, false));
 }
 
 #[test]
