@@ -102,6 +102,14 @@ function! Test_variables_follow_the_sends_only_while_they_are_in_view() abort
   call assert_equal([], s:PanelLines('variables'))
 endfunction
 
+function! Test_stop_closes_a_list_that_still_waits_for_its_session() abort
+  call Use('auto', 'python3')
+  NeoPipeVariables
+  NeoPipeStop
+  call Until(-1, {-> bufwinnr('variables')})
+  call assert_equal(1, winnr('$'))
+endfunction
+
 function! Test_a_databases_tables_unfold() abort
   call Use('c', 'sqlite3')
   call Run(['create table "my cars"(size real, title text);'])

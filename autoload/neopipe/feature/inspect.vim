@@ -19,7 +19,7 @@ function! neopipe#feature#inspect#command(expression) abort
   endif
   let l:Ask = function('s:Ask', [l:subject, a:expression !=# '', s:Cursor()])
   let l:request = neopipe#session#question#prepare(0)
-  let l:Report = function('neopipe#editor#message#error')
+  let l:Report = {reason -> neopipe#session#question#report({'error': reason})}
   call neopipe#session#question#find_session(l:request, l:Ask, l:Report)
 endfunction
 

@@ -157,7 +157,7 @@ function! s:ON.dropped(session, event) abort
   call filter(l:ids, 'a:session.sends[v:val].result.state ==# "queued"')
   let l:dropped = map(l:ids, 'remove(a:session.sends, v:val)')
   for l:send in l:dropped
-    let l:send.result.state = 'dropped'
+    call neopipe#session#outbox#mark_dropped(l:send)
     call neopipe#session#marks#update(a:session, l:send)
   endfor
   if !empty(filter(l:dropped, '!v:val.silent'))
