@@ -13,9 +13,9 @@ backend:
 	cargo build --release $(CARGO_FLAGS)
 
 # What :helptags writes, without needing an editor.
-doc/tags: doc/neopipe.txt
+doc/tags: doc/neopipe.txt doc/neopipe-languages.txt
 	awk '{ for (i = 1; i <= NF; i++) if ($$i ~ /^\*[^*|]+\*$$/) \
-	  print substr($$i, 2, length($$i) - 2) "\tneopipe.txt\t/" $$i }' doc/neopipe.txt | LC_ALL=C sort >$@
+	  print substr($$i, 2, length($$i) - 2) "\t" substr(FILENAME, 5) "\t/" $$i }' $^ | LC_ALL=C sort >$@
 
 install: all
 	scripts/install

@@ -12,7 +12,7 @@ from .support.editor import ROOT
 from .support.tools import missing, need
 
 SUPERTAB = Path("/usr/share/vim-scripts/supertab/plugin/supertab.vim")
-HELP = (ROOT / "doc/neopipe.txt").read_text()
+HELP = "".join(path.read_text() for path in sorted(ROOT.glob("doc/*.txt")))
 TAGS = set(re.findall(r"(?<!\S)\*([^\s*|]+)\*(?!\S)", HELP))
 PROSE = re.sub(r">\n(\s.*\n|\n)*", "\n", HELP)
 

@@ -1,13 +1,14 @@
 """Benchmarks of adapters, each beside its program doing the same without NeoPipe."""
 
 import os
+import pty
 import shlex
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -71,6 +72,24 @@ def alone(words, code, variables, outputs):
         return {"total": seconds}
 
 
+def on_a_terminal(words, code, count):
+    """Runs the program on a file, with its output going to a terminal that only reads it."""
+    with tempfile.NamedTemporaryFile() as source:
+        Path(source.name).write_bytes(code)
+        words = [source.name if word == "FILE" else word for word in words]
+        reader, terminal = pty.openpty()
+        lines, start = 0, time.perf_counter()
+        with subprocess.Popen(words, stdout=terminal), open(reader, "rb", buffering=0) as output:
+            os.close(terminal)
+            # Linux reports the end of a terminal's output as an error.
+            with suppress(OSError):
+                while chunk := output.read(65536):
+                    lines += chunk.count(b"\n")
+        seconds = time.perf_counter() - start
+    assert lines == count
+    return {"total": seconds}
+
+
 def adapters(program, runs):
     """Both sides include the program's start."""
     for name, (options, code, arguments, target) in MILLION_LINES.items():
@@ -90,12 +109,20 @@ def adapters(program, runs):
                 )
 
             theirs = partial(alone, words + arguments.split(), code, variables, outputs)
-            got = medians(min(runs, 3), file=theirs, ours=ours)
+            rivals = {"file": theirs}
+            # Perl buffers what it writes to a file, but writes to a terminal line by line.
+            if name == "perl":
+                rivals["terminal"] = partial(on_a_terminal, words + arguments.split(), code, count)
+            got = medians(min(runs, 3), **rivals, ours=ours)
         assert outputs[-1].count(b"\n") >= count
         file = got["file"]["total"]
         row(
             f"{name}: {count:,} lines; into a file {file:.2f} s", got["ours"]["total"], file, target
         )
+        if "terminal" in got:
+            terminal = got["terminal"]["total"]
+            label = f"{name}: {count:,} lines; to a terminal {terminal:.2f} s"
+            row(label, got["ours"]["total"], terminal, target)
 
 
 def jupyter_client_alone(rounds):
