@@ -81,7 +81,11 @@ function! s:ErrorLine(lines, language) abort
   let l:lines = get(a:language, 'message_is_last') ? reverse(copy(a:lines)) : a:lines
   let l:line = empty(l:pattern) ? '' : matchstr(l:lines, '\C' . l:pattern)
   " A line that ends with a place or a call has its message below it.
-  return l:line =~# '[0-9 ]: *$' ? get(a:lines, index(a:lines, l:line) + 1, l:line) : l:line
+  if l:line =~# '[0-9 ]: *$'
+    return get(a:lines, index(a:lines, l:line) + 1, l:line)
+  endif
+  " The mark stands at the error's place, so a pattern may leave that out with \zs.
+  return l:pattern =~# '\\zs' ? strpart(l:line, match(l:line, '\C' . l:pattern)) : l:line
 endfunction
 
 function! s:Printable(line) abort

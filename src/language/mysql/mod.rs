@@ -23,7 +23,7 @@ pub const LANGUAGE: Language = Language {
     statements: Some(&&dialect::DIALECT),
     errors: Errors {
         formats: &[r"ERROR %.%#at line %l in file: '%f': %m", r"ERROR %.%#at line %l: %m"],
-        message: r"^ERROR\%( \d\+\| at line\|:\)",
+        message: r"^ERROR\%( \d.\{-}\| at line.\{-}\)\=: \zs",
         ..Errors::NONE
     },
     password_words: &["mysql", "mariadb", "mysqldump", "mariadb-dump"],

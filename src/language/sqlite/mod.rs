@@ -36,7 +36,7 @@ pub const LANGUAGE: Language = Language {
             r"%.%#rror near line %l: %m",
             r"Error: near line %l: %m",
         ],
-        message: r"^\%(Parse e\|Runtime e\|E\)rror\%( near line \d\|:\)",
+        message: r"^\%(Parse e\|Runtime e\|E\)rror\%( near line \d.\{-}\)\=: \zs",
         ..Errors::NONE
     },
     is_database: true,

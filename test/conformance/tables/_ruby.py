@@ -151,6 +151,7 @@ def marks_say_what_was_assigned(repl):
         ("h[:b] = 5", "5"),
     ]:
         assert repl.mark(code) == f"=> {mark}"
+    assert repl.mark("n = raise('no')") == "!! no (RuntimeError)"
 
 
 def nothing_wedges_the_driver(repl):

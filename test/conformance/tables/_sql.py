@@ -1,6 +1,7 @@
 """What the database consoles' tables share."""
 
 import json
+import re
 import os
 import subprocess
 
@@ -59,6 +60,11 @@ def exported(repl, source):
 def add_query_cases(table, quote='"'):
     """For all four programs."""
     case = table.case
+
+    @case()
+    def the_mark_of_an_error_leaves_out_its_place(repl):
+        mark = repl.mark("select nope;")
+        assert re.match(r"!! (no such|Unknown|ERROR: |Binder Error: Referenced) column", mark), mark
 
     @case()
     def the_mark_counts_the_last_querys_rows(repl):
