@@ -42,6 +42,8 @@ def test_rows_are_fetched_as_the_cursor_moves(table):
     table.type("1233j")
     table.shows("row 1234 of")
     assert first_cell(table) == 1233
+    table.run('call feedkeys("300\\<Up>")')
+    table.shows("row 934 of")
     assert table.eval("line('$')") < 200
     assert table.eval("b:neopipe_table.state.fetched") < 1000
 
@@ -106,7 +108,10 @@ def test_a_statement_is_the_first_thing_that_a_database_gets(editor):
     editor.shows("a<0a>b | NULL")
     editor.type("\r")
     editor.until("getline(1, '$')", ["a", "b"])
-    editor.type("q:only\rl")
+    editor.type("q\x17Ll")
+    editor.until("winnr() == 4 && win_screenpos(3)[1] > 1")
+    editor.type(":only\rl")
+    editor.until("winnr('$')", 2)
     editor.shows("t      | n")
     editor.type(":q\r")
     editor.exits()

@@ -72,6 +72,8 @@ function! s:New() abort
 endfunction
 
 function! s:MapKeys(table) abort
+  let l:Down = {rows -> s:Move(a:table, max([rows, 1]))}
+  let l:Up = {rows -> s:Move(a:table, -max([rows, 1]))}
   for [l:key, l:Action] in items({
         \ 's': {_ -> s:Rearrange(a:table, 'sort', 'sorting')},
         \ '*': {_ -> s:Rearrange(a:table, 'keep', 'filtering')},
@@ -79,8 +81,7 @@ function! s:MapKeys(table) abort
         \ '<CR>': {_ -> s:AskForCell(a:table)},
         \ 'w': {times -> neopipe#view#table#step(a:table.view, max([times, 1]))},
         \ 'b': {times -> neopipe#view#table#step(a:table.view, -max([times, 1]))},
-        \ 'j': {rows -> s:Move(a:table, max([rows, 1]))},
-        \ 'k': {rows -> s:Move(a:table, -max([rows, 1]))},
+        \ 'j': l:Down, '<Down>': l:Down, 'k': l:Up, '<Up>': l:Up,
         \ 'gg': {row -> s:GoTo(a:table, row - 1)},
         \ 'G': {row -> s:GoTo(a:table, (row ? row : a:table.view.count) - 1)},
         \ 'g?': {_ -> s:ShowText(a:table, 'keys', neopipe#view#panel#align(s:KEYS))},

@@ -33,7 +33,8 @@ function! neopipe#view#table#open(link, header_link, hooks) abort
   syntax match NeoPipeTableNull /\%(^\|| \)\@2<= *NULL\ze *\%( |\|$\)/
   call s:OpenHeader(l:view)
   augroup neopipe_table
-    autocmd CursorMoved <buffer> call neopipe#editor#message#guard(function('s:KeepHeader'))
+    execute 'autocmd' neopipe#editor#compat#supported_events(['CursorMoved', 'SafeState'])
+          \ '<buffer> call neopipe#editor#message#guard(function("s:KeepHeader"))'
     execute 'autocmd' neopipe#editor#compat#supported_events(['CursorMoved', 'WinScrolled'])
           \ '<buffer> call neopipe#editor#message#guard(function("s:OnMove"))'
     autocmd QuitPre <buffer> call s:OnQuit(b:neopipe_table_view)
@@ -95,13 +96,21 @@ function! s:Scroll(key, count) abort
   call s:OnMove()
 endfunction
 
-" Opens the header again if it has been closed, by :only for example.
+" Opens the header again if :only has closed it, or CTRL-W L has left it behind.
 function! s:KeepHeader() abort
   let l:view = b:neopipe_table_view
-  if bufwinnr(l:view.header) < 0 && mode() ==# 'n' && winheight(0) > 3
+  if !s:HasHeader(l:view) && mode() ==# 'n' && winheight(0) > 3
     call neopipe#editor#window#wipe(l:view.header)
     call s:OpenHeader(l:view)
+    call s:AlignHeader(l:view)
   endif
+endfunction
+
+" Whether the header stands right above the rows, in the current tab page.
+function! s:HasHeader(view) abort
+  let l:header = bufwinnr(a:view.header)
+  return l:header > 0 && winbufnr(l:header + 1) == a:view.buffer
+        \ && win_screenpos(l:header)[1] == win_screenpos(l:header + 1)[1]
 endfunction
 
 " WinScrolled may come while another window is the current one.
