@@ -13,6 +13,7 @@ highlight default link NeoPipeVariable Identifier
 " by_line    the variable of each line
 " is_stale   whether code has run since that answer
 " note       why there is no answer, or ''
+" outdated   why a database gave an earlier list that may lack changes, or ''
 function! neopipe#feature#variables#toggle() abort
   let l:open = filter(tabpagebuflist(), '!empty(getbufvar(v:val, "neopipe_variables"))')
   if !empty(l:open)
@@ -20,7 +21,7 @@ function! neopipe#feature#variables#toggle() abort
   endif
   let l:request = neopipe#session#question#prepare(0)
   let l:list = {'session': {}, 'variables': [], 'unfolded': {}, 'by_line': [], 'is_stale': 1}
-  call extend(l:list, {'note': 'waiting', 'timer': 0})
+  call extend(l:list, {'note': 'waiting', 'outdated': '', 'timer': 0})
   let l:list.link = {'session': 0, 'status': function('s:Status', [l:list])}
   let l:home = neopipe#editor#focus#remember()
   let l:split = printf('vertical botright %dsplit', min([s:WIDTH, &columns / 3]))
@@ -86,7 +87,9 @@ function! s:OnAnswer(list, answer) abort
     return s:Fail(a:list, a:answer.error)
   endif
   let a:list.note = get(a:answer, 'error', '')
-  let a:list.variables = get(get(a:answer, 'value', {}), 'variables', [])
+  let l:value = get(a:answer, 'value', {})
+  let a:list.variables = get(l:value, 'variables', [])
+  let a:list.outdated = get(l:value, 'outdated', '')
   call s:Draw(a:list)
 endfunction
 
@@ -108,6 +111,8 @@ endfunction
 function! s:Status(list) abort
   if a:list.note ==# 'waiting'
     return 'waiting for the program'
+  elseif a:list.outdated !=# ''
+    return 'old list: ' . a:list.outdated
   endif
   let l:has_columns = has_key(get(a:list.variables, 0, {}), 'columns')
   let l:noun = l:has_columns ? 'table' : 'variable'

@@ -162,10 +162,14 @@ impl Questions {
         self.age == Age::Fresh || self.age == Age::Old && finds_some()
     }
 
-    /// The answer from the kept catalog. If that cannot give one, `excuse` says why.
+    /// The answer from the kept catalog. `excuse` says why there is no newer one.
     fn answer(&self, question: &Question, excuse: &str) -> Result<serde_json::Value> {
         let answer = self.catalog.as_ref().and_then(|catalog| answers::of(question, catalog));
-        answer.unwrap_or_else(|| Err(excuse.into()))
+        let mut answer = answer.unwrap_or_else(|| Err(excuse.into()))?;
+        if matches!(question, Question::Variables) && self.is_outdated() {
+            answer["outdated"] = excuse.into();
+        }
+        Ok(answer)
     }
 
     /// Keeps a catalog that a console has read.

@@ -314,6 +314,8 @@ def questions_spare_a_transaction(repl):
     repl.fails("select 2;\nselect 1/0;", r"\A2\n")
     assert "aborted" in refusal(asker.table, "cars")
     assert asker.complete("select * from car") == ["cars"]
+    repl.fails("drop table cars;", "aborted")
+    assert "aborted" in asker.ask("variables")["outdated"]
     repl.gives("rollback;\n\\restrict abc", "ROLLBACK")
     assert "restricted" in refusal(asker.table, "cars") and "cars" in asker.variables()
     repl.gives("select 3;", "3")
