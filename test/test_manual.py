@@ -98,7 +98,22 @@ def test_every_recipe_is_run():
         *RECIPES,
         *COMPLETION,
         "projections",
+        "tmux",
     }
+
+
+def test_the_tmux_recipe(editor, tmp_path):
+    need("tmux")
+    socket, pasted = tmp_path / "tmux", tmp_path / "pasted"
+    tmux = ["tmux", "-S", socket, "-f", "/dev/null"]
+    panes = ["new", "-d", "timeout --foreground 120 cat >pasted", ";", "split-window", "sleep 120"]
+    subprocess.run([*tmux, *panes], cwd=tmp_path, check=True)
+    try:
+        editor.start(TMUX=f"{socket},0,0")
+        editor.run("call setline(1, '6 * 7')", *recipe("tmux").splitlines(), "NeoPipe")
+        editor.until(f"filereadable('{pasted}') ? readfile('{pasted}') : []", ["6 * 7"])
+    finally:
+        subprocess.run([*tmux, "kill-server"], check=True)
 
 
 @pytest.mark.parametrize("name", RECIPES)
@@ -163,3 +178,14 @@ def test_the_demo(editor):
             editor.type(":NeoPipeErrors\r:clast\r")
             editor.until("getline('.')", "    return sum(values) / len(values)")
     assert editor.eval("winnr('$')") == 2
+
+    editor.type("/^count=\r:NeoPipeShow\r")
+    editor.until("getbufline(winbufnr(2), 1, '$')[-1]", "count is 2")
+    editor.type("/^len(squares)\r,r")
+    editor.until("neopipe#result(line('.')).lines", ["1000"])
+    editor.type("oprim\x18\x15")
+    editor.until("getline('.')", "primes")
+    editor.type("\x1bu:NeoPipeTable squares\r")
+    editor.until("search('\\<12\\>.*\\<144\\>', 'nw') > 0")
+    editor.type("q:tabnew | execute 'NeoPipeNotebook' tempname() . '.ipynb'\r")
+    editor.until("getline(1)[:3]", "# %%")
