@@ -60,42 +60,40 @@ enum RowSource {
 impl Questions {
     /// Takes the editor's question number `id`. `is_busy` says that a send runs or waits.
     pub fn take(&mut self, id: u64, question: LiveQuestion, is_busy: bool, io: &mut Io) {
-        if let LiveQuestion::Table { table, question } = question {
-            return self.ask_table(id, table, question, io);
-        }
-        match self.prepare(question, is_busy, io) {
+        let read = |text: Text| -> Result<String> {
+            let bytes = io.spool.open_text(text)?.into_bytes()?;
+            Ok(String::from_utf8_lossy(bytes.strip_suffix(b"\n").unwrap_or(&bytes)).into())
+        };
+        let is_behind = is_busy || self.running.as_ref().is_some_and(Asked::may_take_long);
+        let question = match question {
+            LiveQuestion::Table { table, question } => {
+                return self.ask_table(id, table, question, io);
+            }
+            LiveQuestion::Complete { before, after } => match (read(before), read(after)) {
+                // A key waits for a completion, and a late one would be of no use.
+                _ if is_behind => Err(BUSY.into()),
+                (before, after) => {
+                    before.and_then(|before| Ok(Question::Complete { before, after: after? }))
+                }
+            },
+            LiveQuestion::Inspect { name } => read(name).map(Question::Inspect),
+            LiveQuestion::Evaluate { expression } => read(expression).map(Question::Evaluate),
+            LiveQuestion::Variables => Ok(Question::Variables),
+            LiveQuestion::OpenTable { table, source } => {
+                read(source).and_then(|source| self.open_table(table, source, io))
+            }
+        };
+        match question {
             Ok(question) => self.enqueue(question, Some(id)),
             Err(reason) => io.answer(id, Err(reason)),
         }
     }
 
-    fn prepare(&mut self, question: LiveQuestion, is_busy: bool, io: &mut Io) -> Result<Question> {
-        let read = |text: Text| -> Result<String> {
-            let bytes = io.spool.open_text(text)?.into_bytes()?;
-            Ok(String::from_utf8_lossy(bytes.strip_suffix(b"\n").unwrap_or(&bytes)).into())
-        };
-        let question = match question {
-            LiveQuestion::Complete { before, after } => {
-                Question::Complete { before: read(before)?, after: read(after)? }
-            }
-            LiveQuestion::Inspect { name } => Question::Inspect(read(name)?),
-            LiveQuestion::Evaluate { expression } => Question::Evaluate(read(expression)?),
-            // `take` has dealt with `Table`, so only `Variables` comes here.
-            LiveQuestion::Variables | LiveQuestion::Table { .. } => Question::Variables,
-            LiveQuestion::OpenTable { table: id, source } => {
-                let source = read(source)?;
-                let table = Table::new(&mut io.spool)?;
-                let open = OpenTable { table, rows: RowSource::Unknown, is_closed: false };
-                self.tables.insert(id, open);
-                Question::Table { id, source }
-            }
-        };
-        // The user waits for a completion while typing, so a late one would be of no use.
-        let is_behind = is_busy || self.running.as_ref().is_some_and(Asked::may_take_long);
-        if is_behind && matches!(question, Question::Complete { .. }) {
-            return Err(BUSY.into());
-        }
-        Ok(question)
+    /// Makes an empty table, and returns the question that fills it.
+    fn open_table(&mut self, id: TableId, source: String, io: &mut Io) -> Result<Question> {
+        let table = Table::new(&mut io.spool)?;
+        self.tables.insert(id, OpenTable { table, rows: RowSource::Unknown, is_closed: false });
+        Ok(Question::Table { id, source })
     }
 
     fn enqueue(&mut self, question: Question, id: Option<u64>) {
@@ -158,23 +156,20 @@ impl Questions {
 
     /// Takes what the program has replied, and interrupts a question that nobody waits for.
     pub fn listen(&mut self, resident: &mut dyn Resident, io: &mut Io) {
+        let mut stored = Ok(());
         for reply in resident.take_replies() {
             match reply {
-                Reply::Rows(rows) => {
-                    let open =
-                        self.running.as_ref().and_then(|it| self.tables.get_mut(&it.table()?));
-                    if let Some(Err(reason)) = open.map(|open| open.table.add_rows(&rows)) {
-                        self.give_up(&reason, resident, io);
-                    }
-                }
+                Reply::Rows(rows) => stored = stored.and_then(|()| self.store(&rows)),
                 Reply::Answer(answer) => {
                     self.deadline = None;
-                    self.running
-                        .take()
-                        .into_iter()
-                        .for_each(|it| self.finish(it, answer.clone(), io));
+                    if let Some(asked) = self.running.take() {
+                        self.finish(asked, stored.clone().and(answer), io);
+                    }
                 }
             }
+        }
+        if let Err(reason) = stored {
+            self.give_up(&reason, resident, io);
         }
         if self.deadline.take_if(|time| *time <= Instant::now()).is_some() {
             self.give_up(TOO_SLOW, resident, io);
@@ -184,6 +179,11 @@ impl Questions {
         {
             self.give_up("", resident, io);
         }
+    }
+
+    fn store(&mut self, rows: &[u8]) -> Result<()> {
+        let open = self.running.as_ref().and_then(|asked| self.tables.get_mut(&asked.table()?));
+        open.map_or(Ok(()), |open| open.table.add_rows(rows))
     }
 
     /// The question stays the running one until the program has stopped working on it.

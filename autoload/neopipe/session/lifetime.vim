@@ -51,6 +51,7 @@ function! s:Close(session) abort
     call a:session.watch.stop()
   endif
   call neopipe#session#registry#control(a:session, {'do': 'close'})
+  call map(values(a:session.sends), 'v:val.is_probe && v:val.on_refused("")')
   call filter(a:session.sends, 0)
   for l:source in neopipe#session#source#users_of(a:session.id)
     if empty(neopipe#session#registry#of_source(l:source))

@@ -94,15 +94,20 @@ impl Questions {
 
     /// Keeps up with a statement that the user runs.
     pub fn notice(&mut self, statement: &[u8]) {
-        let mut words = sql::words(statement, self.naming.dialect);
-        let first = words.next().unwrap_or_default();
-        let mut mentions = |some: &[&str]| words.any(|word| sql::is_any(word, some));
-        if sql::is_any(first, &["begin", "start"]) {
+        let dialect = self.naming.dialect;
+        let first = sql::words(statement, dialect).next().unwrap_or_default();
+        let mentions =
+            |some: &[&str]| sql::words(statement, dialect).any(|it| sql::is_any(it, some));
+        // START REPLICA begins no transaction.
+        let is_start = sql::is_any(first, &["start"]) && mentions(&["transaction"]);
+        if is_start || sql::is_any(first, &["begin"]) {
             (self.is_in_transaction, self.has_queried) = (true, false);
         } else if sql::is_any(first, &ENDINGS) {
             // ROLLBACK TO a savepoint neither ends the transaction nor reads any data.
             if !mentions(&["to"]) {
-                (self.is_in_transaction, self.has_queried) = (false, false);
+                // AND CHAIN begins the next one at once.
+                let is_chained = mentions(&["chain"]) && !mentions(&["no"]);
+                (self.is_in_transaction, self.has_queried) = (is_chained, false);
             }
         } else {
             self.has_queried |= !sql::is_any(first, &SETTINGS);

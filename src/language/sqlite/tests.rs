@@ -28,7 +28,7 @@ fn statements_end_where_the_shell_ends_them() {
 }
 
 #[test]
-fn a_rollback_to_a_savepoint_is_not_the_first_query_of_a_transaction() {
+fn a_transaction_and_its_first_query_are_followed() {
     let mut questions = Questions::new(&NAMING);
     let mut after = |statement: &str| {
         questions.notice(statement.as_bytes());
@@ -39,7 +39,9 @@ fn a_rollback_to_a_savepoint_is_not_the_first_query_of_a_transaction() {
     assert_eq!(after("rollback to a;"), (true, false));
     assert_eq!(after("select * from t;"), (true, true));
     assert_eq!(after("rollback to a;"), (true, true));
+    assert_eq!(after("commit and chain;"), (true, false));
     assert_eq!(after("rollback;"), (false, false));
+    assert_eq!(after("start replica;"), (false, true));
 }
 
 #[test]
