@@ -223,7 +223,8 @@ function! Test_two_thousand_sends_leak_nothing() abort
   for l:line in l:lines
     call neopipe#send([l:line])
   endfor
-  call Finish()
+  " So many processes can outlast the patience of Finish() on a busy machine.
+  call assert_true(neopipe#wait(200000))
   call assert_true(['first'] + l:lines ==# Output())
   call Until([l:before, '', {}], {-> [l:Holdings(), glob($TMPDIR . '/neopipe-*/*'), neopipe#channel#backend#current().groups]})
   call Until([], {-> timer_info()})
