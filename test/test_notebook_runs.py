@@ -36,11 +36,18 @@ def run_all(editor):
     editor.run("write")
 
 
-def by_nbclient(path):
+def by_nbclient(path, tries=3):
     """The file that Jupyter's own tools would save after running it."""
     notebook = nbformat.read(path, as_version=4)
     metadata = notebook.metadata.copy()
-    nbclient.execute(notebook, str(path.parent), record_timing=False, coalesce_streams=True)
+    options = {"record_timing": False, "coalesce_streams": True, "timeout": 60}
+    try:
+        nbclient.execute(notebook, str(path.parent), **options)
+    except nbclient.exceptions.CellTimeoutError:
+        # Rarely, nbclient and its kernel both wait for ever. No part of NeoPipe runs here.
+        if tries == 1:
+            raise
+        return by_nbclient(path, tries - 1)
     notebook.metadata = metadata
     return nbformat.writes(notebook) + "\n"
 
