@@ -102,12 +102,11 @@ function! s:ShowWhole(inspection) abort
   let l:is_located = !empty(get(l:facts, 'file'))
   let l:hint = l:is_located ? '; <CR> goes to its definition' : ''
   let l:title = strtrans(a:inspection.subject) . l:hint
-  let l:home = win_getid()
   call neopipe#view#panel#show_text(l:title, a:inspection.session, s:Lines(a:inspection))
-  call neopipe#view#panel#map('<CR>', function('s:GoToDefinition', [l:facts, l:home]))
+  call neopipe#view#panel#map('<CR>', function('s:GoToDefinition', [l:facts]))
 endfunction
 
-function! s:GoToDefinition(facts, home, count) abort
+function! s:GoToDefinition(facts, count) abort
   let l:file = get(a:facts, 'file', '')
   if empty(l:file)
     throw 'NeoPipe: the program does not know where this is defined'
@@ -120,7 +119,7 @@ function! s:GoToDefinition(facts, home, count) abort
     throw 'NeoPipe: it is defined in ' . l:file . ', which is not on this machine'
   endif
   let l:panel = bufnr('%')
-  call win_gotoid(l:buffer && bufwinid(l:buffer) > 0 ? bufwinid(l:buffer) : a:home)
+  call win_gotoid(l:buffer && bufwinid(l:buffer) > 0 ? bufwinid(l:buffer) : b:neopipe_opened_from)
   call neopipe#editor#window#wipe(l:panel)
   normal! m'
   if !l:buffer
